@@ -1,0 +1,1 @@
+"""A compiler from discrete optimisation problems to OpenQASM 3."""

@@ -1,0 +1,1 @@
+"""Functions and operators over discrete variables, before any encoding."""

@@ -1,0 +1,1 @@
+"""How each constraint is enforced: by a mixer, or by a penalty and its weight."""

@@ -1,0 +1,1 @@
+"""The operations of each dialect, and the views that passes read them through."""

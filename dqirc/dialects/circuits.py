@@ -1,0 +1,106 @@
+"""Between a module in the `pauli` or `gate` dialect and the encoded circuit that it says."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from typing import cast
+
+import numpy as np
+
+from dqirc.circuits.angle import Angle
+from dqirc.circuits.gates import Gates
+from dqirc.dialects import dqir, gate, pauli
+from dqirc.dialects.modules import circuit_of
+from dqirc.dialects.state import MEASURE, Thread
+from dqirc.encodings.code import Code
+from dqirc.ir.cleanup import drop_dead_values
+from dqirc.ir.core import Builder, Module, OpDefinition, Operation, Value
+from dqirc.model.encoded import EncodedCircuit, Rotations, Step
+from dqirc.pauli.terms import Parts, PauliTerms, format_string, parse_string
+
+
+def read_circuit(module: Module) -> EncodedCircuit:
+    registers = module.find(pauli.REGISTER) + module.find(pauli.ANCILLA)
+    index = {op.result: position for position, op in enumerate(registers)}
+
+    @cache
+    def terms(value: Value) -> PauliTerms:
+        op = value.definer
+        strings = tuple(cast(Parts, parse_string(text)) for text in op["strings"])
+        rows = np.array([index[register] for register in op.operands])[op["rows"]]
+        return PauliTerms(strings, rows, op["coefficients"])
+
+    def action(op: Operation) -> Gates | Rotations:
+        if op.kind is gate.RUN:
+            return gate.read_gates(op)
+        angles = (gate.read_angle(value.definer) for value in op.operands[2::2])
+        return Rotations(tuple(zip(map(terms, op.operands[1::2]), angles, strict=True)))
+
+    body = circuit_of(module).regions[0]
+    return EncodedCircuit(
+        tuple(op["qubits"] for op in registers),
+        tuple(
+            Step(action(op), op.get("statement"), op.location)
+            for op in body.find(gate.RUN, pauli.ROTATE)
+        ),
+        bool(body.find(MEASURE)),
+    )
+
+
+def write_registers(module: Module, codes: Sequence[Code], circuit: EncodedCircuit) -> None:
+    builder = Builder(module, before=circuit_of(module))
+    for variable, code, qubits in zip(module.find(dqir.VAR), codes, circuit.registers, strict=False):
+        builder.add(
+            pauli.REGISTER,
+            [variable.result],
+            encoding=code.name,
+            qubits=qubits,
+            codewords=code.codewords,
+        )
+    for qubits in circuit.registers[len(codes) :]:
+        builder.add(pauli.ANCILLA, qubits=qubits)
+
+
+def replace_circuit(module: Module, kind: OpDefinition, circuit: EncodedCircuit) -> None:
+    """Put `circuit` in the place of the module's, as an operation of this kind."""
+    old = circuit_of(module)
+    origins = {op.location: op.origin for op in old.regions[0].operations}
+    module.erase([old])
+    drop_dead_values(module)
+    builder = Builder(module)
+    registers = [op.result for op in module.find(pauli.REGISTER) + module.find(pauli.ANCILLA)]
+    parameters = {op["name"]: op.result for op in module.find(dqir.PARAM)}
+
+    @cache
+    def angle(value: Angle) -> Value:
+        operands = [parameters[name] for name, _ in value.weights]
+        weights = tuple(weight for _, weight in value.weights)
+        return builder.add(gate.ANGLE, operands, weights=weights, offset=value.offset).result
+
+    @cache
+    def terms(value: PauliTerms) -> Value:
+        used, rows = np.unique(value.rows, return_inverse=True)
+        return builder.add(
+            pauli.TERMS,
+            [registers[register] for register in used.tolist()],
+            strings=tuple(map(format_string, value.strings)),
+            rows=rows.reshape(value.rows.shape),
+            coefficients=value.coefficients,
+        ).result
+
+    thread = Thread()
+    for step in circuit.steps:
+        if isinstance(step.action, Gates):
+            gates = replace(step.action, angles=())
+            op = thread.add(gate.RUN, [*map(angle, step.action.angles)], gates=gates)
+        else:
+            operands = [v for sum, by in step.action.sums for v in (terms(sum), angle(by))]
+            op = thread.add(pauli.ROTATE, operands)
+        if step.statement is not None:
+            op.attributes["statement"] = step.statement
+        op.location, op.origin = step.location, origins.get(step.location)
+    if circuit.measured:
+        thread.add(MEASURE)
+    builder.add(kind, regions=[thread.finish()], location=old.location).origin = old.origin

@@ -1,0 +1,92 @@
+"""Whole modules over the three dialects: their text, their stage and their rules."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from dqirc import limits
+from dqirc.diagnostics import CompileError, Source, located
+from dqirc.dialects import dqir, gate, pauli, state
+from dqirc.ir.attributes import DENSE
+from dqirc.ir.core import Module, OpDefinition, Operation, Value
+from dqirc.ir.parser import Parser
+from dqirc.ir.printer import Printer
+from dqirc.ir.verifier import invalid, verify_region
+
+STAGES = ("dqir", "pauli", "gate")
+DEFINITIONS = {
+    definition.name: definition
+    for dialect in (state, dqir, pauli, gate)
+    for definition in vars(dialect).values()
+    if isinstance(definition, OpDefinition)
+}
+_FORMATS = (DENSE, gate.GATES)
+_CIRCUITS = (dqir.CIRCUIT, pauli.CIRCUIT, gate.CIRCUIT)
+# Passes may put a few operations on top of the deepest expression that source can have.
+_DEEPEST_CHAIN = 2 * limits.DEPTH.most
+
+
+def print_operations(operations: Sequence[Operation], *, locations: bool = True) -> str:
+    return Printer(_FORMATS, locations=locations).module(operations)
+
+
+def print_module(module: Module) -> str:
+    return print_operations(module.operations)
+
+
+def parse_module(source: Source) -> Module:
+    module = Parser(source, DEFINITIONS, _FORMATS).module()
+    with located(source.at(0)):
+        verify(module)
+    return module
+
+
+def circuit_of(module: Module) -> Operation:
+    return module.operations[-1]
+
+
+def stage_of(module: Module) -> str:
+    """The dialect that the module's circuit is in."""
+    return circuit_of(module).kind.dialect
+
+
+def verify(module: Module) -> None:
+    """Raise CompileError unless the module is valid IR."""
+    verify_region(module, set())
+    if not module.operations or module.find(*_CIRCUITS) != module.operations[-1:]:
+        raise CompileError("a module must end in its one circuit", "see docs/ir.md")
+    for kind, key in ((dqir.VAR, "name"), (dqir.PARAM, "name"), (dqir.OBJECTIVE, "")):
+        seen = set()
+        for operation in module.find(kind):
+            if operation.get(key) in seen:
+                raise invalid(operation, "repeats an earlier one")
+            seen.add(operation.get(key))
+    _verify_depth(module)
+    _verify_registers(module)
+
+
+def _verify_depth(module: Module) -> None:
+    depths: dict[Value, int] = {}
+    for operation in module.operations:
+        if operation.kind.pure:
+            depth = 1 + max((depths.get(value, 0) for value in operation.operands), default=0)
+            if depth > _DEEPEST_CHAIN:
+                raise invalid(operation, f"ends a chain of more than {_DEEPEST_CHAIN} operations")
+            depths[operation.result] = depth
+
+
+def _verify_registers(module: Module) -> None:
+    circuit, registers = circuit_of(module), module.find(pauli.REGISTER, pauli.ANCILLA)
+    if stage_of(module) == "dqir":
+        if registers:
+            raise invalid(registers[0], "cannot stand beside a `dqir.circuit`")
+        return
+    encoded = [operation.operands[0] for operation in module.find(pauli.REGISTER)]
+    if encoded != [operation.result for operation in module.find(dqir.VAR)]:
+        raise invalid(circuit, "needs one `pauli.register` for each variable, in their order")
+    qubits = sorted(qubit for register in registers for qubit in register["qubits"])
+    if qubits != list(range(len(qubits))):
+        raise invalid(circuit, "needs registers that hold each qubit from 0 up exactly once")
+    for run in circuit.regions[0].find(gate.RUN):
+        if run["gates"].qubits > len(qubits):
+            raise invalid(run, "has a gate on a qubit that no register holds")

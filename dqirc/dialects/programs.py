@@ -1,0 +1,176 @@
+"""Between a module in the `dqir` dialect and the program that it says."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cache
+
+from dqirc.algebra.expression import Expr
+from dqirc.diagnostics import located
+from dqirc.dialects import dqir
+from dqirc.dialects.modules import circuit_of
+from dqirc.dialects.operators import OperatorReader, OperatorWriter
+from dqirc.dialects.state import MEASURE, Thread, steps_of
+from dqirc.ir.core import Builder, Module, Operation, Region
+from dqirc.ir.verifier import invalid
+from dqirc.model import program as model
+from dqirc.model.problem import Constraint, Problem, Variable
+
+
+def read_variable(op: Operation) -> Variable:
+    return Variable(
+        op["name"],
+        op["values"],
+        op.get("encoding"),
+        op.get("codewords"),
+        op.get("padding", 0),
+        op.get("slack", False),
+        op.location,
+    )
+
+
+def write_variable(builder: Builder, variable: Variable) -> Operation:
+    return builder.add(
+        dqir.VAR,
+        location=variable.location,
+        name=variable.name,
+        values=variable.values,
+        encoding=variable.encoding,
+        codewords=variable.codewords,
+        padding=variable.padding or None,
+        slack=variable.slack or None,
+    )
+
+
+def read_problem(module: Module) -> Problem:
+    """The problem, which a module keeps through every stage."""
+    reader = OperatorReader(module)
+
+    def function(op: Operation) -> Expr:
+        with located(op.location):
+            expr = reader.read(op.operands[0])
+        if not expr.classical:
+            raise invalid(op, "takes a real function of the variables")
+        return expr
+
+    def constraint(op: Operation) -> Constraint:
+        alldiff = op["relation"] == "alldiff"
+        return Constraint(
+            op["name"],
+            op["relation"],
+            None if alldiff else function(op),
+            tuple(reader.index[value] for value in op.operands) if alldiff else (),
+            op.get("method"),
+            op.get("weight"),
+            op.get("reason"),
+            op.location,
+        )
+
+    objective = next(iter(module.find(dqir.OBJECTIVE)), None)
+    return Problem(
+        tuple(map(read_variable, module.find(dqir.VAR))),
+        function(objective) if objective else None,
+        bool(objective and objective["sense"] == "maximize"),
+        tuple(map(constraint, module.find(dqir.CONSTRAINT))),
+        tuple(map(function, module.find(dqir.PENALTY))),
+        objective.location if objective else None,
+    )
+
+
+def read_program(module: Module) -> model.Program:
+    """The program, in which `dqir.cost` has become the objective plus the penalties."""
+    problem = read_problem(module)
+    reader = OperatorReader(module, cache(lambda: problem.cost))
+
+    def statement(op: Operation) -> model.Statement:
+        operands, location = op.operands[1:], op.location
+        with located(location):
+            exprs = [reader.read(value) for value in operands if value.type is dqir.OPERATOR]
+        match op.kind:
+            case dqir.PREPARE:
+                return model.Prepare(op["kind"], location=location)
+            case dqir.PREPARE_VARIABLE:
+                variable = reader.index[operands[0]]
+                return model.PrepareVariable(variable, op["amplitudes"], location=location)
+            case dqir.EVOLVE:
+                steps, order = op.get("steps", 1), op.get("order", 1)
+                return model.Evolve(exprs[0], exprs[1], steps, order, location=location)
+            case dqir.MIX:
+                return model.Mix(exprs[0], location=location)
+            case dqir.PERMUTE:
+                variable = reader.index[operands[0]]
+                return model.Permute(variable, op["images"], exprs[0], location=location)
+            case dqir.IF:
+                return model.If(exprs[0], *map(body, op.regions), location=location)
+        return model.Measure(location=location)
+
+    def body(region: Region) -> tuple[model.Statement, ...]:
+        return tuple(map(statement, steps_of(region)))
+
+    circuit = circuit_of(module)
+    return model.Program(problem, parameters_of(module), body(circuit.regions[0]), circuit.location)
+
+
+def parameters_of(module: Module) -> tuple[str, ...]:
+    return tuple(op["name"] for op in module.find(dqir.PARAM))
+
+
+def write_program(program: model.Program) -> Module:
+    module, problem = Module(), program.problem
+    builder = Builder(module)
+    for variable in problem.variables:
+        write_variable(builder, variable)
+    for name in program.parameters:
+        builder.add(dqir.PARAM, name=name)
+    writer = OperatorWriter(module, builder)
+    if problem.objective:
+        sense = "maximize" if problem.maximize else "minimize"
+        objective = writer.write(problem.objective)
+        builder.add(dqir.OBJECTIVE, [objective], sense=sense, location=problem.location)
+    for constraint in problem.constraints:
+        variables = [writer.variables[variable] for variable in constraint.variables]
+        builder.add(
+            dqir.CONSTRAINT,
+            [writer.write(constraint.function)] if constraint.function else variables,
+            location=constraint.location,
+            name=constraint.name,
+            relation=constraint.relation,
+            method=constraint.method,
+            weight=constraint.weight,
+            reason=constraint.reason,
+        )
+    for penalty in problem.penalties:
+        builder.add(dqir.PENALTY, [writer.write(penalty)])
+    body = _write_statements(writer, program.statements)
+    builder.add(dqir.CIRCUIT, regions=[body], location=program.location)
+    return module
+
+
+def _write_statements(writer: OperatorWriter, statements: Iterable[model.Statement]) -> Region:
+    thread = Thread()
+    for statement in statements:
+        match statement:
+            case model.Prepare(kind):
+                op = thread.add(dqir.PREPARE, kind=kind)
+            case model.PrepareVariable(variable, amplitudes):
+                operands = [writer.variables[variable]]
+                op = thread.add(dqir.PREPARE_VARIABLE, operands, amplitudes=amplitudes)
+            case model.Evolve(operator, angle, steps, order):
+                op = thread.add(
+                    dqir.EVOLVE,
+                    [writer.write(operator), writer.write(angle)],
+                    steps=steps if steps > 1 else None,
+                    order=order if order > 1 else None,
+                )
+            case model.Mix(angle):
+                op = thread.add(dqir.MIX, [writer.write(angle)])
+            case model.Permute(variable, images, times):
+                operands = [writer.variables[variable], writer.write(times)]
+                op = thread.add(dqir.PERMUTE, operands, images=images)
+            case model.If(condition, then, otherwise):
+                regions = [_write_statements(writer, body) for body in (then, otherwise)]
+                op = thread.add(dqir.IF, [writer.write(condition)], regions=regions)
+            case _:
+                op = thread.add(MEASURE)
+        op.location = statement.location
+    return thread.finish()

@@ -1,0 +1,1 @@
+"""The files and reports that a compiled module is written as."""

@@ -1,0 +1,1 @@
+"""From .dqir source to a program."""

@@ -1,0 +1,271 @@
+"""The functions and names that every program starts with. A user's name hides any of them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial, reduce
+from itertools import combinations
+
+import numpy as np
+
+from dqirc import limits
+from dqirc.algebra import expression as tree
+from dqirc.algebra.expression import Expr
+from dqirc.algebra.table import Table
+from dqirc.diagnostics import CompileError, Source
+from dqirc.files import read_source
+from dqirc.frontend import logic
+from dqirc.frontend.arithmetic import binary, checked, function, refuse, total
+from dqirc.frontend.context import Context
+from dqirc.frontend.indexing import for_each_option
+from dqirc.frontend.values import (
+    NUMBERS,
+    SEQUENCES,
+    Choice,
+    Filtered,
+    Function,
+    Record,
+    Value,
+    as_expr,
+    as_float,
+    as_function,
+    as_integer,
+    as_sequence,
+    describe,
+    finite,
+    length,
+)
+from dqirc.readers.dimacs import read_dimacs
+from dqirc.readers.tsplib import read_tsplib
+
+
+def builtins(context: Context) -> dict[str, Value]:
+    names: dict[str, Value] = {"True": True, "False": False, "pi": math.pi, "cost": tree.Cost()}
+    for name, (call, least, most) in FUNCTIONS.items():
+        names[name] = Function(name, (least, most), partial(call, context))
+    return names
+
+
+def items(context: Context, arguments: Sequence[Value]) -> list[Value]:
+    """The entries of the one argument, or else the arguments themselves."""
+    entries = as_sequence(arguments[0]) if len(arguments) == 1 else arguments
+    context.spend(length(entries) if isinstance(entries, range) else length(entries) // 16)
+    return list(entries)
+
+
+def flattened(context: Context, values: Sequence[Value]) -> Iterator[Value]:
+    for value in values:
+        if isinstance(value, SEQUENCES) and not isinstance(value, Filtered):
+            context.spend(length(value))
+            yield from flattened(context, value)
+        else:
+            yield value
+
+
+def _aggregate(
+    combine: Callable[[Context, list[Value]], Value], neutral: int
+) -> Callable[..., Value]:
+    """A function of a list, in which an item that is filtered out counts as `neutral`."""
+
+    def call(context: Context, *arguments: Value) -> Value:
+        if len(arguments) == 1 and isinstance(arguments[0], Choice):
+            return for_each_option(context, arguments[0], partial(call, context))
+        entries = [
+            logic.select(entry.condition, entry.value, neutral)
+            if isinstance(entry, Filtered)
+            else entry
+            for entry in items(context, arguments)
+        ]
+        return combine(context, entries)
+
+    return call
+
+
+def _sum(context: Context, entries: list[Value]) -> Value:
+    if any(isinstance(entry, (*SEQUENCES, str)) for entry in entries):
+        entries = list(map(as_expr, entries))
+    return total(context, entries, [1] * len(entries)) if entries else 0
+
+
+def _product(context: Context, entries: list[Value]) -> Value:
+    if all(isinstance(entry, NUMBERS) for entry in entries):
+        return reduce(partial(binary, context, "*"), entries, 1)
+    exprs = list(map(as_expr, entries))
+    if all(expr.boolean for expr in exprs):
+        return logic.all_of(exprs)
+    return tree.Product(exprs)
+
+
+_count_true = _aggregate(lambda context, entries: _sum(context, [*map(logic.truth, entries)]), 0)
+
+
+def _count(context: Context, entries: Value, *wanted: Value) -> Value:
+    if wanted:
+        entries = [logic.equal(context, entry, wanted[0]) for entry in items(context, [entries])]
+    return _count_true(context, entries)
+
+
+def _len(context: Context, value: Value) -> Value:
+    if isinstance(value, Choice):
+        return for_each_option(context, value, partial(_len, context))
+    entries = as_sequence(value)
+
+    def filtered() -> list[Value]:
+        return [entry.condition for entry in entries if isinstance(entry, Filtered)]
+
+    conditions = context.derived(entries, "filtered", filtered) if type(value) is list else []
+    return _sum(context, [length(entries) - len(conditions), *conditions])
+
+
+def _extreme(name: str, pick: Callable[[list[Value]], Value]) -> Callable[..., Value]:
+    def call(context: Context, *arguments: Value) -> Value:
+        if len(arguments) == 1 and isinstance(arguments[0], Choice):
+            return for_each_option(context, arguments[0], partial(call, context))
+        entries = items(context, arguments)
+        if not entries or any(isinstance(entry, Filtered) for entry in entries):
+            raise CompileError(
+                f"`{name}` may have no items here", "write `a if condition else fallback` inside"
+            )
+        if all(isinstance(entry, int | float) for entry in entries):
+            return pick(entries)
+        return function(name, *entries)
+
+    return call
+
+
+def collisions(context: Context, arguments: Sequence[Value]) -> Value:
+    """How many pairs of the items are equal."""
+    entries = list(flattened(context, arguments))
+    context.spend(len(entries) ** 2 // 2)
+    return _sum(context, [logic.equal(context, a, b) for a, b in combinations(entries, 2)])
+
+
+def _alldiff(context: Context, *arguments: Value) -> Value:
+    return logic.compare(context, "<=", collisions(context, arguments), 0)
+
+
+def _allequal(context: Context, *arguments: Value) -> Value:
+    entries = list(flattened(context, arguments))
+    return logic.all_of(logic.equal(context, entries[0], other) for other in entries[1:])
+
+
+def _numeric(name: str, constant: Callable[[float], complex]) -> Callable[[Context, Value], Value]:
+    def call(context: Context, value: Value) -> Value:
+        if name == "sqrt":
+            refuse(context, as_function(value), lambda v: v < 0, "`sqrt` is given", ">= 0")
+        if name == "log":
+            refuse(context, as_function(value), lambda v: v <= 0, "`log` is given", "> 0")
+        if name == "abs" and isinstance(value, complex):
+            return finite(math.hypot(value.real, value.imag))
+        if not isinstance(value, int | float):
+            return function(name, value)
+        try:
+            return checked(constant(value))
+        except OverflowError:
+            return finite(math.inf)
+        except ValueError:
+            return 0  # `refuse` let it pass, so this branch is never taken
+
+    return call
+
+
+def _round(context: Context, value: Value, digits: Value = None) -> Value:
+    if digits is None:
+        return _numeric("round", round)(context, value)
+    if isinstance(value, Expr):
+        raise CompileError("`round` takes digits for constants only", "round(100 * x) / 100")
+    return round(as_float(as_function(value).bounds[0]), max(-300, min(as_integer(digits), 300)))
+
+
+def _range(context: Context, *arguments: Value) -> range:
+    numbers = [as_integer(argument) for argument in arguments]
+    if numbers[2:] == [0]:
+        raise CompileError("the step of a range is 0", "use a step of 1 or more")
+    return range(*numbers)
+
+
+def _zip(context: Context, *arguments: Value) -> list[Value]:
+    sequences = [as_sequence(argument) for argument in arguments]
+    context.spend(min(map(length, sequences)))
+    return list(zip(*sequences, strict=False))
+
+
+def _enumerate(context: Context, entries: Value) -> list[Value]:
+    return _zip(context, range(length(as_sequence(entries))), entries)
+
+
+def _indicator(context: Context, subject: Value, value: Value) -> Expr:
+    index, variable = context.variable(subject)
+    levels = np.arange(variable.levels)
+    return tree.Tabulated((index,), Table.of(levels == context.level(variable, value)))
+
+
+def _transfer(context: Context, subject: Value, to: Value, of: Value, *, both: bool) -> Expr:
+    index, variable = context.variable(subject)
+    limits.TABLE_ENTRIES.check(variable.levels**2, f"a matrix on `{variable.name}`")
+    context.spend(variable.levels**2 // 64)
+    matrix = np.zeros((variable.levels, variable.levels))
+    matrix[context.level(variable, to), context.level(variable, of)] = 1
+    return tree.Local(index, Table.of(matrix + matrix.T if both else matrix))
+
+
+def _matrix(context: Context, subject: Value, rows: Value) -> Expr:
+    index, variable = context.variable(subject)
+    size = variable.levels
+    shape = [length(as_sequence(row)) for row in items(context, [rows])]
+    if shape != [size] * size or not all(isinstance(e, NUMBERS) for row in rows for e in row):
+        raise CompileError(
+            f"a matrix on `{variable.name}` has {size} rows of {size} constant numbers",
+            "give a row and a column for each value",
+        )
+    return tree.Local(index, Table.of([[complex(finite(e)) for e in row] for row in rows]))
+
+
+def _reader(kind: str, read: Callable[[Source], Value]) -> Callable[[Context, Value], Value]:
+    def call(context: Context, name: Value) -> Value:
+        if not isinstance(name, str):
+            raise CompileError(f"expected a file's name, not {describe(name)}", "put it in quotes")
+        path = context.folder / name
+
+        def load() -> Value:
+            context.files.append(path)
+            return read(read_source(path))
+
+        content = context.derived(read, path, load)
+        return Record(kind, content) if kind else content
+
+    return call
+
+
+# name: (function, fewest arguments, most arguments)
+FUNCTIONS: dict[str, tuple[Callable[..., Value], int, int | None]] = {
+    "sum": (_aggregate(_sum, 0), 1, 1),
+    "prod": (_aggregate(_product, 1), 1, 1),
+    "any": (_aggregate(lambda _, entries: logic.any_of(entries), 0), 1, None),
+    "all": (_aggregate(lambda _, entries: logic.all_of(entries), 1), 1, None),
+    "count": (_count, 1, 2),
+    "len": (_len, 1, 1),
+    "min": (_extreme("min", min), 1, None),
+    "max": (_extreme("max", max), 1, None),
+    "alldiff": (_alldiff, 1, None),
+    "allequal": (_allequal, 1, None),
+    "abs": (_numeric("abs", abs), 1, 1),
+    "int": (_numeric("trunc", int), 1, 1),
+    "floor": (_numeric("floor", math.floor), 1, 1),
+    "ceil": (_numeric("ceil", math.ceil), 1, 1),
+    "round": (_round, 1, 2),
+    "sqrt": (_numeric("sqrt", math.sqrt), 1, 1),
+    "exp": (_numeric("exp", math.exp), 1, 1),
+    "log": (_numeric("log", math.log), 1, 1),
+    "range": (_range, 1, 3),
+    "zip": (_zip, 1, None),
+    "enumerate": (_enumerate, 1, 1),
+    "P": (_indicator, 2, 2),
+    "T": (partial(_transfer, both=True), 3, 3),
+    "ketbra": (partial(_transfer, both=False), 3, 3),
+    "matrix": (_matrix, 2, 2),
+    "adjoint": (lambda _, value: tree.Adjoint(as_expr(value)), 1, 1),
+    "dimacs": (_reader("DIMACS", read_dimacs), 1, 1),
+    "tsplib": (_reader("TSPLIB", read_tsplib), 1, 1),
+}

@@ -1,0 +1,116 @@
+"""What evaluation knows besides names: the variables, the branch it is in, and the work done."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from dqirc import limits
+from dqirc.algebra.expression import PAIR_TABLE, Expr, Product, Sum
+from dqirc.algebra.table import grid
+from dqirc.arrays import Array
+from dqirc.diagnostics import CompileError
+from dqirc.frontend.values import Value, shown, variable_of
+from dqirc.model.problem import Variable
+
+Derived = TypeVar("Derived")
+_MOST_VALUES = 2**16
+_MOST_NAMED = 6
+
+
+class Context:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.variables: list[Variable] = []
+        self.files: list[Path] = []
+        self.guards: list[Expr] = []
+        self.work = 0
+        self._derived: dict[tuple[int, Hashable], tuple[Value, Any]] = {}
+
+    def derived(self, source: Value, key: Hashable, make: Callable[[], Derived]) -> Derived:
+        """What `make` gives for this list, once, since loops ask the same of it many times."""
+        if (id(source), key) not in self._derived:
+            # The entry keeps `source` alive, so that no other list gets its identity.
+            self._derived[id(source), key] = source, make()
+        return cast(Derived, self._derived[id(source), key][1])
+
+    def spend(self, steps: int) -> None:
+        self.work += steps
+        if self.work > limits.LOOP_WORK.most:
+            limits.LOOP_WORK.check(self.work, "this expression")
+
+    @contextmanager
+    def guarded(self, condition: Expr) -> Iterator[None]:
+        """Evaluate what is used only where `condition` holds."""
+        self.guards.append(condition)
+        try:
+            yield
+        finally:
+            self.guards.pop()
+
+    def variable(self, value: Value) -> tuple[int, Variable]:
+        index = variable_of(value)
+        if index is None:
+            raise CompileError(f"expected a variable, not {shown(value)}", "name one, like `x[0]`")
+        return index, self.variables[index]
+
+    def level(self, variable: Variable, value: Value) -> int:
+        if not isinstance(value, int | float | str) or value not in variable.values:
+            listed = ", ".join(map(shown, variable.values[:8]))
+            raise CompileError(
+                f"{shown(value)} is not a value of `{variable.name}`",
+                f"use one of {listed}{', ...' * (len(variable.values) > 8)}",
+            )
+        return variable.values.index(value)
+
+    def witness(self, expr: Expr, is_bad: Callable[[Array], Array]) -> tuple[float, str] | None:
+        """A bad value that `expr` can take in this branch, and a phrase that says when."""
+        if expr.entries > PAIR_TABLE or len(expr.sizes) > 24:
+            values = possible_values(expr)
+            bad = values[is_bad(values)]
+            return (float(bad[0]), "") if bad.size else None
+        if not is_bad(expr.tabulate()).any():
+            return None
+        seen: Expr = Product([expr])
+        for guard in reversed(self.guards):
+            wider = Product([*seen.args, guard])
+            if wider.entries <= PAIR_TABLE and len(wider.sizes) <= 24:
+                seen = wider
+        levels = grid(seen.sizes)
+        values, taken = np.broadcast_arrays(
+            expr.evaluate(levels), Product(seen.args[1:]).evaluate(levels)
+        )
+        found = np.argwhere(np.atleast_1d(is_bad(values) & (taken != 0)))
+        if not found.size:
+            return None
+        place = tuple(found[0][: values.ndim])
+        settings = [
+            f"{self.variables[v].name} = {shown(self.variables[v].values[level])}"
+            for v in list(expr.sizes)[:_MOST_NAMED]
+            for level in [int(np.broadcast_to(levels[v], values.shape)[place])]
+        ]
+        return float(values[place]), f" when {', '.join(settings)}" if settings else ""
+
+
+def possible_values(expr: Expr) -> Array:
+    """Values that stand for all that a wide `expr` can take, erring towards too many."""
+    if expr.entries <= _MOST_VALUES and len(expr.sizes) <= 24:
+        return np.unique(expr.tabulate())
+    if isinstance(expr, Sum):
+        totals = np.zeros(1)
+        for arg, weight in zip(expr.args, expr.weights, strict=True):
+            values = weight.real * possible_values(arg)
+            if len(totals) * len(values) > _MOST_VALUES:
+                break
+            totals = np.unique(np.add.outer(totals, values))
+        else:
+            return totals
+    low, high = np.clip(expr.bounds, -1e300, 1e300)
+    if expr.integral and high - low < _MOST_VALUES:
+        return np.arange(np.ceil(low), high + 1)
+    inside = [0.0] if expr.integral else [0.0, low + min(high - low, 1) / 3]
+    return np.clip([low, high, *inside], low, high)

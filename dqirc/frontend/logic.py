@@ -1,0 +1,153 @@
+"""Comparisons and truth values, on constants and on functions of variables alike."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable
+
+from dqirc.algebra import expression as tree
+from dqirc.algebra.expression import Expr
+from dqirc.diagnostics import CompileError
+from dqirc.frontend.arithmetic import function
+from dqirc.frontend.context import Context
+from dqirc.frontend.indexing import choose, for_each_option
+from dqirc.frontend.values import (
+    NUMBERS,
+    SEQUENCES,
+    Choice,
+    Filtered,
+    Function,
+    Options,
+    SetValue,
+    Value,
+    as_expr,
+    as_function,
+    as_sequence,
+    describe,
+    length,
+)
+
+Truth = bool | Expr
+# Up to this many conditions are multiplied out; more are counted, which does not blow up.
+FEW_CONDITIONS = 3
+_ORDERS = {"<": (operator.lt, "lt"), "<=": (operator.le, "le")}
+
+
+def truth(value: Value) -> Truth:
+    if isinstance(value, Expr):
+        return value if value.boolean else function("ne", value, 0)
+    if isinstance(value, Choice | Filtered | Function):
+        raise CompileError(f"{describe(value)} is not a condition", "compare it with something")
+    return bool(value)
+
+
+def negation(value: Value) -> Truth:
+    condition = truth(value)
+    if isinstance(condition, Expr):
+        return tree.Sum([tree.Constant(1), condition], [1, -1])
+    return not condition
+
+
+def select(condition: Expr, then: Value, otherwise: Value) -> Value:
+    if isinstance(then, (*NUMBERS, Expr)) and isinstance(otherwise, (*NUMBERS, Expr)):
+        return tree.apply("select", [condition, as_expr(then), as_expr(otherwise)])
+    return choose((condition,), Options([otherwise, then], (2,)))
+
+
+def all_of(values: Iterable[Value]) -> Truth:
+    conditions = [truth(value) for value in values]
+    open_ones = [condition for condition in conditions if isinstance(condition, Expr)]
+    if not open_ones or any(condition is False for condition in conditions):
+        return all(conditions)
+    if len(open_ones) > FEW_CONDITIONS:
+        return function("le", len(open_ones), tree.add(open_ones))
+    return tree.Product(open_ones) if len(open_ones) > 1 else open_ones[0]
+
+
+def any_of(values: Iterable[Value]) -> Truth:
+    return negation(all_of(map(negation, values)))
+
+
+def compare(context: Context, symbol: str, left: Value, right: Value) -> Truth:
+    if symbol in (">", ">="):
+        symbol, left, right = symbol.replace(">", "<"), right, left
+    if symbol in _ORDERS:
+        test, name = _ORDERS[symbol]
+        if any(isinstance(left, kind) and isinstance(right, kind) for kind in (int | float, str)):
+            return bool(test(left, right))
+        return function(name, left, right)
+    if symbol == "!=" and all(isinstance(side, (*NUMBERS, Expr)) for side in (left, right)):
+        return function("ne", left, right) if _either(left, right, Expr) else bool(left != right)
+    holds = equal(context, left, right) if "=" in symbol else contains(context, right, left)
+    return holds if symbol in ("==", "in") else negation(holds)
+
+
+def _either(left: Value, right: Value, kind: type) -> bool:
+    return isinstance(left, kind) or isinstance(right, kind)
+
+
+def equal(context: Context, left: Value, right: Value) -> Truth:
+    if isinstance(left, (*NUMBERS, Expr)) and isinstance(right, (*NUMBERS, Expr)):
+        return function("eq", left, right) if _either(left, right, Expr) else left == right
+    if isinstance(right, Choice):
+        left, right = right, left
+    if isinstance(left, Choice):
+        if isinstance(right, Choice) and _both_text(left, right):
+            numbers = {text: n for n, text in enumerate(left.options.entries)}
+            return function("eq", _numbered(left, numbers), _numbered(right, numbers))
+        return truth(for_each_option(context, left, lambda o: equal(context, o, right)))
+    if isinstance(left, SetValue) and isinstance(right, SetValue):
+        pairs = ((left, right), (right, left))
+        return all_of(contains(context, a, item) for a, b in pairs for item in b)
+    if isinstance(left, SEQUENCES) and isinstance(right, SEQUENCES):
+        if length(left) != length(right):
+            return False
+        context.spend(length(left))
+        return all_of(equal(context, a, b) for a, b in zip(left, right, strict=True))
+    if isinstance(left, str) and isinstance(right, str):
+        return left == right
+    if _either(left, right, str) and not _either(left, right, Expr):
+        return False
+    raise CompileError(
+        f"{describe(left)} cannot be compared with {describe(right)}", "compare like with like"
+    )
+
+
+def _both_text(left: Choice, right: Choice) -> bool:
+    return all(isinstance(text, str) for side in (left, right) for text in side.options.entries)
+
+
+def _numbered(choice: Choice, numbers: dict[str, int]) -> Value:
+    entries = [numbers.get(text, -1) for text in choice.options.entries]
+    return choose(choice.selectors, Options(entries, choice.options.shape))
+
+
+def contains(context: Context, container: Value, item: Value) -> Truth:
+    if isinstance(container, Choice):
+        return truth(for_each_option(context, container, lambda o: contains(context, o, item)))
+    if isinstance(container, str) and isinstance(item, str):
+        return item in container
+    if isinstance(container, range) and isinstance(item, int):
+        return item in container
+    if isinstance(container, range) and isinstance(item, Expr) and container.step == 1:
+        inside = [function("le", container.start, item), function("lt", item, container.stop)]
+        whole = as_function(item).integral or function("eq", item, function("floor", item))
+        return all_of([*inside, whole])
+    entries = as_sequence(container)
+    if _is_plain(item) and length(entries) > FEW_CONDITIONS:
+        known = context.derived(container, "members", lambda: _plain_members(container))
+        if known is not None:
+            return (tuple(item) if isinstance(item, list) else item) in known
+    context.spend(length(entries))
+    return any_of(equal(context, item, entry) for entry in entries)
+
+
+def _is_plain(value: Value) -> bool:
+    parts = value if type(value) in (list, tuple) else [value]
+    return all(isinstance(part, (*NUMBERS, str)) for part in parts)
+
+
+def _plain_members(container: Value) -> frozenset[Value] | None:
+    if isinstance(container, range) or not all(map(_is_plain, container)):
+        return None
+    return frozenset(tuple(entry) if isinstance(entry, list) else entry for entry in container)

@@ -1,0 +1,103 @@
+"""Parsing source, and saying in the user's terms what stopped it."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+from lark.exceptions import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+
+from dqirc.diagnostics import CompileError, Source, did_you_mean
+from dqirc.frontend.brackets import join_lines
+from dqirc.grammars import Node, offset_of_error, parse_with
+
+MOST_ERRORS = 20
+TOP_WORDS = ("const", "def", "var", "param", "op", "minimize", "maximize", "subject", "circuit")
+STEP_WORDS = ("prepare", "evolve", "mix", "permute", "add", "if", "for", "measure")
+_RESERVED = ("if", "else", "for", "in", "not", "and", "or", "xor", "implies")
+_WORD = re.compile(r"\w+|&&|\|\||=[<>]|\S")
+_SPELLINGS = {
+    "=": "write `==` to compare",
+    "=<": "write `<=`",
+    "=>": "write `>=`, or `implies`",
+    "^": "write `**` for a power, or `xor`",
+    "&": "write `and`",
+    "&&": "write `and`",
+    "|": "write `or`, or `abs(...)`",
+    "||": "write `or`",
+    "!": "write `not`",
+    "~": "write `not`",
+    "\\": "put brackets round an expression to carry it over a line break",
+}
+_FORMS = {
+    "const": "const n = 3",
+    "def": "def f(i) = x[i] + 1",
+    "var": "var x[4]: 0..2",
+    "param": "param gamma",
+    "op": "op hop = T(x, 0, 1)",
+    "minimize": "minimize x + y",
+    "maximize": "maximize x + y",
+    "subject": "subject to name: x + y <= 3 by penalty weight 10",
+    "circuit": "circuit { ... }",
+    "prepare": "prepare uniform",
+    "evolve": "evolve cost by gamma",
+    "mix": "mix by beta",
+    "permute": "permute x by [1, 2, 0]",
+    "add": "add x to y",
+    "if": "if x > 2 { ... }",
+    "for": "for i in range(3) { ... }",
+}
+
+
+def parse(source: Source) -> list[Node]:
+    """The statements. If any is malformed, the error reports each one that is."""
+    text, ends = join_lines(source)
+    try:
+        return parse_with("source", text).nodes()
+    except UnexpectedInput as first:
+        failure = offset_of_error(first)
+        errors = [_explain(source, text, first, 0)]
+    for start, end in zip(ends, ends[1:], strict=False):
+        if start > failure and len(errors) < MOST_ERRORS:
+            try:
+                parse_with("source", text[start : end + 1])
+            except UnexpectedInput as error:
+                errors.append(_explain(source, text, error, start))
+    raise CompileError.of(errors)
+
+
+def _explain(source: Source, text: str, error: UnexpectedInput, start: int) -> CompileError:
+    offset = start + offset_of_error(error)
+    expected: set[str] = set()
+    if isinstance(error, UnexpectedToken | UnexpectedCharacters):
+        expected = set(error.expected if isinstance(error, UnexpectedToken) else error.allowed)
+    word = match[0] if (match := _WORD.match(text, offset)) else ""
+    message, mend = _advice(word, expected, text[text.rfind("\n", 0, offset) + 1 : offset])
+    return CompileError(message, mend, source.at(offset))
+
+
+def _advice(word: str, expected: set[str], line: str) -> tuple[str, str]:
+    keyword = next(iter(re.split(r"[{;]", line)[-1].split()), "")
+    keyword = keyword if keyword in _FORMS else next(iter(line.split()), "")
+    form = f"the form is `{_FORMS[keyword]}`" if keyword in _FORMS else "check the statement"
+    if not word:
+        return "the line ends too early", f"{form}; only brackets carry it over a line break"
+    for terminal, words, others in (("_VAR", TOP_WORDS, STEP_WORDS), ("MIX", STEP_WORDS, TOP_WORDS)):
+        if terminal in expected:
+            if word in others:
+                side = "inside" if terminal == "_VAR" else "outside"
+                return f"`{word}` cannot stand here", f"move it {side} the `circuit` block"
+            mend = did_you_mean(word, words, f"start with one of {', '.join(words)}")
+            return f"a statement cannot start with `{word[:40]}`", mend
+    if len(word) == 1 and not word.isascii() and not word.isalnum():
+        name = unicodedata.name(word, f"U+{ord(word):04X}").lower()
+        return f"unexpected character `{word}` ({name})", "type it again in plain ASCII"
+    if word in _RESERVED and "NAME" in expected and "NUMBER" not in expected:
+        return f"`{word}` is a reserved word", "choose another name"
+    if word in _SPELLINGS and (word != "=" or keyword not in ("var", "param") or ":" in line):
+        return f"unexpected `{word}`", _SPELLINGS[word]
+    if "NUMBER" in expected:
+        return f"expected a value, not `{word[:40]}`", form
+    if "SIGN" in expected and (word[0].isalnum() or word == "("):
+        return f"unexpected `{word[:40]}`", f"an operator such as `*` may be missing; {form}"
+    return f"unexpected `{word[:40]}`", form

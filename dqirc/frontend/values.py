@@ -1,0 +1,158 @@
+"""What an expression can evaluate to, beside Python's numbers, strings, lists and dicts."""
+
+from __future__ import annotations
+
+from cmath import isfinite
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from dqirc.algebra.expression import Constant, Expr, Tabulated
+from dqirc.algebra.table import Table
+from dqirc.diagnostics import CompileError
+
+Value: TypeAlias = Any
+NUMBERS = (int, float, complex)
+SEQUENCES = (list, tuple, range)
+
+
+class NumericVariable(Tabulated):
+    """A variable as written, which statements such as `permute` can tell from a function."""
+
+    def __init__(self, variable: int, values: Table) -> None:
+        super().__init__((variable,), values)
+        self.variable = variable
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """The entries of an array, flattened."""
+
+    entries: Sequence[Value]
+    shape: tuple[int, ...]
+
+    @cached_property
+    def table(self) -> Table | None:
+        if all(isinstance(entry, int | float) for entry in self.entries):
+            return Table.of(np.reshape([as_float(entry) for entry in self.entries], self.shape))
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """A string or list that depends on variables: the option at the index that `selectors` give."""
+
+    selectors: tuple[Expr, ...]
+    options: Options
+    variable: int | None = None
+
+
+class Filtered(NamedTuple):
+    """An item of a comprehension whose `if` depends on variables."""
+
+    value: Value
+    condition: Expr
+
+
+class SetValue(tuple[Value, ...]):
+    """A set that keeps the order in which it was written."""
+
+
+@dataclass(frozen=True)
+class Record:
+    kind: str
+    fields: dict[str, Value]
+
+
+@dataclass(frozen=True)
+class Function:
+    name: str
+    arity: tuple[int, int | None]
+    call: Callable[..., Value]
+
+
+def describe(value: Value) -> str:
+    if isinstance(value, Expr):
+        return "a function of variables" if value.classical else "an operator or parameter"
+    if isinstance(value, Choice):
+        return f"{describe(value.options.entries[0])} that depends on a variable"
+    if isinstance(value, Record):
+        return f"a {value.kind} file"
+    if isinstance(value, Function):
+        return f"the function `{value.name}`"
+    if isinstance(value, Filtered):
+        return "an item whose `if` depends on a variable"
+    kinds = ((SetValue, "a set"), (SEQUENCES, "a list"), (str, "a string"), (dict, "a dict"))
+    return next((name for kind, name in kinds if isinstance(value, kind)), "a number")
+
+
+def shown(value: Value) -> str:
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        value = int(value)
+    return repr(value)[:60] if isinstance(value, (*NUMBERS, str)) else describe(value)
+
+
+def as_float(number: float) -> float:
+    return finite(number).real + 0.0
+
+
+def finite(number: complex) -> complex:
+    try:
+        if isfinite(number):
+            return number
+    except OverflowError:
+        pass
+    raise CompileError("this number is infinite or not a number", "keep values below 1e308")
+
+
+def as_expr(value: Value) -> Expr:
+    if isinstance(value, Expr):
+        return value
+    if isinstance(value, NUMBERS):
+        return Constant(finite(value))
+    mend = "take one entry, or their `sum(...)`" if isinstance(value, SEQUENCES) else ""
+    if isinstance(value, str | Choice):
+        mend = "compare strings with `==` and `!=`, and index lists down to a number"
+    raise CompileError(f"expected a number, not {describe(value)}", mend or "use a number here")
+
+
+def as_function(value: Value) -> Expr:
+    expr = as_expr(value)
+    if not expr.classical:
+        raise CompileError(
+            "this must be a real function of the variables",
+            "parameters, transfers, `cost` and imaginary numbers belong in `op` and `evolve`",
+        )
+    return expr
+
+
+def as_integer(value: Value, least: int | None = None) -> int:
+    if not isinstance(value, int | float) or value % 1:
+        mend = "`//` divides to a whole number" if isinstance(value, float) else "use a constant"
+        raise CompileError(f"expected a whole number, not {shown(value)}", mend)
+    if least is not None and value < least:
+        raise CompileError(f"{shown(value)} is too small here", f"use {least} or more")
+    return int(value)
+
+
+def as_sequence(value: Value) -> Sequence[Value]:
+    if isinstance(value, dict):
+        return list(value)
+    if isinstance(value, (*SEQUENCES, str)) and not isinstance(value, Filtered):
+        return value
+    mend = "write `range(n)` or `a..b`" if isinstance(value, int) else "use a list or a range"
+    raise CompileError(f"expected a list, not {describe(value)}", mend)
+
+
+def length(sequence: Sequence[Value]) -> int:
+    """`len`, also for a range too long for it."""
+    if isinstance(sequence, range):
+        return max(0, -((sequence.start - sequence.stop) // sequence.step))
+    return len(sequence)
+
+
+def variable_of(value: Value) -> int | None:
+    return value.variable if isinstance(value, NumericVariable | Choice) else None

@@ -1,0 +1,76 @@
+"""The Lark parsers of the installed grammars, each built once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+
+from lark import Lark, Token, Transformer
+from lark.exceptions import UnexpectedInput, UnexpectedToken
+
+import dqirc_grammar
+
+
+class Node:
+    """A node of a syntax tree. An optional part that is missing stands as None."""
+
+    __slots__ = ("children", "kind")
+
+    def __init__(self, kind: str, children: list[Child], meta: object = None) -> None:
+        self.kind = str(kind)
+        self.children = children
+
+    def node(self, index: int) -> Node:
+        child = self.children[index]
+        assert isinstance(child, Node)
+        return child
+
+    def token(self, index: int) -> Token:
+        child = self.children[index]
+        assert isinstance(child, Token)
+        return child
+
+    def nodes(self) -> list[Node]:
+        return [child for child in self.children if isinstance(child, Node)]
+
+    def tokens(self) -> Iterator[Token]:
+        """Every token below, in the order of the text."""
+        stack: list[Child] = [self]
+        while stack:
+            child = stack.pop()
+            if isinstance(child, Node):
+                stack += reversed(child.children)
+            elif child is not None:
+                yield child
+
+
+Child = Node | Token | None
+
+
+def offset_of(part: Node | Token) -> int:
+    first = part if isinstance(part, Token) else next(part.tokens(), None)
+    return 0 if first is None else first.start_pos or 0
+
+
+def offset_of_error(error: UnexpectedInput) -> int:
+    if isinstance(error, UnexpectedToken) and error.token.type == "$END":
+        return error.token.end_pos or 0
+    return error.pos_in_stream or 0
+
+
+class _BuildNodes(Transformer[Token, Node]):
+    def __default__(self, data: str, children: list[Child], meta: object) -> Node:
+        return Node(data, children)
+
+
+@cache
+def _parser(grammar: str) -> Lark:
+    text = Path(dqirc_grammar.__file__).with_name(f"{grammar}.lark").read_text(encoding="utf-8")
+    return Lark(text, parser="lalr", transformer=_BuildNodes())
+
+
+def parse_with(grammar: str, text: str) -> Node:
+    tree: object = _parser(grammar).parse(text)
+    assert isinstance(tree, Node)
+    return tree

@@ -1,0 +1,1 @@
+"""The SSA core: values, operations, regions, their text form and the verifier."""

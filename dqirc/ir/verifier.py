@@ -1,0 +1,64 @@
+"""The rules that all IR obeys, whatever its dialect."""
+
+from __future__ import annotations
+
+from dqirc.diagnostics import CompileError
+from dqirc.ir.core import Operation, Region, Value
+
+
+def invalid(operation: Operation, fault: str) -> CompileError:
+    return CompileError(
+        f"`{operation.kind.name}` {fault}", "see the operation in docs/ir.md", operation.location
+    )
+
+
+def verify_region(region: Region, visible: set[Value], holder: Operation | None = None) -> None:
+    """Raise CompileError at the first operation that breaks a rule."""
+    own = set(region.arguments)
+    visible |= own
+    for operation in region.operations:
+        if fault := _operand_fault(operation, visible, own) or _shape_fault(operation):
+            raise invalid(operation, fault)
+        for inner in operation.regions:
+            verify_region(inner, visible, operation)
+        if operation.kind.check and (fault := operation.kind.check(operation)):
+            raise invalid(operation, fault)
+        own.update(operation.results)
+        visible.update(operation.results)
+    for value in [*region.arguments, *(r for op in region.operations for r in op.results)]:
+        uses = sum(value.users.values()) if value.type.linear else 1
+        if uses != 1 and (source := value.owner or holder):
+            raise invalid(source, f"gives a quantum value that is used {uses} times, not once")
+    visible -= own
+
+
+def _operand_fault(operation: Operation, visible: set[Value], own: set[Value]) -> str | None:
+    kind, operands = operation.kind, operation.operands
+    fixed = len(kind.operands)
+    if len(operands) < fixed or (len(operands) > fixed and not kind.more):
+        return f"takes {fixed}{' or more' if kind.more else ''} operands, not {len(operands)}"
+    for index, operand in enumerate(operands):
+        allowed = kind.operands[index : index + 1] or kind.more
+        if operand.type not in allowed:
+            return f"takes !{allowed[0].name} as operand {index + 1}, not !{operand.type.name}"
+        if operand not in visible:
+            return f"uses operand {index + 1} where it is not defined"
+        if operand.type.linear and operand not in own:
+            return "uses a quantum value from outside its region"
+    return None
+
+
+def _shape_fault(operation: Operation) -> str | None:
+    kind = operation.kind
+    if len(operation.regions) != kind.regions:
+        return f"has {kind.regions} regions, not {len(operation.regions)}"
+    for name in operation.attributes:
+        if name not in kind.attributes:
+            return f"has no attribute `{name}`"
+    for name, attribute in kind.attributes.items():
+        if name not in operation.attributes:
+            if not attribute.optional:
+                return f"needs the attribute `{name}`"
+        elif not attribute.accepts(operation[name]):
+            return f"needs `{name}` to be {attribute.description}"
+    return None

@@ -1,0 +1,1 @@
+"""From statements about variables to rotations and gates on qubits."""

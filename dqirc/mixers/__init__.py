@@ -1,0 +1,1 @@
+"""Mixers that keep variables valid and constraints satisfied."""

@@ -1,0 +1,1 @@
+"""What a program says, as plain data that knows nothing of the IR."""

@@ -1,0 +1,39 @@
+"""A circuit after encoding: registers of qubits, and the steps that act on them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from dqirc.circuits.angle import Angle
+from dqirc.circuits.gates import Gates
+from dqirc.diagnostics import Location
+from dqirc.pauli.terms import PauliTerms
+
+
+@dataclass(frozen=True, eq=False)
+class Rotations:
+    """exp(-i angle coefficient string) for each sum, each of its rows and each string, in order."""
+
+    sums: tuple[tuple[PauliTerms, Angle], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """`statement` counts the statements of the circuit block, with loops unrolled."""
+
+    action: Gates | Rotations
+    statement: int | None = None
+    location: Location | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class EncodedCircuit:
+    """The variables' registers come first, then one for each ancilla."""
+
+    registers: tuple[tuple[int, ...], ...]
+    steps: tuple[Step, ...]
+    measured: bool
+
+    @property
+    def qubits(self) -> int:
+        return sum(map(len, self.registers))

@@ -1,0 +1,85 @@
+"""The statements of a circuit, and the whole program."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from dqirc.algebra.expression import Expr
+from dqirc.diagnostics import Location
+from dqirc.model.problem import Problem
+
+StartKind: TypeAlias = Literal["uniform", "feasible"]
+
+
+@dataclass(frozen=True, eq=False)
+class Statement:
+    location: Location | None = field(default=None, kw_only=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Prepare(Statement):
+    """The start of every variable that has no `PrepareVariable`."""
+
+    kind: StartKind
+
+
+@dataclass(frozen=True, eq=False)
+class PrepareVariable(Statement):
+    """One variable starts with these amplitudes on its levels, up to a positive factor."""
+
+    variable: int
+    amplitudes: tuple[complex, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Evolve(Statement):
+    """exp(-i angle operator)."""
+
+    operator: Expr
+    angle: Expr
+    steps: int = 1
+    order: int = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Mix(Statement):
+    angle: Expr
+
+
+@dataclass(frozen=True, eq=False)
+class Permute(Statement):
+    """Level k goes to level `images[k]`, as often as `times` says."""
+
+    variable: int
+    images: tuple[int, ...]
+    times: Expr
+
+
+@dataclass(frozen=True, eq=False)
+class If(Statement):
+    condition: Expr
+    then: tuple[Statement, ...]
+    otherwise: tuple[Statement, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Measure(Statement):
+    pass
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    problem: Problem
+    parameters: tuple[str, ...]
+    statements: tuple[Statement, ...]
+    location: Location | None = None
+
+
+def all_statements(statements: Sequence[Statement]) -> Iterator[Statement]:
+    """The statements and those inside them, in order."""
+    for statement in statements:
+        yield statement
+        if isinstance(statement, If):
+            yield from all_statements(statement.then + statement.otherwise)

@@ -1,0 +1,1 @@
+"""Pauli strings, and the ways from a table of values to them."""

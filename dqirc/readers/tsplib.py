@@ -1,0 +1,116 @@
+"""Symmetric and asymmetric travelling-salesperson instances in the TSPLIB95 format."""
+
+from __future__ import annotations
+
+import re
+from math import isfinite
+
+import numpy as np
+
+from dqirc import limits
+from dqirc.arrays import Array
+from dqirc.diagnostics import CompileError, Source, did_you_mean, located
+from dqirc.readers.tsplib_distances import DISTANCES
+
+_KEYWORD = re.compile(r"\s*([A-Za-z][A-Za-z_]+)\s*:?\s*(.*?)\s*")
+# A triangle read by columns is the opposite one read by rows, since the matrix is symmetric.
+_TRIANGLES = {
+    "UPPER_ROW": (np.triu_indices, 1),
+    "LOWER_COL": (np.triu_indices, 1),
+    "UPPER_DIAG_ROW": (np.triu_indices, 0),
+    "LOWER_DIAG_COL": (np.triu_indices, 0),
+    "LOWER_ROW": (np.tril_indices, -1),
+    "UPPER_COL": (np.tril_indices, -1),
+    "LOWER_DIAG_ROW": (np.tril_indices, 0),
+    "UPPER_DIAG_COL": (np.tril_indices, 0),
+}
+
+
+class _File:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.lines: dict[str, int] = {}
+        self.fields: dict[str, str] = {}
+        self.sections: dict[str, list[float]] = {}
+        numbers: list[float] | None = None
+        for number, line in enumerate(source.text.split("\n"), 1):
+            if keyword := _KEYWORD.fullmatch(line[:1000]):
+                key, line = keyword[1].upper(), line[keyword.start(2) :]
+                if key == "EOF":
+                    break
+                self.lines[key], self.fields[key] = number, keyword[2].upper()
+                numbers = self.sections.setdefault(key, []) if key.endswith("_SECTION") else None
+            if numbers is not None:
+                numbers += (self._number(word, number) for word in line.split())
+
+    def _number(self, word: str, line: int) -> float:
+        try:
+            if isfinite(float(word)):
+                return float(word)
+        except ValueError:
+            pass
+        raise CompileError(
+            f"`{word[:40]}` is not a number",
+            "write decimals with a point, and part numbers with spaces",
+            self.source.at_line(line),
+        )
+
+    def error(self, key: str, message: str, mend: str) -> CompileError:
+        return CompileError(message, mend, self.source.at_line(self.lines.get(key, 1)))
+
+    def choice(self, key: str, known: list[str]) -> str:
+        value = next(iter(self.fields.get(key, "").split()), "")
+        if value not in known:
+            mend = did_you_mean(value, known, f"use one of {', '.join(known)}")
+            raise self.error(key, f"{key} is {f'`{value}`' if value else 'missing'}", mend)
+        return value
+
+    def section(self, key: str, wanted: int) -> Array:
+        found = self.sections.get(key, [])
+        if len(found) != wanted:
+            message = f"{key} has {len(found)} numbers where {wanted} are needed"
+            raise self.error(key, message, "check DIMENSION, and that the file is complete")
+        return np.array(found)
+
+
+def read_tsplib(source: Source) -> dict[str, object]:
+    """`n`, and `dist`: the distance from each city to each, counted from 0."""
+    file = _File(source)
+    if "TYPE" in file.fields:
+        file.choice("TYPE", ["TSP", "ATSP"])
+    dimension = file.fields.get("DIMENSION", "")
+    if not dimension.isdecimal() or len(dimension) > 15 or int(dimension) < 1:
+        raise file.error("DIMENSION", "the number of cities is missing", "write `DIMENSION: 17`")
+    n = int(dimension)
+    with located(source.at_line(file.lines["DIMENSION"])):
+        limits.TABLE_ENTRIES.check(n * n, f"the distance matrix of {n} cities")
+    kind = file.choice("EDGE_WEIGHT_TYPE", ["EXPLICIT", *DISTANCES])
+    matrix = _explicit(file, n) if kind == "EXPLICIT" else _from_coordinates(file, n, kind)
+    whole = (np.abs(matrix) < 2**53).all() and (matrix % 1 == 0).all()
+    return {"n": n, "dist": (matrix.astype(int) if whole else matrix).tolist()}
+
+
+def _explicit(file: _File, n: int) -> Array:
+    layout = file.choice("EDGE_WEIGHT_FORMAT", ["FULL_MATRIX", *_TRIANGLES])
+    if layout == "FULL_MATRIX":
+        return file.section("EDGE_WEIGHT_SECTION", n * n).reshape(n, n)
+    indices, offset = _TRIANGLES[layout]
+    rows, columns = indices(n, offset)
+    matrix = np.zeros((n, n))
+    matrix[rows, columns] = matrix[columns, rows] = file.section("EDGE_WEIGHT_SECTION", len(rows))
+    return matrix
+
+
+def _from_coordinates(file: _File, n: int, kind: str) -> Array:
+    axes, distance = DISTANCES[kind]
+    key = "NODE_COORD_SECTION"
+    rows = file.section(key, n * (axes + 1)).reshape(n, -1)
+    rows = rows[np.argsort(rows[:, 0], kind="stable")]
+    if (np.diff(rows[:, 0]) != 1).any():
+        raise file.error(key, "the nodes are not numbered one by one", f"number them 1 to {n}")
+    with np.errstate(all="ignore"):
+        matrix = distance(rows[:, 1:])
+    if not np.isfinite(matrix).all():
+        raise file.error(key, "a distance is infinite", "scale the coordinates down")
+    np.fill_diagonal(matrix, 0)
+    return matrix

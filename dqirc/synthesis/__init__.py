@@ -1,0 +1,1 @@
+"""Pauli-frame synthesis: from rotations about Pauli strings to gates."""
