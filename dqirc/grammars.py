@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cache
-from pathlib import Path
+from importlib.resources import files
 
 from lark import Lark, Token, Transformer
 from lark.exceptions import UnexpectedInput, UnexpectedToken
-
-import dqirc_grammar
 
 
 class Node:
@@ -66,7 +64,7 @@ class _BuildNodes(Transformer[Token, Node]):
 
 @cache
 def _parser(grammar: str) -> Lark:
-    text = Path(dqirc_grammar.__file__).with_name(f"{grammar}.lark").read_text(encoding="utf-8")
+    text = files("dqirc_grammar").joinpath(f"{grammar}.lark").read_text(encoding="utf-8")
     return Lark(text, parser="lalr", transformer=_BuildNodes())
 
 

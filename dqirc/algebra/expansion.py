@@ -22,6 +22,7 @@ from dqirc.diagnostics import CompileError
 BULK_TERMS = 4
 # Tables that overlap are multiplied into one, up to this many entries.
 JOINT_TABLE = 2**16
+FAR_OFFSET = 2**6
 
 
 def expand(expr: Expr, *, exact: bool = False) -> Operator:
@@ -75,6 +76,8 @@ class _Expansion:
                 raise TypeError(f"{type(expr).__name__} must be resolved before expansion")
 
     def product(self, operators: list[Operator]) -> Operator:
+        if not self.exact and len(operators) > 1:
+            operators = list(map(_centred, operators))
         result = operators[0] if operators else Operator.constant(1)
         for operator in operators[1:]:
             if _overlap_too_far(result, operator):
@@ -103,6 +106,20 @@ class _Expansion:
             return table_operator(expr.sizes, expr.tabulate())
         limits.NESTING.check(exponent, "this power")
         return self.product([first] * exponent)
+
+
+def _centred(operator: Operator) -> Operator:
+    """Large offsets out of tables and into the constant, where they cancel before they multiply."""
+    terms: list[tuple[Monomial, complex]] = []
+    for monomial, coefficient in operator.terms.items():
+        if len(monomial.factors) == 1 and monomial.diagonal:
+            scope, table = monomial.factors[0]
+            low, high = table.bounds
+            if abs(low) > FAR_OFFSET * (high - low):
+                terms.append((monomial._replace(factors=()), coefficient * low))
+                monomial = monomial._replace(factors=(Factor(scope, Table.of(table.array - low)),))
+        terms.append((monomial, coefficient))
+    return Operator.collect(terms) if len(terms) > len(operator.terms) else operator
 
 
 def _overlap_too_far(left: Operator, right: Operator) -> bool:

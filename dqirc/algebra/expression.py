@@ -154,7 +154,7 @@ class Sum(Expr):
         return sum(low for low, _ in parts), sum(high for _, high in parts)
 
     def _combine(self, levels: Levels, values: Iterable[Array]) -> Array:
-        total = np.zeros(())
+        total: Array = np.zeros(())
         for weight, value in zip(self.weights, values, strict=True):
             total = total + weight * value
         return np.asarray(total)
@@ -269,7 +269,7 @@ def apply(function: str, args: Sequence[Expr], table: Table | None = None) -> Ex
             )
             result = _tabulate_pattern(function, pattern, table)
             return node if result is None else Tabulated(scope, result)
-    if not node.classical or (node.polynomial and len(node.sizes) > 1) or not _is_small(node):
+    if not node.classical or (node.polynomial and node.sizes) or not _is_small(node):
         return node
     values = node.tabulate()
     return Tabulated(tuple(node.sizes), Table.of(values)) if node.sizes else Constant(values.item())
@@ -295,7 +295,7 @@ def _tabulate_pattern(
 def add(args: Iterable[Expr], weights: Iterable[complex] | None = None) -> Expr:
     """A weighted sum, which takes over the factor of each argument that is just a multiple."""
     args = list(args)
-    factors = [1.0] * len(args) if weights is None else list(weights)
+    factors: list[complex] = [1.0] * len(args) if weights is None else list(weights)
     for i, arg in enumerate(args):
         if isinstance(arg, Sum) and len(arg.args) == 1 and factors[i] in (1, -1):
             args[i], factors[i] = arg.args[0], factors[i] * arg.weights[0]
@@ -312,3 +312,21 @@ def walk(root: Expr) -> list[Expr]:
                 seen[arg] = None
                 stack.append(arg)
     return list(seen)
+
+
+def mentions_cost(expr: Expr) -> bool:
+    return not expr.classical and any(isinstance(part, Cost) for part in walk(expr))
+
+
+def with_args(expr: Expr, args: Sequence[Expr]) -> Expr:
+    """The same operation on other arguments."""
+    match expr:
+        case Sum():
+            return Sum(args, expr.weights)
+        case Product():
+            return Product(args)
+        case Adjoint():
+            return Adjoint(*args)
+        case Apply():
+            return apply(expr.function, args, expr.table)
+    return expr

@@ -58,6 +58,20 @@ class Table:
     def boolean(self) -> bool:
         return self.integral and self.bounds[0] >= 0 and self.bounds[1] <= 1
 
+    def gap_above(self, ratio: float) -> float:
+        """The size of an entry that is more than `ratio` times the next smaller, or 0."""
+        size, step = self._widest_gap
+        return size if step > ratio else 0.0
+
+    @cached_property
+    def _widest_gap(self) -> tuple[float, float]:
+        sizes = np.sort(np.abs(self.array[self.array != 0]))
+        if len(sizes) < 2:
+            return 0.0, 1.0
+        with np.errstate(over="ignore"):
+            steps = sizes[1:] / sizes[:-1]
+        return float(sizes[steps.argmax() + 1]), float(steps.max())
+
 
 def grid(sizes: dict[int, int]) -> dict[int, Array]:
     """For each variable its levels along an axis of its own, in the order of `sizes`."""

@@ -61,23 +61,27 @@ class Resources(NamedTuple):
         return (self.depth, self.cx) if objective == "depth" else (self.cx, self.depth)
 
 
-def resources_of(pairs: Iterable[tuple[int, int]], qubits: int) -> Resources:
-    """Of the gates with these (control, target) pairs."""
-    ready, fusing, count = [0] * qubits, [False] * qubits, 0
+def ready_times(pairs: Iterable[tuple[int, int]], qubits: int) -> list[int]:
+    """The layer at which each qubit is done with the gates on these (control, target) pairs."""
+    ready, fusing = [0] * qubits, [False] * qubits
     for control, target in pairs:
         if control >= 0:
             ready[control] = ready[target] = max(ready[control], ready[target]) + 1
             fusing[control] = fusing[target] = False
-            count += 1
         elif not fusing[target]:
             ready[target] += 1
             fusing[target] = True
-    return Resources(max(ready, default=0), count)
+    return ready
+
+
+def resources_of(pairs: Sequence[tuple[int, int]], qubits: int) -> Resources:
+    count = sum(control >= 0 for control, _ in pairs)
+    return Resources(max(ready_times(pairs, qubits), default=0), count)
 
 
 def resources(gates: Sequence[Gate]) -> Resources:
     qubits = max((max(gate.control, gate.target) for gate in gates), default=0) + 1
-    return resources_of(((gate.control, gate.target) for gate in gates), qubits)
+    return resources_of([(gate.control, gate.target) for gate in gates], qubits)
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,6 +162,9 @@ class Gates:
     def qubits(self) -> int:
         return int(max(self.targets.max(initial=-1), self.controls.max(initial=-1))) + 1
 
+    def pairs(self) -> Iterable[tuple[int, int]]:
+        return zip(self.controls.tolist(), self.targets.tolist(), strict=True)
+
     def resources(self) -> Resources:
-        pairs = zip(self.controls.tolist(), self.targets.tolist(), strict=True)
-        return resources_of(pairs, self.qubits)
+        depth = max(ready_times(self.pairs(), self.qubits), default=0)
+        return Resources(depth, int((self.kinds == CX).sum()))

@@ -51,7 +51,9 @@ def read_circuit(module: Module) -> EncodedCircuit:
 
 def write_registers(module: Module, codes: Sequence[Code], circuit: EncodedCircuit) -> None:
     builder = Builder(module, before=circuit_of(module))
-    for variable, code, qubits in zip(module.find(dqir.VAR), codes, circuit.registers, strict=False):
+    for variable, code, qubits in zip(
+        module.find(dqir.VAR), codes, circuit.registers, strict=False
+    ):
         builder.add(
             pauli.REGISTER,
             [variable.result],

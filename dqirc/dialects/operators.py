@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -20,11 +20,11 @@ LONG_SUM = 64
 
 
 class OperatorReader:
-    """`cost` gives the expression that `dqir.cost` stands for."""
+    """`cost` is the expression that `dqir.cost` stands for, if that is known."""
 
-    def __init__(self, module: Module, cost: Callable[[], Expr] = tree.Cost) -> None:
+    def __init__(self, module: Module, cost: Expr | None = None) -> None:
         self.index = {op.result: index for index, op in enumerate(module.find(dqir.VAR))}
-        self.cost = cost
+        self.cost = cost or tree.Cost()
         self.known: dict[Value, Expr] = {}
 
     def read(self, value: Value) -> Expr:
@@ -42,7 +42,7 @@ class OperatorReader:
             case dqir.PARAM:
                 return tree.Parameter(op["name"])
             case dqir.COST:
-                return self.cost()
+                return self.cost
             case dqir.SUM:
                 return tree.Sum(args, op.get("weights", [1.0] * len(args)))
             case dqir.PRODUCT:

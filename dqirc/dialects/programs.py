@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cache
 
 from dqirc.algebra.expression import Expr
 from dqirc.diagnostics import located
@@ -77,10 +76,10 @@ def read_problem(module: Module) -> Problem:
     )
 
 
-def read_program(module: Module) -> model.Program:
-    """The program, in which `dqir.cost` has become the objective plus the penalties."""
+def read_program(module: Module, *, resolve_cost: bool = True) -> model.Program:
+    """With `resolve_cost`, `dqir.cost` becomes the objective plus the penalties."""
     problem = read_problem(module)
-    reader = OperatorReader(module, cache(lambda: problem.cost))
+    reader = OperatorReader(module, problem.cost if resolve_cost else None)
 
     def statement(op: Operation) -> model.Statement:
         operands, location = op.operands[1:], op.location
@@ -113,6 +112,13 @@ def read_program(module: Module) -> model.Program:
 
 def parameters_of(module: Module) -> tuple[str, ...]:
     return tuple(op["name"] for op in module.find(dqir.PARAM))
+
+
+def replace_program(module: Module, program: model.Program) -> None:
+    origins = {op.location: op.origin for op in module.walk() if op.origin}
+    module.operations = write_program(program).operations
+    for op in module.walk():
+        op.origin = origins.get(op.location)
 
 
 def write_program(program: model.Program) -> Module:

@@ -38,6 +38,7 @@ class Thread:
         self,
         kind: OpDefinition,
         operands: Iterable[Value] = (),
+        /,
         *,
         regions: Iterable[Region] = (),
         location: Location | None = None,

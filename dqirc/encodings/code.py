@@ -61,7 +61,7 @@ class Code:
     @property
     def complete(self) -> bool:
         """Whether every bit string is a codeword."""
-        return len(self) == 2**self.width
+        return len(self) == 1 << self.width
 
     def transfer_mask(self, k: int, other: int) -> int:
         """The qubits that |k><other| acts on."""
@@ -70,7 +70,7 @@ class Code:
     def signs(self, mask: int) -> Array:
         """The value, 1 or -1, that the Z string on `mask` has on each level."""
         if self.width < 63:
-            return 1.0 - 2.0 * (np.bitwise_count(self._word_array & mask) & 1)
+            return np.where(np.bitwise_count(self._word_array & mask) & 1, -1.0, 1.0)
         return np.array([1.0 - 2.0 * parity(word & mask) for word in self.words])
 
     @cached_property

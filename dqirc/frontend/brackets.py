@@ -60,7 +60,9 @@ def _close(source: Source, opened: list[int], offset: int) -> int:
             f"this `{closer}` closes nothing", "remove it, or add its opener", source.at(offset)
         )
     if _CLOSERS[source.text[opened[-1]]] != closer:
-        raise _unclosed(source, opened[-1], f" before the `{closer}` on line {source.at(offset).line}")
+        raise _unclosed(
+            source, opened[-1], f" before the `{closer}` on line {source.at(offset).line}"
+        )
     return opened.pop()
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from dqirc import limits
-from dqirc.algebra.expression import Constant, Cost, Expr, walk
+from dqirc.algebra.expression import Constant, Expr, mentions_cost
 from dqirc.diagnostics import CompileError, did_you_mean, located
 from dqirc.frontend import logic
 from dqirc.frontend.arithmetic import function
@@ -115,8 +115,8 @@ class CircuitReader:
         return expr if expr.integral else function("round", expr)
 
     def _prepare(self, node: Node, local: Locals) -> Iterator[Statement]:
-        _, subject, with_amplitudes, given = node.children
-        assert isinstance(subject, Node)
+        subject, given = node.node(1), node.children[-1]
+        with_amplitudes = node.children[2] == "with"
         location = self.evaluator.place(node)
         if not isinstance(given, Node):
             word = str(subject.children[0]) if subject.kind == "name" else ""
@@ -131,7 +131,7 @@ class CircuitReader:
             return
         targets, value = (self.evaluator.evaluate(part, local) for part in (subject, given))
         with located(self.evaluator.place(given)):
-            for target, start in self._pairs(targets, value, int(bool(with_amplitudes))):
+            for target, start in self._pairs(targets, value, int(with_amplitudes)):
                 index, variable = self.context.variable(target)
                 if with_amplitudes:
                     amplitudes = _amplitudes(start, variable.levels)
@@ -169,7 +169,7 @@ def _amplitudes(value: Value, levels: int) -> tuple[complex, ...]:
 
 def _angle(value: Value) -> Expr:
     angle = shallow(as_expr(value))
-    if angle.sizes or any(isinstance(part, Cost) for part in walk(angle)):
+    if angle.sizes or mentions_cost(angle):
         raise CompileError("an angle cannot depend on variables", "multiply the operator by this")
     return as_expr(angle)
 

@@ -111,6 +111,6 @@ def possible_values(expr: Expr) -> Array:
             return totals
     low, high = np.clip(expr.bounds, -1e300, 1e300)
     if expr.integral and high - low < _MOST_VALUES:
-        return np.arange(np.ceil(low), high + 1)
+        return np.asarray(np.arange(np.ceil(low), high + 1))
     inside = [0.0] if expr.integral else [0.0, low + min(high - low, 1) / 3]
-    return np.clip([low, high, *inside], low, high)
+    return np.asarray(np.clip([low, high, *inside], low, high))

@@ -206,7 +206,9 @@ class Evaluator:
             try:
                 value = index(self.context, value, key)
             except CompileError as error:
-                raise error.place(self.place(subscript if any(subscript.tokens()) else node)) from None
+                raise error.place(
+                    self.place(subscript if any(subscript.tokens()) else node)
+                ) from None
         return value
 
     def _on_attribute(self, node: Node, local: Locals) -> Value:

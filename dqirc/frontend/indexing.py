@@ -73,7 +73,8 @@ def _index_by_expr(
     if found and found[0] % 1:
         raise CompileError(f"the index is {shown(found[0])}{found[1]}", "divide with `//`")
     if found or not size:
-        raise _out_of_range(*(found or (0, "")), size)
+        value, when = found or (0, "")
+        raise _out_of_range(value, when, size)
     low, high = (int(min(max(end, -size), size - 1)) for end in key.bounds)
 
     def options() -> Options:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from itertools import pairwise
 
 from lark.exceptions import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
@@ -57,7 +58,7 @@ def parse(source: Source) -> list[Node]:
     except UnexpectedInput as first:
         failure = offset_of_error(first)
         errors = [_explain(source, text, first, 0)]
-    for start, end in zip(ends, ends[1:], strict=False):
+    for start, end in pairwise(ends):
         if start > failure and len(errors) < MOST_ERRORS:
             try:
                 parse_with("source", text[start : end + 1])
@@ -82,7 +83,10 @@ def _advice(word: str, expected: set[str], line: str) -> tuple[str, str]:
     form = f"the form is `{_FORMS[keyword]}`" if keyword in _FORMS else "check the statement"
     if not word:
         return "the line ends too early", f"{form}; only brackets carry it over a line break"
-    for terminal, words, others in (("_VAR", TOP_WORDS, STEP_WORDS), ("MIX", STEP_WORDS, TOP_WORDS)):
+    for terminal, words, others in (
+        ("_VAR", TOP_WORDS, STEP_WORDS),
+        ("MIX", STEP_WORDS, TOP_WORDS),
+    ):
         if terminal in expected:
             if word in others:
                 side = "inside" if terminal == "_VAR" else "outside"

@@ -8,6 +8,7 @@ from typing import Any
 
 from dqirc.diagnostics import Location
 
+NO_ORIGIN = ("", 0, 0)
 Check = Callable[["Operation"], str | None]
 
 
@@ -159,6 +160,7 @@ class Builder:
         self,
         kind: OpDefinition,
         operands: Iterable[Value] = (),
+        /,
         *,
         regions: Iterable[Region] = (),
         location: Location | None = None,

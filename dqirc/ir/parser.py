@@ -14,7 +14,7 @@ from dqirc import limits
 from dqirc.diagnostics import CompileError, Source, did_you_mean, located
 from dqirc.grammars import Node, offset_of, offset_of_error, parse_with
 from dqirc.ir.attributes import BulkFormat
-from dqirc.ir.core import Module, OpDefinition, Operation, Region, Type, Value
+from dqirc.ir.core import NO_ORIGIN, Module, OpDefinition, Operation, Region, Type, Value
 from dqirc.ir.printer import FORMAT_VERSION
 
 _START = re.compile(r"(?:\s|//[^\n]*+)*+(?=module\b)")
@@ -81,6 +81,7 @@ class Parser:
             }
         regions = [self.region(region, depth + 1) for region in node.node(4).nodes()]
         operation = Operation(kind, operands, attributes, regions, location)
+        operation.origin = NO_ORIGIN
         if isinstance(origin, Node):
             file, line, column = origin.tokens()
             operation.origin = self.string(file), int(line), int(column)

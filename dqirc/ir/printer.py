@@ -65,7 +65,7 @@ class Printer:
             file, line, column = place.source.name, place.line, place.column
         else:
             return ""
-        return f" loc({json.dumps(file)}:{line}:{column})"
+        return f" loc({json.dumps(file)}:{line}:{column})" if line else ""
 
     def attribute(self, value: Any) -> str:
         if isinstance(value, bool | str):

@@ -1,0 +1,1 @@
+"""The circuits that a program without a `circuit` block compiles to."""

@@ -1,0 +1,102 @@
+"""The flags that say how to compile, which most commands share."""
+
+from __future__ import annotations
+
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
+from dataclasses import fields
+from math import isfinite
+from pathlib import Path
+from typing import NoReturn, get_args
+
+from dqirc import limits
+from dqirc.diagnostics import Source, printable
+from dqirc.effort import Effort, Objective
+from dqirc.files import decode, read_source
+from dqirc.frontend.program import Unparsed
+from dqirc.options import Options
+
+
+class Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(
+            2, f"{self.prog}: error: {printable(message)}\n  help: see `{self.prog} --help`\n"
+        )
+
+
+def at_least(least: int) -> Callable[[str], int]:
+    def count(text: str) -> int:
+        if not text.isdecimal() or len(text) > 18 or int(text) < least:
+            raise ArgumentTypeError(f"`{text}` is not a whole number from {least}")
+        return int(text)
+
+    return count
+
+
+def real(text: str) -> float:
+    try:
+        if isfinite(float(text)):
+            return float(text)
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"`{text}` is not a finite number")
+
+
+def assignment(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals or not name.strip() or not value.strip():
+        raise ArgumentTypeError(f"`{text}` is not NAME=VALUE")
+    return name.strip(), value.strip()
+
+
+def _binding(text: str) -> tuple[str, float]:
+    name, value = assignment(text)
+    return name.replace("[", "_").replace("]", ""), real(value)
+
+
+def add_program_flags(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "-D",
+        dest="constants",
+        metavar="NAME=VALUE",
+        type=assignment,
+        action="append",
+        default=[],
+        help="replace the value of a `const` (repeatable)",
+    )
+
+
+def add_compile_flags(parser: ArgumentParser) -> None:
+    add_program_flags(parser)
+    flag = parser.add_argument_group("how to compile").add_argument
+    flag("--encoding", help="auto (default), binary, gray, onehot, domain-wall or block-unary:G")
+    flag("--layers", metavar="P", type=at_least(0), help="rounds of cost and mixer (default 1)")
+    flag(
+        "--bind",
+        metavar="NAME=VALUE",
+        type=_binding,
+        action="append",
+        default=[],
+        help="fix a parameter (repeatable)",
+    )
+    flag("--exact", action="store_true", help="the paper's lowering, on invalid codewords too")
+    flag("--optimize", choices=get_args(Objective), help="what to make small (default depth)")
+    flag("-O", dest="effort", type=int, choices=get_args(Effort), help="search effort (default 2)")
+    flag("--max-qubits", metavar="N", type=at_least(1), help="the qubits that may be used")
+    flag("--widen", action="store_true", help="widen domains to powers of 2 against a penalty")
+    flag("--pass-pipeline", metavar="PASSES", help="run these passes in place of the default ones")
+
+
+def options_from(arguments: Namespace) -> Options:
+    given = {field.name: getattr(arguments, field.name, None) for field in fields(Options)}
+    given["constants"] = {name: Unparsed(text) for name, text in arguments.constants}
+    given["bind"] = dict(given["bind"] or ())
+    return Options(**{name: value for name, value in given.items() if value is not None})
+
+
+def read_input(name: str) -> tuple[Source, Path]:
+    """The text, and the folder that its data files are relative to."""
+    if name == "-":
+        return decode(sys.stdin.buffer.read(limits.FILE_BYTES.most + 1), "<stdin>"), Path()
+    return read_source(Path(name)), Path(name).parent

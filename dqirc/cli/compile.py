@@ -1,0 +1,116 @@
+"""`dqirc prog.dqir`: the compiler itself."""
+
+from __future__ import annotations
+
+import json
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from time import perf_counter
+
+from dqirc import driver, hamiltonian
+from dqirc.cli.arguments import add_compile_flags, options_from, read_input
+from dqirc.cli.output import write_outputs
+from dqirc.cli.terminal import progress_bars
+from dqirc.diagnostics import UsageError, did_you_mean
+from dqirc.dialects.modules import print_module, stage_of
+from dqirc.emit.layout import layout_of
+from dqirc.emit.qasm import qasm
+from dqirc.emit.stats import format_stats, stats_of
+from dqirc.ir.core import Module
+from dqirc.options import Options
+from dqirc.pipeline.manager import require_stage, run_passes
+from dqirc.pipeline.registry import pass_named, registered
+from dqirc.pipeline.text import format_pipeline, option_defaults, parse_pipeline, spell
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("program", nargs="?", help="source or printed IR; - is standard input")
+    add_compile_flags(parser)
+    flag = parser.add_argument_group("what to write").add_argument
+    flag("-o", "--output", metavar="FILE", help="default: standard output")
+    flag(
+        "--emit", choices=["qasm3", "qasm2", "ir", "pauli"], default="qasm3", help="default: qasm3"
+    )
+    flag("--no-penalties", action="store_true", help="with --emit pauli, the bare objective")
+    flag("--layout", metavar="FILE", help="write the layout as JSON")
+    flag("--stats", action="store_true", help="report qubits, depth and choices on standard error")
+    flag("--json", action="store_true", help="with --stats, report as JSON")
+    flag = parser.add_argument_group("looking inside").add_argument
+    flag("--list-passes", action="store_true", help="list the registered passes and stop")
+    flag("--print-pipeline", action="store_true", help="print the pipeline and stop")
+    flag("--print-ir-after", metavar="PASS", action="append", default=[], help="to standard error")
+    flag("--print-ir-after-all", action="store_true", help="the same after every pass")
+    flag("--timing", action="store_true", help="report each pass's time on standard error")
+
+
+def run(arguments: Namespace) -> int:
+    options = options_from(arguments)
+    default = hamiltonian.PIPELINE if arguments.emit == "pauli" else driver.DEFAULT_PIPELINE
+    passes = driver.pipeline_for("dqir", options, default)
+    if arguments.list_passes or arguments.print_pipeline:
+        print(_pass_list() if arguments.list_passes else format_pipeline(passes))
+        return 0
+    _check_call(arguments, [step.name for step in passes])
+    timings: list[tuple[str, float]] = []
+
+    def observe(name: str, module: Module, seconds: float) -> None:
+        timings.append((name, seconds))
+        if arguments.print_ir_after_all or name in arguments.print_ir_after:
+            print(f"// IR after {name}\n{print_module(module)}", end="", file=sys.stderr)
+
+    source, folder = read_input(arguments.program)
+    with progress_bars():
+        start = perf_counter()
+        loaded = driver.load(source, folder, options)
+        module = loaded.module
+        timings.append(("parse", perf_counter() - start))
+        run_passes(module, driver.pipeline_for(stage_of(module), options, default), observe)
+        start = perf_counter()
+        outputs = [(arguments.output, _emitted(module, arguments, options))]
+    if arguments.layout:
+        if stage_of(module) == "dqir":
+            require_stage(module, "pauli", "--layout")
+        outputs.append((arguments.layout, json.dumps(layout_of(module)) + "\n"))
+    write_outputs(outputs, [Path(arguments.program), *loaded.files])
+    timings.append(("emit", perf_counter() - start))
+    if arguments.stats:
+        stats = stats_of(module)
+        sys.stderr.write(json.dumps(stats) + "\n" if arguments.json else format_stats(stats))
+    if arguments.timing:
+        for name, seconds in [*timings, ("total", sum(seconds for _, seconds in timings))]:
+            print(f"{seconds:8.3f} s  {name}", file=sys.stderr)
+    return 0
+
+
+def _check_call(arguments: Namespace, names: list[str]) -> None:
+    if arguments.program is None:
+        raise UsageError("no program is given", "try `dqirc prog.dqir -o out.qasm`, or --help")
+    if arguments.no_penalties and arguments.emit != "pauli":
+        raise UsageError("--no-penalties goes with --emit pauli", "add that, or leave it out")
+    for name in arguments.print_ir_after:
+        if name not in names:
+            mend = did_you_mean(name, names, "see --print-pipeline")
+            raise UsageError(f"the pipeline has no pass `{name}`", mend)
+
+
+def _emitted(module: Module, arguments: Namespace, options: Options) -> str:
+    if arguments.emit == "ir":
+        return print_module(module)
+    if arguments.emit == "pauli":
+        if stage_of(module) == "dqir":
+            run_passes(module, parse_pipeline("choose-encodings", vars(options)))
+        return hamiltonian.hamiltonian(module, options, penalties=not arguments.no_penalties).json()
+    require_stage(module, "gate", f"--emit {arguments.emit}")
+    return qasm(module, int(arguments.emit[-1]))
+
+
+def _pass_list() -> str:
+    lines = []
+    for name in registered():
+        kind = pass_named(name)
+        defaults = option_defaults(kind).items()
+        options = " ".join(f"{key.replace('_', '-')}={spell(value)}" for key, value in defaults)
+        summary = (kind.__doc__ or "").strip().partition("\n")[0]
+        lines += [f"{name:<22}{summary}", *[f"{'':<22}{{{options}}}"] * bool(options)]
+    return "\n".join(lines)

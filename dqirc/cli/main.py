@@ -1,0 +1,75 @@
+"""The entry point: picks the command, and turns each failure into a message and an exit code."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from io import TextIOWrapper
+
+from dqirc.diagnostics import CompileError, CompileWarning, UsageError
+
+INTERRUPTED, PIPE_CLOSED = 130, 141
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exit 0 on success, 1 for an error in the input, and 2 for a wrong call."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            warnings.simplefilter("always", CompileWarning)
+            warnings.showwarning = _WarningPrinter()
+            code = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        sys.stdout.flush()
+        return code
+    except CompileError as error:
+        print(error, file=sys.stderr)
+        return 2 if isinstance(error, UsageError) else 1
+    except MemoryError:
+        print(CompileError("out of memory", "try a smaller problem"), file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes once more as it exits, and would complain again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
+    except OSError as error:
+        print(CompileError(str(error), "check the disk and the permissions"), file=sys.stderr)
+        return 1
+
+
+def console() -> int:
+    """`main`, with the settings that only a process of its own may have."""
+    # The matrices here are small, so starting a pool of threads for them only costs time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    return main()
+
+
+class _WarningPrinter:
+    def __init__(self) -> None:
+        self.shown: set[str] = set()
+
+    def __call__(self, message: Warning | str, *details: object, **more: object) -> None:
+        if str(message) not in self.shown:
+            self.shown.add(str(message))
+            print(message, file=sys.stderr)
+
+
+def _dispatch(arguments: list[str]) -> int:
+    from dqirc import __version__
+    from dqirc.cli.arguments import Parser
+    from dqirc.driver import compiling
+
+    parser = Parser(prog="dqirc", description="Compile a .dqir problem to OpenQASM 3.")
+    parser.add_argument("--version", action="version", version=f"dqirc {__version__}")
+    command = import_module("dqirc.cli.compile")
+    command.configure(parser)
+    with compiling():
+        return int(command.run(parser.parse_args(arguments)))

@@ -1,0 +1,26 @@
+"""Giving parameters their values, at any stage."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from math import isfinite
+
+from dqirc.diagnostics import CompileError, did_you_mean
+from dqirc.dialects import dqir
+from dqirc.ir.core import Module, Operation
+
+
+def bind(module: Module, values: Mapping[str, float]) -> None:
+    parameters = {op["name"]: op for op in module.find(dqir.PARAM)}
+    constants = {}
+    for name, value in values.items():
+        if name not in parameters:
+            known = f"it has {', '.join(list(parameters)[:12]) or 'none'}"
+            mend = did_you_mean(name, parameters, known)
+            raise CompileError(f"the circuit has no parameter `{name}`", mend)
+        if not isfinite(value):
+            raise CompileError(f"`{name}` cannot be {value}", "give a finite angle in radians")
+        constant = Operation(dqir.CONSTANT, attributes={"value": float(value)})
+        parameters[name].result.replace_with(constant.result)
+        constants[parameters[name]] = constant
+    module.operations = [constants.get(op, op) for op in module.operations]

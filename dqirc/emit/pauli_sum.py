@@ -1,0 +1,64 @@
+"""An operator as a list of Pauli strings, for tools that take a Hamiltonian."""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from dqirc.algebra.operator import Operator
+from dqirc.bits import ones
+from dqirc.constraints.weights import above
+from dqirc.lowering.target import Target
+from dqirc.pauli.validity import validity_strings
+
+Term = tuple[str, list[int], complex]
+
+
+@dataclass(frozen=True)
+class PauliSum:
+    qubits: int
+    terms: list[Term]
+
+    def json(self) -> str:
+        """JSON has no complex numbers, so those are strings that `complex()` reads."""
+        rows = (
+            json.dumps([letters, qubits, str(c).strip("()") if c.imag else c.real])
+            for letters, qubits, c in self.terms
+        )
+        return f'{{"qubits": {self.qubits}, "terms": [\n' + ",\n".join(rows) + "\n]}\n"
+
+
+def pauli_sum(operator: Operator, target: Target, *, penalise_invalid: bool) -> PauliSum:
+    total: dict[tuple[str, tuple[int, ...]], complex] = defaultdict(float)
+    lowered = target.z_strings(operator)
+    total["", ()] = lowered.constant
+    for terms in lowered.terms:
+        for letters, qubits, coefficient in terms.placed(target.registers):
+            total[letters, tuple(qubits)] += coefficient
+    if penalise_invalid:
+        for code, register, weight in zip(
+            target.codes, target.registers, _validity_weights(total, target.registers), strict=True
+        ):
+            for mask, coefficient in validity_strings(code).items():
+                places = tuple(register[qubit] for qubit in ones(mask))
+                total["Z" * len(places), places] += weight * coefficient
+    kept = [(letters, list(qubits), c) for (letters, qubits), c in total.items() if c]
+    qubit_count = max(1, sum(map(len, target.registers)))
+    return PauliSum(qubit_count, sorted(kept, key=lambda t: (len(t[1]), t[1])) or [("", [], 0.0)])
+
+
+def _validity_weights(
+    total: dict[tuple[str, tuple[int, ...]], complex], registers: Sequence[Sequence[int]]
+) -> list[float]:
+    """Changing one register moves the energy by at most twice the strings that touch it.
+
+    With a weight above that, mending any invalid codeword lowers the energy.
+    """
+    owner = {qubit: index for index, register in enumerate(registers) for qubit in register}
+    swings = [0.0] * len(registers)
+    for (_, qubits), coefficient in total.items():
+        for index in {owner[qubit] for qubit in qubits}:
+            swings[index] += 2 * abs(coefficient)
+    return [above(swing) for swing in swings]

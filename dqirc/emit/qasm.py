@@ -1,0 +1,76 @@
+"""OpenQASM 3 and 2, flat: one gate call a statement."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Mapping
+from functools import cache
+from math import isfinite
+
+from dqirc.circuits.angle import Angle
+from dqirc.circuits.gates import NAMES, Gates
+from dqirc.diagnostics import CompileError
+from dqirc.dialects.circuits import read_circuit
+from dqirc.dialects.programs import parameters_of
+from dqirc.emit.layout import layout_of
+from dqirc.emit.names import BITS, QUBITS, qasm_names
+from dqirc.ir.core import Module
+
+LAYOUT_COMMENT = "// dqirc layout: "
+STATEMENT_COMMENT = "// statement "
+
+
+def qasm(module: Module, version: int) -> str:
+    circuit, layout = read_circuit(module), layout_of(module)
+    names, qubits = qasm_names(parameters_of(module)), layout["qubits"]
+    # JSON in ASCII has no line breaks, so no name can leave the comment.
+    comment = LAYOUT_COMMENT + json.dumps(layout)
+    if version == 3:
+        lines = ["OPENQASM 3.0;", 'include "stdgates.inc";', comment]
+        lines += (f"input float[64] {name};" for name in names.values())
+        lines += [f"qubit[{qubits}] {QUBITS};", *[f"bit[{qubits}] {BITS};"] * circuit.measured]
+        measure = f"{BITS} = measure {QUBITS};"
+    elif names:
+        flags = " ".join(f"--bind {name}=0.5" for name in list(names)[:4])
+        raise CompileError("OpenQASM 2 has no parameters", f"give each a value: {flags}")
+    else:
+        lines = ["OPENQASM 2.0;", 'include "qelib1.inc";', comment, f"qreg {QUBITS}[{qubits}];"]
+        lines += [f"creg {BITS}[{qubits}];"] * circuit.measured
+        measure = f"measure {QUBITS} -> {BITS};"
+    statement = None
+    for step in circuit.steps:
+        assert isinstance(step.action, Gates)
+        if step.statement not in (None, statement):
+            statement = step.statement
+            lines.append(f"{STATEMENT_COMMENT}{statement}")
+        lines += _calls(step.action, names, qubits)
+    return "\n".join([*lines, *[measure] * circuit.measured, ""])
+
+
+def _calls(gates: Gates, names: Mapping[str, str], qubits: int) -> Iterator[str]:
+    wires = [f"{QUBITS}[{qubit}]" for qubit in range(qubits)]
+
+    @cache
+    def head(kind: int, factor: float, slot: int) -> str:
+        if slot < 0:
+            return NAMES[kind]
+        return f"{NAMES[kind]}({_angle(gates.angles[slot].scaled(factor), names)})"
+
+    columns = gates.kinds, gates.controls, gates.targets, gates.factors, gates.slots
+    for kind, control, target, factor, slot in zip(*(c.tolist() for c in columns), strict=True):
+        operands = wires[target] if control < 0 else f"{wires[control]}, {wires[target]}"
+        yield f"{head(kind, factor, slot)} {operands};"
+
+
+def _angle(angle: Angle, names: Mapping[str, str]) -> str:
+    terms = [f"{_literal(weight)}*{names[name]}" for name, weight in angle.weights]
+    if angle.offset or not terms:
+        terms.append(_literal(angle.offset))
+    return " + ".join(terms).replace("+ -", "- ")
+
+
+def _literal(number: float) -> str:
+    if not isfinite(number):
+        raise CompileError("an angle is too large for a float", "scale the cost or the angle down")
+    text = repr(number + 0.0)
+    return text if "." in text else text.replace("e", ".0e")

@@ -1,0 +1,90 @@
+"""The qubits that a program is lowered onto, and what is known of the states they hold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+
+from dqirc.algebra.operator import Operator
+from dqirc.diagnostics import CompileError, UsageError, located
+from dqirc.effort import Effort, Objective
+from dqirc.encodings.code import Code
+from dqirc.encodings.named import code_for, encoding_named
+from dqirc.model.problem import Variable
+from dqirc.pauli.diagonal import Freedom, ZSum, z_strings
+
+
+@dataclass(frozen=True)
+class LoweringOptions:
+    """What the passes that lower a program, or try lowering it, have in common."""
+
+    encoding: str = "auto"
+    exact: bool = False
+    optimize: Objective = "depth"
+    effort: Effort = 2
+    max_qubits: int | None = None
+
+    def __post_init__(self) -> None:
+        try:
+            if self.encoding != "auto":
+                encoding_named(self.encoding)
+        except CompileError as error:
+            raise UsageError(error.diagnostics[0].message, error.diagnostics[0].mend) from None
+
+
+def code_of(variable: Variable) -> Code:
+    assert variable.encoding is not None
+    with located(variable.location):
+        return code_for(variable.encoding, variable.levels, variable.codewords)
+
+
+class Target:
+    """Ancillas are numbered after the variables, and count as variables of two levels."""
+
+    def __init__(self, codes: Sequence[Code], freedom: Freedom, options: LoweringOptions) -> None:
+        self.codes = list(codes)
+        self.freedom = freedom
+        self.options = options
+        starts = list(accumulate((code.width for code in codes), initial=0))
+        self.registers = [tuple(range(start, end)) for start, end in pairwise(starts)]
+        self._qubits = self._in_use = starts[-1]
+        self._next = len(codes)
+        self._lowered: dict[Operator, ZSum] = {}
+        self._check_room(0, "these encodings need")
+
+    @property
+    def spare(self) -> int | None:
+        """How many more ancillas the qubit budget allows, if there is one."""
+        most = self.options.max_qubits
+        return None if most is None else most - self._in_use
+
+    def _check_room(self, count: int, subject: str) -> None:
+        if self.spare is not None and count > self.spare:
+            raise CompileError(
+                f"{subject} {self._in_use + count} qubits",
+                f"raise --max-qubits from {self.options.max_qubits}, or use a compact encoding",
+            )
+
+    @contextmanager
+    def ancillas(self, count: int) -> Iterator[list[int]]:
+        """Borrow ancillas in the state 0, to be given back in it."""
+        self._check_room(count, "with its ancillas, this needs")
+        while len(self.codes) < self._next + count:
+            self.codes.append(code_for("binary", 2))
+            self.registers.append((self._qubits,))
+            self._qubits += 1
+        borrowed = list(range(self._next, self._next + count))
+        self._next, self._in_use = self._next + count, self._in_use + count
+        yield borrowed
+        self._next, self._in_use = self._next - count, self._in_use - count
+
+    def qubits(self, variables: Sequence[int]) -> list[int]:
+        return [qubit for variable in variables for qubit in self.registers[variable]]
+
+    def z_strings(self, function: Operator) -> ZSum:
+        if function not in self._lowered:
+            lowered = z_strings(function, self.codes, self.freedom, self.options.effort)
+            self._lowered[function] = lowered
+        return self._lowered[function]

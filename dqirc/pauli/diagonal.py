@@ -1,0 +1,202 @@
+"""Lowering a function of variables to Z strings, once for each distinct block."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from math import prod
+from typing import NamedTuple
+
+import numpy as np
+
+from dqirc.algebra.factors import Factor, joint_table
+from dqirc.algebra.merging import SCALE_GAP, Term, scale_bands
+from dqirc.algebra.operator import Monomial, Operator
+from dqirc.algebra.table import Table, without_noise
+from dqirc.arrays import Array
+from dqirc.effort import Effort
+from dqirc.encodings.code import Code
+from dqirc.pauli.bases import textbook, transform
+from dqirc.pauli.collector import Collector, Masks
+from dqirc.pauli.forms import Form, outer
+from dqirc.pauli.sparse import FormSearch, noise_of
+from dqirc.pauli.terms import PauliTerms
+
+
+@dataclass(frozen=True)
+class Freedom:
+    """What is known of the states that an operator will meet.
+
+    `valid`: every variable holds a codeword. `groups`: variables with the same entry have
+    different levels. `local`: keep strings light, as no scheduler will share their parities.
+    """
+
+    valid: bool
+    groups: Mapping[int, int] = field(default_factory=dict)
+    local: bool = False
+
+
+class ZSum(NamedTuple):
+    terms: list[PauliTerms]
+    constant: float
+
+
+class _Kind(NamedTuple):
+    """What decides a term's form: its tables, and the codes and order of its variables."""
+
+    tables: tuple[Table, ...]
+    codes: tuple[Code, ...]
+    order: tuple[int, ...]
+    distinct: bool
+
+
+def z_strings(operator: Operator, codes: Sequence[Code], freedom: Freedom, effort: Effort) -> ZSum:
+    """For a classical operator with no wide function."""
+    lowering = _Lowering(codes, freedom, effort)
+    for band in scale_bands([part for term in operator.terms.items() for part in _by_scale(term)]):
+        lowering.add_band(band)
+    return ZSum(lowering.collector.terms(), lowering.constant)
+
+
+def _by_scale(term: Term) -> Iterator[Term]:
+    """A table with a wide gap between the sizes of its entries is two tables."""
+    monomial, coefficient = term
+    for place, (scope, table) in enumerate(monomial.factors):
+        if cut := table.gap_above(SCALE_GAP):
+            for part in (np.abs(table.array) >= cut, np.abs(table.array) < cut):
+                factors = list(monomial.factors)
+                factors[place] = Factor(scope, Table.of(table.array * part))
+                yield from _by_scale((Monomial(tuple(factors)), coefficient))
+            return
+    yield term
+
+
+class _Lowering:
+    def __init__(self, codes: Sequence[Code], freedom: Freedom, effort: Effort) -> None:
+        self.codes = codes
+        self.freedom = freedom
+        self.search = FormSearch(effort)
+        self.collector = Collector([code.width for code in codes])
+        self.constant = 0.0
+        self.solved: dict[object, tuple[Array, Form]] = {}
+        self.exposed: dict[int, set[int]] = defaultdict(set)
+        # For each variable, the sum of what depends on it alone, and the size of the summands.
+        self.lines: dict[int, tuple[Array, float]] = {}
+
+    def add_band(self, terms: list[Term]) -> None:
+        kinds: dict[_Kind, list[tuple[list[int], float]]] = defaultdict(list)
+        for monomial, coefficient in terms:
+            scope = [variable for factor in monomial.factors for variable in factor.scope]
+            if not scope:
+                self.constant += coefficient.real
+            elif len(scope) == 1 and self.freedom.valid:
+                self._add_line(scope[0], coefficient.real * monomial.factors[0].table.array)
+            else:
+                kinds[self._kind(monomial, scope)].append((sorted(scope), coefficient.real))
+        joins = [scope for found in kinds.values() for scope, _ in found]
+        touched = len({variable for scope in joins for variable in scope})
+        reuse = 0.01 if self.freedom.local else sum(map(len, joins)) / max(touched, 1)
+        for kind, found in kinds.items():
+            rows, weights = zip(*found, strict=True)
+            self._add_form(self._form(kind, reuse), np.array(rows), np.array(weights))
+        self._flush_lines()
+
+    def _kind(self, monomial: Monomial, scope: list[int]) -> _Kind:
+        groups = self.freedom.groups
+        return _Kind(
+            tuple(factor.table for factor in monomial.factors),
+            tuple(self.codes[variable] for variable in scope),
+            tuple(sorted(range(len(scope)), key=scope.__getitem__)),
+            len(scope) == 2 and groups.get(scope[0], -1) == groups.get(scope[1], -2),
+        )
+
+    def _form(self, kind: _Kind, reuse: float) -> Form:
+        tables = [table.array for table in kind.tables]
+        if kind.distinct and len(tables) == 2 and prod(map(len, tables)) <= 256:
+            tables = [joint_table(tuple(Factor((i,), t) for i, t in enumerate(kind.tables)))]
+        forms, start = [], 0
+        for table in tables:
+            codes = kind.codes[start : start + table.ndim]
+            start += table.ndim
+            distinct = kind.distinct and table.ndim == 2
+            solve = partial(self._solve, codes=codes, reuse=reuse, distinct=distinct)
+            forms.append(self._up_to_scale(table, (codes, distinct), solve))
+        return outer(forms).transposed(kind.order)
+
+    def _solve(self, values: Array, codes: Sequence[Code], reuse: float, distinct: bool) -> Form:
+        if not self.freedom.valid:
+            form = transform(values, [partial(textbook, code) for code in codes])
+            return form.pruned(2.0**-50 * np.abs(values).max())
+        if len(codes) == 1:
+            return self.search.factor(values, codes[0], reuse)
+        return self.search.table(values, codes, reuse, distinct)
+
+    def _up_to_scale(self, values: Array, key: object, solve: Callable[[Array], Form]) -> Form:
+        """Solve tables that are multiples of each other once."""
+        peak = np.abs(values).argmax()
+        key = key, (np.round(values / values.flat[peak], 9) + 0.0).tobytes()
+        if key in self.solved:
+            known, form = self.solved[key]
+            ratio = float(values.flat[peak] / known.flat[peak])
+            if np.abs(ratio * known - values).max() <= noise_of(values):
+                return form.scaled(ratio)
+        self.solved[key] = values, solve(values)
+        return self.solved[key][1]
+
+    def _add_form(self, form: Form, rows: Array, weights: Array) -> None:
+        parts: dict[tuple[int, ...], list[tuple[Masks, float]]] = defaultdict(list)
+        for string, coefficient in form.items():
+            axes = tuple(axis for axis, mask in enumerate(string) if mask)
+            parts[axes].append((tuple(mask for mask in string if mask), coefficient))
+        for axes, found in parts.items():
+            strings, coefficients = zip(*found, strict=True)
+            if not axes:
+                self.constant += coefficients[0] * float(weights.sum())
+            elif len(axes) == 1 and self.freedom.valid:
+                self._add_lines(found, rows[:, axes[0]], weights)
+            else:
+                self.collector.add(strings, np.array(coefficients), rows[:, axes], weights)
+                for place, axis in enumerate(axes):
+                    masks = {string[place] for string in strings}
+                    for variable in set(rows[:, axis].tolist()):
+                        self.exposed[variable] |= masks
+
+    def _add_lines(self, found: list[tuple[Masks, float]], column: Array, weights: Array) -> None:
+        code = self.codes[column[0]]
+        values = np.sum([c * code.signs(mask) for (mask,), c in found], axis=0)
+        size = sum(abs(coefficient) for _, coefficient in found)
+        totals, sizes = np.bincount(column, weights), np.bincount(column, np.abs(weights))
+        for variable in np.unique(column).tolist():
+            self._add_line(variable, totals[variable] * values, sizes[variable] * size)
+
+    def _add_line(self, variable: int, values: Array, size: float = 0.0) -> None:
+        total, before = self.lines.get(variable, (np.zeros(len(values)), 0.0))
+        self.lines[variable] = total + values, before + size
+
+    def _flush_lines(self) -> None:
+        """Write each variable's own part in the parities that its blocks expose anyway."""
+        alike: dict[tuple[int, Masks, bytes], list[int]] = defaultdict(list)
+        for variable, (values, size) in sorted(self.lines.items()):
+            self.constant += values[0]
+            varying = without_noise(values - values[0], size)
+            if not varying.any():
+                continue
+            code, exposed = self.codes[variable], frozenset(self.exposed[variable])
+            price = partial(_line_price, exposed)
+            solve = partial(self.search.line, code=code, price=price)
+            noise = max(noise_of(values), 2.0**-49 * size)
+            form = self._up_to_scale(varying, (code, exposed), solve).pruned(noise)
+            self.constant += form.coefficients[0]
+            if rest := form.coefficients[1:].tobytes():
+                alike[code.width, form.masks[0][1:], rest].append(variable)
+        for (_, masks, rest), found in alike.items():
+            strings = [(mask,) for mask in masks]
+            self.collector.add(strings, np.frombuffer(rest), np.c_[found], np.ones(len(found)))
+        self.lines.clear()
+
+
+def _line_price(exposed: frozenset[int], form: Form) -> float:
+    weights = ((mask, mask.bit_count()) for mask in form.masks[0][1:])
+    return sum(0.1 * w if w == 1 or mask in exposed else w for mask, w in weights)

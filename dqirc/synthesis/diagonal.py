@@ -1,0 +1,145 @@
+"""Rotations about Z strings. They commute, so any network that meets all the parities will do."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+from dqirc.bits import scatter
+from dqirc.circuits.angle import Angle
+from dqirc.circuits.gates import Gate, Gates, cx, rotation
+from dqirc.effort import scaled
+from dqirc.pauli.terms import PauliTerms, Registers
+from dqirc.progress import tracked
+from dqirc.rounds import rounds_of
+from dqirc.synthesis.blocks import Blocks, rebased
+from dqirc.synthesis.network import Network, relabelled
+from dqirc.synthesis.patterns import Masks, PatternSolver
+from dqirc.synthesis.phases import by_phases
+from dqirc.synthesis.tiling import by_tiles
+
+# Past this many terms the circuit is too large to work on gate by gate, and is only tiled.
+_WHOLE_TERMS = 8_000
+# To save CX gates it is worth working longer, as long as the parities fit in this many bits.
+_WHOLE_BITS = 2**31
+_SEARCH_WIRES = 12
+
+# The strings on each tuple of registers.
+BlockSet = dict[tuple[int, ...], set[Masks]]
+
+
+def diagonal_gates(
+    sums: Sequence[tuple[PauliTerms, Angle]], registers: Registers, solver: PatternSolver
+) -> Gates:
+    angles = list(dict.fromkeys(angle for _, angle in sums))
+    batches = [
+        Blocks(
+            tuple(tuple(part.z for part in parts) for parts in terms.strings),
+            terms.rows,
+            2 * terms.coefficients,
+            angles.index(angle),
+        )
+        for terms, angle in sums
+    ]
+    size = sum(batch.factors.size for batch in batches)
+    wires = sum(map(len, registers))
+    small = size <= scaled(_WHOLE_TERMS, solver.effort)
+    carried = solver.objective == "cx" and solver.effort > 1 and size * wires <= _WHOLE_BITS
+    distinct = all(len(set(batch.strings)) == len(batch.strings) for batch in batches)
+    if distinct and not small:
+        narrow = all(batch.rows.shape[1] <= 2 and len(batch.strings) < 256 for batch in batches)
+        if not (carried and narrow):
+            return by_tiles(batches, registers, angles, solver)
+    return _as_a_whole(batches, registers, angles, solver)
+
+
+def _as_a_whole(
+    batches: Sequence[Blocks], registers: Registers, angles: Sequence[Angle], solver: PatternSolver
+) -> Gates:
+    @cache
+    def placed(register: int, mask: int) -> int:
+        return scatter(mask, registers[register])
+
+    turns: dict[int, list[tuple[float, Angle]]] = defaultdict(list)
+    for batch in batches:
+        for row, factors in zip(batch.rows.tolist(), batch.factors.tolist(), strict=True):
+            for string, factor in zip(batch.strings, factors, strict=True):
+                turns[sum(map(placed, row, string))].append((factor, angles[batch.slot]))
+    parities, rotations = list(turns), list(turns.values())
+    networks = _networks(batches, registers, parities, solver)
+    gates: list[Gate] = []
+    for control, target in solver.best(networks, parities, sum(map(len, registers))).gates:
+        if control >= 0:
+            gates.append(cx(control, target))
+        else:
+            gates += (rotation("z", target, *turn) for turn in rotations[~control])
+    return Gates.of(gates)
+
+
+def _networks(
+    batches: Sequence[Blocks], registers: Registers, parities: list[int], solver: PatternSolver
+) -> Iterator[Network]:
+    blocks = _block_set(batches)
+    if len(blocks) > 1 and all(len(row) <= 2 for row in blocks):
+        terms = [
+            [half for half in zip(row, string, strict=True) if half[1]]
+            for row, strings in blocks.items()
+            for string in sorted(strings)
+        ]
+        if (found := by_phases(terms, registers, solver.graph, 24)) is not None:
+            yield found
+    entry, moved = rebased(batches, registers)
+    yield entry + _by_blocks(_block_set(moved), registers, solver) + entry[::-1]
+    wires = {wire for row in blocks for register in row for wire in registers[register]}
+    if len(wires) <= _SEARCH_WIRES and sum(len(row) > 1 for row in blocks) > 1:
+        yield from solver.searched(parities, 0.5)
+
+
+def _block_set(batches: Sequence[Blocks]) -> BlockSet:
+    blocks: BlockSet = defaultdict(set)
+    for batch in batches:
+        for row in batch.rows.tolist():
+            blocks[tuple(row)].update(batch.strings)
+    return blocks
+
+
+def _by_blocks(blocks: BlockSet, registers: Registers, solver: PatternSolver) -> Network:
+    patterns = {
+        row: (tuple(len(registers[register]) for register in row), tuple(sorted(strings)))
+        for row, strings in _nested(blocks).items()
+    }
+    counts = Counter(patterns.values())
+    loads = {pattern: len(pattern[1]) * count for pattern, count in counts.items()}
+    left, networks = sum(loads.values()), {}
+    for pattern in tracked(sorted(loads, key=lambda p: -loads[p]), "synthesising blocks"):
+        networks[pattern] = solver.block(*pattern, 0.9 * loads[pattern] / left).network
+        left -= loads[pattern]
+    rows = list(patterns)
+    gates: Network = []
+    for _, row in sorted(zip(rounds_of(rows), rows, strict=True)):
+        gates += relabelled(networks[patterns[row]], [q for r in row for q in registers[r]])
+    return gates
+
+
+def _nested(blocks: BlockSet) -> BlockSet:
+    """Each block inside a larger one on the same registers, whose frames pass by its parities."""
+    hosts: BlockSet = {}
+    hosts_with: dict[int, list[tuple[int, ...]]] = defaultdict(list)
+    guests: Counter[tuple[int, ...]] = Counter()
+    for row in sorted(blocks, key=lambda row: -len(row)):
+        strings = {string for string in blocks[row] if sum(map(int.bit_count, string)) > 1}
+        if not strings:
+            continue
+        larger = [h for h in hosts_with[row[0]] if len(h) > len(row) and set(row) <= set(h)]
+        if larger:
+            host = min(larger, key=lambda host: (guests[host], host[0] != row[0]))
+            guests[host] += 1
+            for string in strings:
+                masks = dict(zip(row, string, strict=True))
+                hosts[host].add(tuple(masks.get(register, 0) for register in host))
+        else:
+            hosts[row] = strings
+            for register in row:
+                hosts_with[register].append(row)
+    return hosts

@@ -1,0 +1,93 @@
+"""The parities that a few wires hold, and short ways to change them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import permutations
+
+from dqirc.bits import Span, ones
+from dqirc.synthesis.network import Network
+
+_GREEDY_WIDTH = 12
+
+
+class Frame:
+    def __init__(self, width: int) -> None:
+        self.parities = [1 << wire for wire in range(width)]
+        self.history: Network = []
+        self._recipes = list(self.parities)
+
+    def apply(self, control: int, target: int) -> None:
+        self.parities[target] ^= self.parities[control]
+        self._recipes = [r ^ 1 << control if r >> target & 1 else r for r in self._recipes]
+        self.history.append((control, target))
+
+    def recipe(self, parity: int) -> int:
+        """The wires whose parities add up to this one."""
+        found = 0
+        for bit in ones(parity):
+            found ^= self._recipes[bit]
+        return found
+
+    def expose(self, wanted: Iterable[int]) -> Network:
+        """Bring independent parities onto wires, lightest first, and give the gates for that."""
+        start, locked = len(self.history), 0
+        left = {parity: self.recipe(parity) for parity in wanted}
+        while left:
+            parity = min(left, key=lambda p: (left[p].bit_count(), -p))
+            recipe = left.pop(parity)
+            while recipe.bit_count() > 1:
+                control, target = self._best_step(recipe, locked, list(left.values()))
+                self.apply(control, target)
+                recipe ^= 1 << control
+                left = {p: r ^ 1 << control if r >> target & 1 else r for p, r in left.items()}
+            locked |= recipe
+        return self.history[start:]
+
+    def _best_step(self, recipe: int, locked: int, others: Sequence[int]) -> tuple[int, int]:
+        """The CX within `recipe` that most lightens the others, on the wires idle the longest."""
+        recent = {wire: age for age, gate in enumerate(self.history[-64:]) for wire in gate}
+        wires = sorted(ones(recipe), key=lambda wire: recent.get(wire, -1))
+        targets = [wire for wire in wires if not locked >> wire & 1][:4]
+
+        def harm(step: tuple[int, int]) -> int:
+            control, target = step
+            return sum(1 - 2 * (r >> control & 1) for r in others if r >> target & 1)
+
+        return min(((c, t) for t in targets for c in wires[:4] if c != t), key=harm)
+
+    def way_home(self) -> Network:
+        return min(self.history[::-1], way_home(self.parities), key=len)
+
+
+def independent(parities: Iterable[int]) -> list[int]:
+    """Each parity that those before it do not span."""
+    span = Span()
+    return [parity for parity in parities if span.add(parity)]
+
+
+def way_home(parities: Sequence[int]) -> Network:
+    """CX gates from this frame to the identity: greedy while that helps, then elimination."""
+    rows, gates = list(parities), []
+    wires = range(len(rows))
+
+    def apply(control: int, target: int) -> None:
+        rows[target] ^= rows[control]
+        gates.append((control, target))
+
+    def gain(step: tuple[int, int]) -> int:
+        astray = rows[step[1]] ^ 1 << step[1]
+        return astray.bit_count() - (astray ^ rows[step[0]]).bit_count()
+
+    while 1 < len(rows) <= _GREEDY_WIDTH:
+        steps = [(control, target) for control, target in permutations(wires, 2)]
+        if gain(step := max(steps, key=gain)) <= 0:
+            break
+        apply(*step)
+    for column in wires:
+        if not rows[column] >> column & 1:
+            apply(next(w for w in wires[column:] if rows[w] >> column & 1), column)
+        for wire in wires:
+            if wire != column and rows[wire] >> column & 1:
+                apply(column, wire)
+    return gates

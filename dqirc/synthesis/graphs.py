@@ -1,0 +1,130 @@
+"""Parity networks for terms that each join two wires: the edges of a graph."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import islice
+
+from dqirc.disjoint import connected
+from dqirc.rounds import rounds_of
+from dqirc.synthesis.network import Network
+
+Edge = tuple[int, int]
+Neighbours = dict[int, dict[int, None]]
+_CANDIDATES = 6
+
+
+def neighbours_of(edges: Sequence[Edge]) -> Neighbours:
+    found: Neighbours = defaultdict(dict)
+    for u, v in edges:
+        found[u][v] = found[v][u] = None
+    return found
+
+
+def components(edges: Sequence[Edge]) -> list[list[Edge]]:
+    groups = connected((wire for edge in edges for wire in edge), edges)
+    group_of = {wire: index for index, group in enumerate(groups) for wire in group}
+    found: list[list[Edge]] = [[] for _ in groups]
+    for edge in edges:
+        found[group_of[edge[0]]].append(edge)
+    return found
+
+
+def by_rounds(edges: Sequence[Edge]) -> Network:
+    """Two CX an edge, in rounds of three layers. The busier wire is the control."""
+    degrees = Counter(wire for edge in edges for wire in edge)
+    ordered = (edge for _, edge in sorted(zip(rounds_of(edges), edges, strict=True)))
+    return [(u, v) if degrees[u] >= degrees[v] else (v, u) for u, v in ordered for _ in range(2)]
+
+
+def by_layers(edges: Sequence[Edge], patience: int) -> Network:
+    """Two CX an edge, layer by layer: a control opens its next edge while the last one rotates.
+
+    A control leaves a target for later if it is busier than it by less than `patience`.
+    """
+    left = neighbours_of(edges)
+    gates: Network = []
+    rotating: list[Edge] = []
+    closable: list[Edge] = []
+    while left or rotating or closable:
+        used: set[int] = set()
+        opened, still_open = [], []
+        for control, target in closable:
+            if control in used:
+                still_open.append((control, target))
+            else:
+                gates.append((control, target))
+                used.update((control, target))
+        closable = still_open + rotating
+        used.update(target for _, target in closable)
+        controls = {control for control, _ in closable}
+        spare = len(left) // patience if not (used or controls) and patience else 0
+        for wire in sorted(left, key=lambda w: -len(left[w]) - (w in controls)):
+            if wire in used or len(left) - len(used) <= spare:
+                continue
+            free = [w for w in left[wire] if w not in used and w not in controls]
+            if free:
+                target = max(free, key=lambda w: len(left[w]))
+                del left[wire][target], left[target][wire]
+                used.update((wire, target))
+                opened.append((wire, target))
+        gates += opened
+        rotating = opened
+        left = {wire: others for wire, others in left.items() if others}
+    return gates
+
+
+def by_stars(edges: Sequence[Edge]) -> Network:
+    """Near one CX an edge on dense graphs, and never more than two.
+
+    Each wire in turn is the centre of its remaining edges. A neighbour still carries the last
+    centre that it met, so a centre that carries the same one reaches it with a single CX.
+    """
+    left = neighbours_of(edges)
+    by_degree = sorted(left, key=lambda wire: len(left[wire]))
+    carried: dict[int, int] = {}
+    gates: Network = []
+
+    def carry(wire: int, other: int | None) -> None:
+        if carried.get(wire) != other:
+            if wire in carried:
+                gates.append((carried.pop(wire), wire))
+            if other is not None:
+                gates.append((other, wire))
+                carried[wire] = other
+
+    def saving(wire: int) -> float:
+        groups = Counter(carried[w] for w in left[wire] if w in carried)
+        own = groups.pop(carried.get(wire, -1), 0)
+        saved = own + sum(max(0, size - 2) for size in groups.values())
+        return saved / len(left[wire]) + len(left[wire]) / len(edges)
+
+    nearby: list[int] = []
+    while True:
+        while by_degree and not left[by_degree[-1]]:
+            by_degree.pop()
+        if not by_degree:
+            break
+        further = (other for wire in nearby for other in islice(left[wire], _CANDIDATES // 2))
+        centre = max((w for w in [*nearby, *further, by_degree[-1]] if left[w]), key=saving)
+        star, left[centre] = list(left[centre]), {}
+        groups: dict[int | None, list[int]] = {carried.get(centre): []}
+        for wire in star:
+            del left[wire][centre]
+            groups.setdefault(carried.get(wire), []).append(wire)
+        plain = groups.pop(None, [])
+        for other, wires in groups.items():
+            if len(wires) > 2 or other == carried.get(centre):
+                carry(centre, other)
+                gates += [(centre, wire) for wire in wires]
+                carried.update(dict.fromkeys(wires, centre))
+            else:
+                plain += wires
+        carry(centre, None)
+        for wire in plain:
+            carry(wire, centre)
+        nearby = [wire for wire in star if left[wire]][:_CANDIDATES]
+    for wire in list(carried):
+        carry(wire, None)
+    return gates

@@ -1,0 +1,137 @@
+"""Parity networks: CX circuits that bring each wanted parity onto a wire and end where they began.
+
+A parity is a bit set of wires. A network is just its CX gates; `place` adds the rotations.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from dqirc.circuits.gates import Resources, resources_of
+from dqirc.effort import Objective
+
+CX = tuple[int, int]
+Network = list[CX]
+
+
+class Schedule(NamedTuple):
+    """Gates as (control, target). A negative control ~k stands for the rotation of parity k."""
+
+    gates: list[tuple[int, int]]
+    resources: Resources
+
+    @property
+    def network(self) -> Network:
+        return [gate for gate in self.gates if gate[0] >= 0]
+
+
+def place(network: Network, parities: Sequence[int], wires: int) -> Schedule:
+    """Rotate each parity when it first appears. This also proves the network right."""
+    waiting = {parity: ~k for k, parity in enumerate(parities)}
+    frame = [1 << wire for wire in range(wires)]
+    gates = [(waiting.pop(value), wire) for wire, value in enumerate(frame) if value in waiting]
+    for gate in network:
+        control, target = gate
+        value = frame[target] = frame[target] ^ frame[control]
+        gates.append(gate)
+        if value in waiting:
+            gates.append((waiting.pop(value), target))
+    assert not waiting, "a parity network misses a parity"
+    assert all(value == 1 << wire for wire, value in enumerate(frame)), "a frame is left open"
+    return Schedule(gates, resources_of(gates, wires))
+
+
+def without_pairs(schedule: Schedule, wires: int) -> Network:
+    """The network less each CX that meets its twin before anything looks at the target."""
+    gates = schedule.gates
+    dropped: set[int] = set()
+    unread: list[dict[int, int]] = [{} for _ in range(wires)]
+    written = [-1] * wires
+    for index, (control, target) in enumerate(gates):
+        if control < 0:
+            unread[target] = {}
+            continue
+        twin = unread[target].pop(control, -1)
+        if twin > written[control]:
+            dropped.update((twin, index))
+        else:
+            unread[target][control] = index
+            unread[control] = {}
+        written[target] = index
+    return [gate for i, gate in enumerate(gates) if gate[0] >= 0 and i not in dropped]
+
+
+def compact(network: Network, parities: Sequence[int], wires: int) -> Schedule:
+    """Move each gate to the first free time that commutation allows.
+
+    A rotation takes an idle moment while its parity passes by, and holds up a CX only at the
+    parity's last appearance.
+    """
+    waiting = {parity: ~k for k, parity in enumerate(parities)}
+    frame = [1 << wire for wire in range(wires)]
+    overwritten, last_seen = [], {}
+    for index, (control, target) in enumerate(network):
+        value = frame[target]
+        overwritten.append(value)
+        last_seen[value] = index
+        frame[target] = value ^ frame[control]
+    last_seen.update(dict.fromkeys(frame, -1))
+    busy, readable, writable = [0] * wires, [0] * wires, [0] * wires
+    timed: list[tuple[int, int, int]] = []
+
+    def first_free(taken: int, earliest: int) -> int:
+        taken >>= earliest
+        return earliest + (~taken & (taken + 1)).bit_length() - 1
+
+    def rotate(value: int, wire: int, time: int) -> None:
+        timed.append((time, waiting.pop(value), wire))
+        busy[wire] |= 1 << time
+        writable[wire] = max(writable[wire], time + 1)
+
+    for index, (control, target) in enumerate(network):
+        value = overwritten[index]
+        time = first_free(busy[control] | busy[target], max(readable[control], writable[target]))
+        if value in waiting:
+            idle = first_free(busy[target], readable[target])
+            if idle < time:
+                rotate(value, target, idle)
+            elif last_seen[value] == index:
+                rotate(value, target, idle)
+                time = first_free(busy[control] | busy[target], idle + 1)
+        timed.append((time, control, target))
+        busy[control] |= 1 << time
+        busy[target] |= 1 << time
+        if time >= writable[control]:
+            writable[control] = time + 1
+        if time >= readable[target]:
+            readable[target] = time + 1
+    for wire, value in enumerate(frame):
+        if value in waiting:
+            rotate(value, wire, first_free(busy[wire], readable[wire]))
+    timed.sort()
+    gates = [(control, target) for _, control, target in timed]
+    return Schedule(gates, resources_of(gates, wires))
+
+
+def polish(
+    network: Network, parities: Sequence[int], wires: int, objective: Objective, rounds: int
+) -> Schedule:
+    """Cancel, then compact towards each end in turn: a network read backwards is one too."""
+    best = place(network, parities, wires)
+    while rounds and len(shorter := without_pairs(best, wires)) < len(network):
+        network, best = shorter, place(shorter, parities, wires)
+    stale = 0
+    for _ in range(rounds):
+        schedule = compact(network, parities, wires)
+        network = schedule.network[::-1]
+        stale += 1
+        if schedule.resources.rank(objective) < best.resources.rank(objective):
+            best, stale = schedule, 0
+        if stale > max(1, rounds // 4):
+            break
+    return best
+
+
+def relabelled(network: Network, wires: Sequence[int]) -> Network:
+    return [(wires[control], wires[target]) for control, target in network]

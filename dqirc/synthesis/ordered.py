@@ -1,0 +1,145 @@
+"""Rotations that need not commute (Schmitz et al., arXiv:2103.08602).
+
+The result is exactly the product in the given order: only strings that commute pass each other.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations, groupby, product
+
+import numpy as np
+
+from dqirc.bits import gather, mask_of, ones, parity
+from dqirc.circuits.angle import Angle
+from dqirc.circuits.gates import Gate, Gates, cx, inverse, moved, resources, rotation
+from dqirc.effort import scaled
+from dqirc.pauli.terms import Pauli, PauliTerms, Registers, joined
+from dqirc.synthesis.patterns import PatternSolver
+from dqirc.synthesis.tableau import TO_X, TO_Z, Tableau, turned
+
+_GREEDY_STRINGS = 400
+_PAIRS_TRIED = 15
+_UNDOES = {"h": "h", "s": "sdg", "sdg": "s", "cx": "cx"}
+
+
+class OrderedSolver:
+    """In a template, the rotation about string k has the factor k + 1, or its negative."""
+
+    def __init__(self, solver: PatternSolver) -> None:
+        self.solver = solver
+        self._templates: dict[tuple[Pauli, ...], Gates] = {}
+
+    def gates(self, terms: PauliTerms, angle: Angle, registers: Registers) -> Gates:
+        widths = [len(registers[register]) for register in terms.rows[0].tolist()]
+        strings = tuple(joined(parts, widths) for parts in terms.strings)
+        if strings not in self._templates:
+            self._templates[strings] = Gates.of(self._template(strings))
+        template = self._templates[strings]
+        qubits = [[q for r in row for q in registers[r]] for row in terms.rows.tolist()]
+        coefficients = terms.coefficients[:, np.abs(template.factors).astype(int) - 1]
+        factors = 2 * np.sign(template.factors) * coefficients + 0.0
+        return replace(template.tiled(np.array(qubits)), factors=factors.ravel(), angles=(angle,))
+
+    def _template(self, strings: Sequence[Pauli]) -> list[Gate]:
+        used = ones(mask_of(qubit for string in strings for qubit in ones(string.support)))
+        packed = [Pauli(gather(string.x, used), gather(string.z, used)) for string in strings]
+        options = [list(self._by_runs(packed))]
+        if len(packed) <= scaled(_GREEDY_STRINGS, self.solver.effort) and len(used) <= 64:
+            options.append(greedy_frames(packed, len(used)))
+        objective = self.solver.objective
+        best = min(map(_cancelled, options), key=lambda gates: resources(gates).rank(objective))
+        return moved(best, used)
+
+    def _by_runs(self, strings: Sequence[Pauli]) -> Iterator[Gate]:
+        """Strings with the same X part and parity of Ys commute, and one frame makes them all Z."""
+
+        def kind(index: int) -> tuple[int, int]:
+            return strings[index].x, parity(strings[index].x & strings[index].z)
+
+        for (flipped, odd), found in groupby(range(len(strings)), key=kind):
+            run = list(found)
+            qubits = max(strings[index].support for index in run).bit_length()
+            tableau = Tableau([strings[index] for index in run], qubits)
+            if flipped:
+                pivot, *others = ones(flipped)
+                for other in others:
+                    tableau.entangle(pivot, other)
+                tableau.turn(pivot, TO_Z["Y" if odd else "X"])
+            factors: dict[int, list[int]] = {}
+            for row, index in enumerate(run):
+                sign = -1 if tableau.negative >> row & 1 else 1
+                factors.setdefault(mask_of(tableau.letters(row)), []).append(sign * (index + 1))
+            used = ones(mask_of(qubit for mask in factors for qubit in ones(mask)))
+            masks = tuple((gather(mask, used),) for mask in factors)
+            turns = list(factors.values())
+            yield from tableau.history
+            for control, target in self.solver.block((len(used),), masks, 0.1).gates:
+                if control >= 0:
+                    yield cx(used[control], used[target])
+                else:
+                    yield from (rotation("z", used[target], factor) for factor in turns[~control])
+            yield from inverse(tableau.history)
+
+
+def greedy_frames(strings: Sequence[Pauli], qubits: int) -> list[Gate]:
+    """Move from frame to frame towards the lightest string that is free to go, and return once."""
+    tableau = Tableau(strings, qubits)
+    blockers = [
+        mask_of(i for i in range(index) if not string.commutes_with(strings[i]))
+        for index, string in enumerate(strings)
+    ]
+    waiting, gates, copied = 2 ** len(strings) - 1, [], 0
+    while waiting:
+        free = [index for index in ones(waiting) if not blockers[index] & waiting]
+        index = min(free, key=lambda index: len(tableau.letters(index)))
+        while len(letters := tableau.letters(index)) > 1:
+            _lighten(tableau, index, list(letters), mask_of(free), waiting)
+        ((qubit, letter),) = letters.items()
+        sign = -1 if tableau.negative >> index & 1 else 1
+        gates += [*tableau.history[copied:], rotation(letter.lower(), qubit, sign * (index + 1))]
+        waiting, copied = waiting ^ 1 << index, len(tableau.history)
+    return gates + tableau.way_home()
+
+
+def _lighten(tableau: Tableau, row: int, support: list[int], free: int, waiting: int) -> None:
+    """Of the nine entangling gates on each pair, apply one that lightens `row` and most others."""
+    home = ~(2**tableau.count - 1)
+    options = []
+    for c, t in list(combinations(support, 2))[:_PAIRS_TRIED]:
+        before = tableau.x[c] | tableau.z[c], tableau.x[t] | tableau.z[t]
+        for first, second in product(TO_Z.values(), TO_X.values()):
+            xc, zc = turned(tableau.x[c], tableau.z[c], first)
+            xt, zt = turned(tableau.x[t], tableau.z[t], second)
+            after = xc | zc ^ zt, xt ^ xc | zt
+            if not (after[0] & after[1]) >> row & 1:
+                change = sum(
+                    weight * ((new & rows).bit_count() - (old & rows).bit_count())
+                    for weight, rows in ((4, free), (2, waiting), (1, home))
+                    for new, old in zip(after, before, strict=True)
+                )
+                options.append((change, len(first + second), c, t, first, second))
+    _, _, control, target, first, second = min(options)
+    tableau.turn(control, first)
+    tableau.turn(target, second)
+    tableau.entangle(control, target)
+
+
+def _cancelled(gates: list[Gate]) -> list[Gate]:
+    """Without each Clifford that directly follows its inverse."""
+    kept: dict[int, Gate] = {}
+    stacks: dict[int, list[int]] = {}
+    for index, gate in enumerate(gates):
+        lines = [stacks.setdefault(q, [-1]) for q in (gate.target, gate.control) if q >= 0]
+        last = lines[0][-1]
+        undone = gate._replace(name=_UNDOES.get(gate.name, ""))
+        if kept.get(last) == undone and lines[-1][-1] == last:
+            del kept[last]
+            for line in lines:
+                line.pop()
+        else:
+            kept[index] = gate
+            for line in lines:
+                line.append(index)
+    return list(kept.values())

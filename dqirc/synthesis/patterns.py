@@ -1,0 +1,114 @@
+"""The best network for one pattern of strings, found once and reused for every block like it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise
+
+from dqirc.bits import gather, mask_of, ones
+from dqirc.effort import Budget, Effort, Objective, scaled
+from dqirc.synthesis import beam, graphs
+from dqirc.synthesis.graphs import Edge
+from dqirc.synthesis.network import Network, Schedule, polish, relabelled
+from dqirc.synthesis.phases import by_phases
+from dqirc.synthesis.walks import by_walks
+
+Masks = tuple[int, ...]
+
+_BEAM_WORK = 150_000_000
+_STEP_OVERHEAD = 40_000  # what a step of the beam search costs however narrow the beam is
+_WIDEST_BEAM = 64
+_POLISH_GATES = 20_000
+_SMALL_GRAPH = 8
+
+
+class PatternSolver:
+    def __init__(self, objective: Objective, effort: Effort) -> None:
+        self.objective = objective
+        self.effort = effort
+        self.budget = Budget(_BEAM_WORK, effort)
+        self._blocks: dict[tuple[Masks, tuple[Masks, ...]], Schedule] = {}
+        self._graphs: dict[tuple[Edge, ...], Network] = {}
+
+    def best(self, networks: Iterator[Network], parities: Sequence[int], wires: int) -> Schedule:
+        def polished(network: Network) -> Schedule:
+            rounds = min(scaled(_POLISH_GATES, self.effort) // (len(network) + 1), 4 * self.effort)
+            return polish(network, parities, wires, self.objective, rounds)
+
+        return min(map(polished, networks), key=lambda s: s.resources.rank(self.objective))
+
+    def block(self, widths: Masks, strings: tuple[Masks, ...], share: float = 1.0) -> Schedule:
+        """For strings over registers laid end to end, with this share of the remaining work."""
+        if (widths, strings) not in self._blocks:
+            starts = [0, *accumulate(widths)]
+            parities = [
+                sum(m << s for m, s in zip(masks, starts, strict=False)) for masks in strings
+            ]
+            networks = self._block_networks(parities, starts, share)
+            self._blocks[widths, strings] = self.best(networks, parities, starts[-1])
+        return self._blocks[widths, strings]
+
+    def _block_networks(
+        self, parities: list[int], starts: list[int], share: float
+    ) -> Iterator[Network]:
+        wires = starts[-1]
+        if all(parity.bit_count() == 1 for parity in parities):
+            yield []
+            return
+        yield by_walks(
+            parities, wires, min(starts[1:-1] or [wires // 2], key=lambda s: abs(2 * s - wires))
+        )
+        if len(starts) == 3 and self.effort:
+            registers = [range(start, end) for start, end in pairwise(starts)]
+            halves = [((0, p & (1 << starts[1]) - 1), (1, p >> starts[1])) for p in parities]
+            terms = [[half for half in pair if half[1]] for pair in halves]
+            if (found := by_phases(terms, registers, self.graph, 10)) is not None:
+                yield found
+        if all(parity.bit_count() <= 2 for parity in parities):
+            yield self.graph([(w[0], w[1]) for w in map(ones, parities) if len(w) == 2])
+        yield from self.searched(parities, share)
+
+    def searched(self, parities: Sequence[int], share: float) -> Iterator[Network]:
+        """What the beam search finds, if the budget allows one."""
+        heavy = [parity for parity in parities if parity.bit_count() > 1]
+        used = ones(mask_of(wire for parity in heavy for wire in ones(parity)))
+        if len(heavy) < 2 or len(used) > beam.MOST_WIRES:
+            return
+        per_state = beam.step_work(len(heavy), len(used))
+        overhead = _STEP_OVERHEAD * (len(heavy) + 2 * len(used))
+        allowed = int(self.budget.left * share)
+        tries = max(1, min(len(beam.STYLES), allowed // (overhead + 16 * per_state)))
+        widest = min(scaled(_WIDEST_BEAM, self.effort), 2 * len(heavy) ** 2)
+        width = min((allowed // tries - overhead) // per_state, widest)
+        if width < 1 or not self.budget.spend(tries * (overhead + width * per_state)):
+            return
+        packed = [gather(parity, used) for parity in heavy]
+        for style in beam.STYLES[:tries]:
+            for network in beam.search(packed, len(used), self.objective, width, style):
+                yield relabelled(network, used)
+
+    def graph(self, edges: list[Edge]) -> Network:
+        """A network for two-wire parities, solving each shape of component once."""
+        gates = []
+        for component in graphs.components(edges):
+            wires = sorted({wire for edge in component for wire in edge})
+            place = {wire: i for i, wire in enumerate(wires)}
+            shape = tuple((place[u], place[v]) for u, v in component)
+            if shape not in self._graphs:
+                parities = [1 << u | 1 << v for u, v in shape]
+                networks = self._graph_networks(shape, parities, len(wires))
+                self._graphs[shape] = self.best(networks, parities, len(wires)).network
+            gates += relabelled(self._graphs[shape], wires)
+        return gates
+
+    def _graph_networks(
+        self, edges: Sequence[Edge], parities: list[int], wires: int
+    ) -> Iterator[Network]:
+        yield graphs.by_stars(edges)
+        if self.objective == "depth" and len(edges) > 1:
+            yield graphs.by_rounds(edges)
+            for patience in (0, 3, 5)[: self.effort + 1]:
+                if len(edges) <= scaled(2000, self.effort):
+                    yield graphs.by_layers(edges, patience)
+        if wires <= len(edges) and 3 < wires <= _SMALL_GRAPH:
+            yield from self.searched(parities, 0.15)

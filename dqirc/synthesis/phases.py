@@ -1,0 +1,95 @@
+"""Parity networks for terms on one or two registers, as a series of graphs.
+
+In each phase every register holds a frame of its own parities, and the terms whose two halves
+are both on wires are edges between those wires.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+from dqirc.pauli.terms import Registers
+from dqirc.synthesis.frame import Frame, independent
+from dqirc.synthesis.graphs import Edge
+from dqirc.synthesis.network import Network, relabelled
+
+# A register and one of its parities.
+Half = tuple[int, int]
+_SWEEPS = 2
+
+
+def by_phases(
+    terms: Sequence[Sequence[Half]],
+    registers: Registers,
+    solve: Callable[[list[Edge]], Network],
+    most_phases: int,
+) -> Network | None:
+    """None if the terms need more than `most_phases`."""
+    state = _Phases(terms, registers)
+    gates: Network = []
+    for _ in range(most_phases):
+        if not any(state.partners.values()):
+            for register, frame in state.frames.items():
+                gates += relabelled(frame.way_home(), registers[register])
+            return gates
+        for register, wanted in state.choose().items():
+            gates += relabelled(state.frames[register].expose(wanted), registers[register])
+        gates += solve(state.take_edges())
+    return None
+
+
+class _Phases:
+    def __init__(self, terms: Sequence[Sequence[Half]], registers: Registers) -> None:
+        self.registers = registers
+        # For each register and parity, the other halves still to meet; itself if it stands alone.
+        self.partners: dict[int, dict[int, dict[Half, None]]] = defaultdict(dict)
+        for term in terms:
+            for (register, parity), other in zip(term, reversed(term), strict=True):
+                if len(term) == 2 or parity.bit_count() > 1:
+                    self.partners[register].setdefault(parity, {})[other] = None
+        self.frames = {register: Frame(len(registers[register])) for register in self.partners}
+
+    def choose(self) -> dict[int, list[int]]:
+        """Frames that cover many terms: each register's busiest parities, then best replies."""
+        chosen = {r: self._best(r, None) for r, left in self.partners.items() if left}
+        held = {(register, parity) for register, found in chosen.items() for parity in found}
+        for _ in range(_SWEEPS):
+            for register in chosen:
+                held.difference_update((register, parity) for parity in chosen[register])
+                reply = self._best(register, held)
+                chosen[register] = independent(reply + chosen[register])
+                held.update((register, parity) for parity in chosen[register])
+        return {
+            register: [p for p in found if not held.isdisjoint(self.partners[register][p])]
+            for register, found in chosen.items()
+        }
+
+    def _best(self, register: int, held: set[Half] | None) -> list[int]:
+        """The parities that meet the most of `held`, or have the most terms if that is None."""
+        frame = self.frames[register]
+        loads = {
+            parity: sum(0.5 if o[0] == register else held is None or o in held for o in others)
+            for parity, others in self.partners[register].items()
+        }
+        useful = (parity for parity, load in loads.items() if load)
+        return independent(
+            sorted(useful, key=lambda p: (-int(loads[p]), frame.recipe(p).bit_count(), p))
+        )
+
+    def take_edges(self) -> list[Edge]:
+        wires = {
+            (register, parity): wire
+            for register, frame in self.frames.items()
+            for parity, wire in zip(frame.parities, self.registers[register], strict=True)
+        }
+        edges = []
+        for (register, parity), wire in wires.items():
+            others = self.partners[register].get(parity, {})
+            for other in [other for other in others if other in wires]:
+                del others[other]
+                if wire < wires[other]:
+                    edges.append((wire, wires[other]))
+            if not others:
+                self.partners[register].pop(parity, None)
+        return sorted(edges)

@@ -1,0 +1,40 @@
+"""From rotations to gates, with each distinct sum synthesised once whatever its angles."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import groupby
+
+from dqirc.circuits.angle import Angle
+from dqirc.circuits.gates import Gates
+from dqirc.effort import Effort, Objective
+from dqirc.model.encoded import Rotations
+from dqirc.pauli.terms import PauliTerms, Registers
+from dqirc.synthesis.diagonal import diagonal_gates
+from dqirc.synthesis.ordered import OrderedSolver
+from dqirc.synthesis.patterns import PatternSolver
+
+
+class Scheduler:
+    def __init__(self, registers: Registers, objective: Objective, effort: Effort) -> None:
+        self.registers = registers
+        self.patterns = PatternSolver(objective, effort)
+        self.ordered = OrderedSolver(self.patterns)
+        self._known: dict[tuple[tuple[PauliTerms, Angle], ...], Gates] = {}
+
+    def gates(self, rotations: Rotations) -> Gates:
+        parts = []
+        for diagonal, run in groupby(rotations.sums, key=lambda pair: pair[0].diagonal):
+            if diagonal:
+                parts.append(self._diagonal(list(run)))
+            else:
+                parts += (self.ordered.gates(terms, angle, self.registers) for terms, angle in run)
+        return Gates.join(parts)
+
+    def _diagonal(self, sums: list[tuple[PauliTerms, Angle]]) -> Gates:
+        angles = list(dict.fromkeys(angle for _, angle in sums))
+        slots = tuple((terms, Angle(angles.index(angle))) for terms, angle in sums)
+        if slots not in self._known:
+            self._known[slots] = diagonal_gates(slots, self.registers, self.patterns)
+        gates = self._known[slots]
+        return replace(gates, angles=tuple(angles[int(slot.offset)] for slot in gates.angles))

@@ -1,0 +1,56 @@
+"""Large sums of Z strings: one network per pattern, copied over its blocks round by round."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from dqirc.circuits.angle import Angle
+from dqirc.circuits.gates import CX, NO_QUBIT, RZ, Gates, cx
+from dqirc.pauli.terms import Registers
+from dqirc.progress import tracked
+from dqirc.rounds import rounds_of
+from dqirc.synthesis.blocks import Blocks, rebased
+from dqirc.synthesis.patterns import PatternSolver
+
+
+def by_tiles(
+    batches: Sequence[Blocks], registers: Registers, angles: Sequence[Angle], solver: PatternSolver
+) -> Gates:
+    entry, batches = rebased(batches, registers)
+    batches = sorted(batches, key=lambda batch: -batch.factors.size)
+    left = sum(batch.factors.size for batch in batches)
+    joins = [row for batch in batches if batch.rows.shape[1] > 1 for row in batch.rows.tolist()]
+    rounds = iter(rounds_of(joins))
+    parts, times = [], []
+    for batch in tracked(batches, "synthesising blocks"):
+        share = batch.factors.size / left
+        left -= batch.factors.size
+        parts.append(_copies(batch, registers, angles[batch.slot], solver, share))
+        starts = [next(rounds) if batch.rows.shape[1] > 1 else -1 for _ in batch.rows]
+        times.append(np.repeat(starts, len(parts[-1]) // len(starts)))
+    body = Gates.join(parts).taken(np.argsort(np.concatenate(times), kind="stable"))
+    frame = Gates.of(cx(*gate) for gate in entry)
+    return Gates.join([frame, body, frame.taken(slice(None, None, -1))])
+
+
+def _copies(
+    batch: Blocks, registers: Registers, angle: Angle, solver: PatternSolver, share: float
+) -> Gates:
+    schedule = solver.block(batch.widths(registers), batch.strings, share)
+    controls, targets = np.array(schedule.gates, np.int32).T
+    rotates = controls < 0
+    template = Gates(
+        np.where(rotates, RZ, CX).astype(np.uint8),
+        targets,
+        np.where(rotates, NO_QUBIT, controls),
+        np.zeros(len(targets)),
+        np.where(rotates, 0, -1).astype(np.int32),
+        (angle,),
+    )
+    qubits = [[q for register in row for q in registers[register]] for row in batch.rows.tolist()]
+    copies = template.tiled(np.array(qubits))
+    factors = np.where(rotates, batch.factors[:, np.where(rotates, ~controls, 0)], 0.0)
+    return replace(copies, factors=factors.ravel())

@@ -1,0 +1,55 @@
+"""The `canonicalize` pass."""
+
+from dataclasses import dataclass
+from functools import cache
+
+from dqirc.algebra.expansion import as_expression, expand
+from dqirc.algebra.expression import Expr, mentions_cost
+from dqirc.diagnostics import located
+from dqirc.dialects import dqir
+from dqirc.dialects.operators import OperatorReader, OperatorWriter
+from dqirc.ir.cleanup import drop_dead_values, share_equal_values
+from dqirc.ir.core import Builder, Module, Operation, Value
+from dqirc.pipeline.base import Pass
+
+
+@dataclass(frozen=True)
+class Canonicalize(Pass):
+    """Multiply operators out, merge like terms, share equal values and drop dead ones."""
+
+    name = "canonicalize"
+    exact: bool = False
+
+    def run(self, module: Module) -> None:
+        reader = OperatorReader(module)
+
+        @cache
+        def canonical(value: Value) -> Expr:
+            expr = reader.read(value)
+            return expr if mentions_cost(expr) else as_expression(expand(expr, exact=self.exact))
+
+        # Variables and parameters go first, since each operator is written anew where it is used.
+        declarations = module.find(dqir.VAR) + module.find(dqir.PARAM)
+        consumers = [op for op in module.operations if is_consumer(op)]
+        old = module.find(*{op.kind for op in module.operations if op.kind.pure})
+        module.operations = declarations
+        builder = Builder(module)
+        writer = OperatorWriter(module, builder)
+        for consumer in consumers:
+            for op in [
+                consumer,
+                *(inner for region in consumer.regions for inner in region.walk()),
+            ]:
+                with located(op.location):
+                    op.operands = [
+                        writer.write(canonical(value)) if value.type is dqir.OPERATOR else value
+                        for value in op.operands
+                    ]
+            module.operations.append(consumer)
+        module.erase(old)
+        share_equal_values(module)
+        drop_dead_values(module)
+
+
+def is_consumer(op: Operation) -> bool:
+    return not op.kind.pure and op.kind not in (dqir.VAR, dqir.PARAM)

@@ -1,0 +1,29 @@
+"""The `lower-encoding` pass."""
+
+from dataclasses import dataclass
+
+from dqirc.dialects import pauli
+from dqirc.dialects.circuits import replace_circuit, write_registers
+from dqirc.dialects.programs import read_program
+from dqirc.ir.core import Module
+from dqirc.lowering.circuit import Lowering
+from dqirc.lowering.target import LoweringOptions, code_of
+from dqirc.pipeline.base import Pass
+from dqirc.pipeline.text import parse_pipeline
+
+
+@dataclass(frozen=True)
+class LowerEncoding(LoweringOptions, Pass):
+    """Put variables on qubits, and turn statements into rotations and gates: dqir to pauli."""
+
+    name = "lower-encoding"
+
+    def run(self, module: Module) -> None:
+        # These decide only what is still open, so a pipeline may run them itself or leave them out.
+        for step in parse_pipeline("penalty-exchange,choose-encodings", vars(self)):
+            step.run(module)
+        program = read_program(module)
+        codes = [code_of(variable) for variable in program.problem.variables]
+        circuit = Lowering(program, self.exact).lower(codes, self)
+        write_registers(module, codes, circuit)
+        replace_circuit(module, pauli.CIRCUIT, circuit)

@@ -1,0 +1,37 @@
+"""The `schedule-pauli-frame` pass."""
+
+from dataclasses import dataclass, replace
+
+from dqirc import limits
+from dqirc.circuits.gates import Gates
+from dqirc.diagnostics import located
+from dqirc.dialects import gate
+from dqirc.dialects.circuits import read_circuit, replace_circuit
+from dqirc.effort import Effort, Objective
+from dqirc.ir.core import Module
+from dqirc.pipeline.base import Pass
+from dqirc.progress import tracked
+from dqirc.synthesis.scheduler import Scheduler
+
+
+@dataclass(frozen=True)
+class SchedulePauliFrame(Pass):
+    """Turn rotations into gates by moving from one Pauli frame to the next: pauli to gate."""
+
+    name = "schedule-pauli-frame"
+    dialect = "pauli"
+    optimize: Objective = "depth"
+    effort: Effort = 2
+
+    def run(self, module: Module) -> None:
+        circuit = read_circuit(module)
+        scheduler = Scheduler(circuit.registers, self.optimize, self.effort)
+        steps, size = [], 0
+        for step in tracked(circuit.steps, "scheduling"):
+            with located(step.location):
+                action = step.action
+                gates = action if isinstance(action, Gates) else scheduler.gates(action)
+                size += len(gates)
+                limits.GATES.check(size, "the circuit")
+            steps.append(replace(step, action=gates))
+        replace_circuit(module, gate.CIRCUIT, replace(circuit, steps=tuple(steps)))
