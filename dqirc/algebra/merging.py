@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
 from math import prod
+from operator import itemgetter
 
 import numpy as np
 
@@ -28,13 +29,14 @@ def merged(operator: Operator, *, exact: bool = False) -> Operator:
     """
     while True:
         terms = [_simplified(monomial, c, exact) for monomial, c in operator.terms.items()]
-        simple = Operator.collect(terms)
+        simple = operator if terms == list(operator.terms.items()) else Operator.collect(terms)
         groups: dict[object, list[Term]] = defaultdict(list)
-        for term in sorted(simple.terms.items(), key=lambda term: term[0]):
+        ordered = sorted(simple.terms.items(), key=itemgetter(0))
+        for term in ordered:
             groups[_kind(*term)].append(term)
-        joined = [term for group in groups.values() for term in _joined(group)]
+        joined = [t for group in groups.values() for t in (_joined(group) if group[1:] else group)]
         if len(joined) == len(simple.terms):
-            return Operator(dict(sorted(joined, key=lambda term: term[0])))
+            return Operator(dict(ordered))
         operator = Operator.collect(joined)
 
 
@@ -59,6 +61,10 @@ def scale_bands(terms: list[Term]) -> list[list[Term]]:
 
 def _simplified(monomial: Monomial, coefficient: complex, exact: bool) -> Term:
     factors = []
+    if all(
+        _essence(t, len(scope), exact)[1] is t and t.array.ndim for scope, t in monomial.factors
+    ):
+        return monomial, coefficient
     for factor in monomial.factors:
         axes, table = _essence(factor.table, len(factor.scope), exact)
         if not axes:
@@ -91,8 +97,8 @@ def _kind(monomial: Monomial, coefficient: complex) -> object:
     """Terms of one kind can be added into a single table or matrix."""
     factors = monomial.factors
     if monomial.diagonal and not coefficient.imag:
-        scope = sorted(variable for factor in factors for variable in factor.scope)
-        return "table", tuple(scope), monomial.wide, monomial.parameters
+        scope = factors[0].scope if len(factors) == 1 else tuple(sizes_of(factors))
+        return "table", scope, monomial.wide, monomial.parameters
     if len(factors) == 1 and not monomial.diagonal:
         return "matrix", factors[0].scope, monomial.wide, monomial.parameters
     return monomial
@@ -100,9 +106,9 @@ def _kind(monomial: Monomial, coefficient: complex) -> object:
 
 def _joined(group: list[Term]) -> Iterator[Term]:
     first = group[0][0]
-    sizes = sizes_of(first.factors) if len(group) > 1 else {}
+    sizes = sizes_of(first.factors)
     dense = all(len(monomial.factors) == 1 for monomial, _ in group)
-    if len(group) == 1 or not (dense or prod(sizes.values()) <= SMALL_TABLE):
+    if not (dense or prod(sizes.values()) <= SMALL_TABLE):
         yield from group
         return
     for band in scale_bands(group):

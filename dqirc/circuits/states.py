@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
-from itertools import groupby
+from itertools import groupby, pairwise
 from math import atan2, pi, sqrt
 
-from dqirc.bits import ones
-from dqirc.circuits.controlled import deciding_qubits, rotation_by_cases
+from dqirc.bits import gray, ones
+from dqirc.circuits.controlled import controlled_rotation, deciding_qubits, rotation_by_cases
 from dqirc.circuits.gates import Gate, cx, resources, rotation
 from dqirc.circuits.two_level import two_level
 from dqirc.encodings.code import Code
@@ -23,7 +23,29 @@ def level_state(code: Code, chances: tuple[float, ...]) -> tuple[Gate, ...]:
     if len(weights) > 1 and isinstance(code, BlockCode):
         blocks = groupby(range(len(code)), key=code.masks.__getitem__)
         return tuple(_by_halves([[(code.words[k], chances[k]) for k in b] for _, b in blocks]))
-    return tuple(word_state(weights))
+    options = [word_state(weights)]
+    levels = range(len(code))
+    if (
+        len(set(chances)) == 1
+        and len(code) > 2
+        and code.words in (tuple(levels), tuple(map(gray, levels)))
+    ):
+        to_gray = [cx(q + 1, q) for q in range(code.width - 1) if code.words[2] == gray(2)]
+        options.append(_counting(len(code)) + to_gray)
+    return tuple(min(options, key=lambda gates: resources(gates).cx))
+
+
+def _counting(count: int) -> list[Gate]:
+    """0 to `count` - 1 alike, in binary, as one aligned block of numbers per set bit of `count`."""
+    bits = ones(count)
+    gates = [Gate("h", qubit) for qubit in range(bits[0])]
+    for low, high in pairwise(bits):
+        # The block of `low` has ones in all higher bits of `count`; the larger blocks go on.
+        split = _split_angle(count >> high << high, 1 << low)
+        gates += _from_zero(high, {0: split} if low == bits[0] else {0: split, 1 << low: pi})
+        for qubit in range(low, high):
+            gates += controlled_rotation("y", qubit, [high], 0, pi / 2)
+    return gates
 
 
 def word_state(weights: Mapping[int, float]) -> list[Gate]:

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache, partial
 from math import prod
 from typing import NamedTuple
 
 import numpy as np
 
-from dqirc.algebra.factors import Factor, joint_table
+from dqirc.algebra.factors import Factor
 from dqirc.algebra.merging import SCALE_GAP, Term, scale_bands
-from dqirc.algebra.operator import Monomial, Operator
+from dqirc.algebra.operator import ONE, Monomial, Operator
 from dqirc.algebra.table import Table, without_noise
 from dqirc.arrays import Array
 from dqirc.effort import Effort
@@ -43,21 +43,39 @@ class ZSum(NamedTuple):
     constant: float
 
 
-class _Kind(NamedTuple):
-    """What decides a term's form: its tables, and the codes and order of its variables."""
+class _Batch(NamedTuple):
+    """Terms with the same tables. `order` takes the tables' axes to the rising `rows`."""
 
     tables: tuple[Table, ...]
-    codes: tuple[Code, ...]
     order: tuple[int, ...]
-    distinct: bool
+    rows: Array
+    weights: Array
 
 
 def z_strings(operator: Operator, codes: Sequence[Code], freedom: Freedom, effort: Effort) -> ZSum:
     """For a classical operator with no wide function."""
     lowering = _Lowering(codes, freedom, effort)
-    for band in scale_bands([part for term in operator.terms.items() for part in _by_scale(term)]):
+    for band in _bands(operator):
         lowering.add_band(band)
-    return ZSum(lowering.collector.terms(), lowering.constant)
+    return ZSum(lowering.collector.terms(), lowering.constant + operator.offset)
+
+
+@lru_cache(maxsize=4)
+def _bands(operator: Operator) -> list[list[_Batch]]:
+    """The terms in batches, and those in bands of like size. Each encoding tried shares this."""
+    terms = [part for term in operator.terms.items() if term[0] != ONE for part in _by_scale(term)]
+    bands = []
+    for band in scale_bands(terms):
+        alike: dict[tuple[tuple[Table, ...], Masks], list[tuple[list[int], float]]] = {}
+        for monomial, coefficient in band:
+            scope = [variable for factor in monomial.factors for variable in factor.scope]
+            row = sorted(scope)
+            key = tuple(factor.table for factor in monomial.factors), tuple(map(scope.index, row))
+            alike.setdefault(key, []).append((row, coefficient.real))
+        bands.append(
+            [_Batch(*key, *map(np.array, zip(*found, strict=True))) for key, found in alike.items()]
+        )
+    return bands
 
 
 def _by_scale(term: Term) -> Iterator[Term]:
@@ -77,6 +95,9 @@ class _Lowering:
     def __init__(self, codes: Sequence[Code], freedom: Freedom, effort: Effort) -> None:
         self.codes = codes
         self.freedom = freedom
+        numbers = {code: number for number, code in enumerate(dict.fromkeys(codes))}
+        self.code_numbers = np.array([numbers[code] for code in codes])
+        self.groups = np.array([freedom.groups.get(index, -1) for index in range(len(codes))])
         self.search = FormSearch(effort)
         self.collector = Collector([code.width for code in codes])
         self.constant = 0.0
@@ -85,45 +106,46 @@ class _Lowering:
         # For each variable, the sum of what depends on it alone, and the size of the summands.
         self.lines: dict[int, tuple[Array, float]] = {}
 
-    def add_band(self, terms: list[Term]) -> None:
-        kinds: dict[_Kind, list[tuple[list[int], float]]] = defaultdict(list)
-        for monomial, coefficient in terms:
-            scope = [variable for factor in monomial.factors for variable in factor.scope]
-            if not scope:
-                self.constant += coefficient.real
-            elif len(scope) == 1 and self.freedom.valid:
-                self._add_line(scope[0], coefficient.real * monomial.factors[0].table.array)
-            else:
-                kinds[self._kind(monomial, scope)].append((sorted(scope), coefficient.real))
-        joins = [scope for found in kinds.values() for scope, _ in found]
-        touched = len({variable for scope in joins for variable in scope})
-        reuse = 0.01 if self.freedom.local else sum(map(len, joins)) / max(touched, 1)
-        for kind, found in kinds.items():
-            rows, weights = zip(*found, strict=True)
-            self._add_form(self._form(kind, reuse), np.array(rows), np.array(weights))
+    def add_band(self, batches: list[_Batch]) -> None:
+        joins = [batch for batch in batches if len(batch.order) > 1 or not self.freedom.valid]
+        for batch in batches:
+            if len(batch.order) == 1 and self.freedom.valid:
+                for variable, weight in zip(batch.rows[:, 0].tolist(), batch.weights, strict=True):
+                    self._add_line(variable, weight * batch.tables[0].array)
+        uses = [variable for batch in joins for variable in batch.rows.ravel().tolist()]
+        reuse = 0.01 if self.freedom.local else len(uses) / max(len(set(uses)), 1)
+        for batch in joins:
+            for chosen, distinct in self._alike(batch.rows):
+                rows = batch.rows[chosen]
+                codes = tuple(self.codes[v] for v in rows[0, np.argsort(batch.order)].tolist())
+                form = self._form(batch.tables, codes, reuse, distinct).transposed(batch.order)
+                self._add_form(form, rows, batch.weights[chosen])
         self._flush_lines()
 
-    def _kind(self, monomial: Monomial, scope: list[int]) -> _Kind:
-        groups = self.freedom.groups
-        return _Kind(
-            tuple(factor.table for factor in monomial.factors),
-            tuple(self.codes[variable] for variable in scope),
-            tuple(sorted(range(len(scope)), key=scope.__getitem__)),
-            len(scope) == 2 and groups.get(scope[0], -1) == groups.get(scope[1], -2),
-        )
+    def _alike(self, rows: Array) -> Iterator[tuple[Array, bool]]:
+        """The rows in sets that have the same codes, and are all distinct pairs or none."""
+        groups = self.groups[rows]
+        distinct = (rows.shape[1] == 2) & (groups[:, 0] >= 0) & (groups[:, 0] == groups[:, -1])
+        kinds = np.column_stack([self.code_numbers[rows], distinct])
+        left = np.ones(len(rows), bool)
+        while left.any():
+            chosen = (kinds == kinds[left.argmax()]).all(axis=1)
+            left &= ~chosen
+            yield chosen, bool(distinct[chosen.argmax()])
 
-    def _form(self, kind: _Kind, reuse: float) -> Form:
-        tables = [table.array for table in kind.tables]
-        if kind.distinct and len(tables) == 2 and prod(map(len, tables)) <= 256:
-            tables = [joint_table(tuple(Factor((i,), t) for i, t in enumerate(kind.tables)))]
+    def _form(
+        self, factors: Sequence[Table], codes: tuple[Code, ...], reuse: float, distinct: bool
+    ) -> Form:
+        tables = [table.array for table in factors]
+        if distinct and len(tables) == 2 and prod(map(len, tables)) <= 256:
+            tables = [np.outer(*tables)]
         forms, start = [], 0
         for table in tables:
-            codes = kind.codes[start : start + table.ndim]
+            own, free = codes[start : start + table.ndim], distinct and table.ndim == 2
             start += table.ndim
-            distinct = kind.distinct and table.ndim == 2
-            solve = partial(self._solve, codes=codes, reuse=reuse, distinct=distinct)
-            forms.append(self._up_to_scale(table, (codes, distinct), solve))
-        return outer(forms).transposed(kind.order)
+            solve = partial(self._solve, codes=own, reuse=reuse, distinct=free)
+            forms.append(self._up_to_scale(table, (own, free), solve))
+        return outer(forms)
 
     def _solve(self, values: Array, codes: Sequence[Code], reuse: float, distinct: bool) -> Form:
         if not self.freedom.valid:

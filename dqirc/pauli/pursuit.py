@@ -38,8 +38,10 @@ def sparse_solutions(
         solver.setOptionValue(option, value)
     solver.passModel(model)
     random = np.random.default_rng(rows)
-    supports = set()
+    supports: set[bytes] = set()
     for restart in range(restarts):
+        if restart > 2 * len(supports) + 1:
+            return  # the same few answers keep coming back
         costs = weights * (1 + min(1.5, 0.05 + 0.4 * restart) * random.random(columns))
         scale = np.ones(columns)
         for _ in range(_ROUNDS):

@@ -20,7 +20,7 @@ from dqirc.pauli.pursuit import sparse_solutions
 # Prices, in units of about one CX.
 Price = Callable[[Form], float]
 
-_SEARCH_WORK = 600_000
+_SEARCH_WORK = 700_000
 _SMALL_TABLE = 4096
 _MOST_RANK = 4
 _MOST_BASES = 500
@@ -126,7 +126,7 @@ class FormSearch:
     ) -> Iterator[Form]:
         left, right = masks = tuple(map(dictionary, codes))
         work = int(care.sum()) * len(left) * len(right)
-        restarts = min(scaled(6, self.effort) + 1, self.budget.left // (3 * work + 1))
+        restarts = min(scaled(20, self.effort) + 1, self.budget.left // (3 * work + 1))
         if not (
             left and right and restarts and values.any() and self.budget.spend(work * restarts)
         ):
@@ -184,7 +184,7 @@ def _in_bases(values: Array, codes: Sequence[Code]) -> Iterator[Form]:
 
 def _by_difference(values: Array, codes: Sequence[Code]) -> Iterator[Form]:
     """A table such as x == y depends only on the XOR of the codewords: a string per parity."""
-    if not all(code.compact for code in codes) or codes[0].width != codes[1].width:
+    if codes[0].width != codes[1].width or not all(c.compact or c.width <= 4 for c in codes):
         return
     differences = np.bitwise_xor.outer(codes[0].words, codes[1].words)
     words, first = np.unique(differences, return_index=True)

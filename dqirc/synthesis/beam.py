@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from dqirc.arrays import Array
-from dqirc.effort import Objective
 from dqirc.synthesis.frame import way_home
 from dqirc.synthesis.network import Network
 
@@ -21,14 +20,21 @@ _TERM = 60  # the score of one parity that is still to come, which takes a CX or
 
 
 class Style(NamedTuple):
-    """How much the search minds heavy parities, being far from home, and idle wires."""
+    """What the search charges for heavy parities, for distance from home, and for a wire's layer.
+
+    A wire that is more than `lag` layers behind the busiest is charged as if it had idled.
+    """
 
     heavy: int
     home: int
-    lag: int
+    lag: int = 0
+    slot: int = 0
 
 
-STYLES = (Style(20, 22, 2), Style(6, 18, 1), Style(40, 26, 3), Style(12, 12, 2))
+STYLES = {
+    "depth": (Style(12, 5, 2, 15), Style(25, 5, 1, 8), Style(20, 22, 2, 30), Style(5, 5, 3, 15)),
+    "cx": (Style(8, 8), Style(15, 14), Style(3, 8), Style(30, 22)),
+}
 
 
 def step_work(terms: int, wires: int) -> int:
@@ -51,16 +57,14 @@ class _Beam:
         return _Beam(*(array[chosen] for array in vars(self).values()))
 
 
-def search(
-    parities: Sequence[int], wires: int, objective: Objective, width: int, style: Style
-) -> list[Network]:
+def search(parities: Sequence[int], wires: int, width: int, style: Style) -> list[Network]:
     """The best few networks found."""
-    return _Search(parities, wires, objective == "depth", style).run(width)
+    return _Search(parities, wires, style).run(width)
 
 
 class _Search:
-    def __init__(self, parities: Sequence[int], wires: int, timed: bool, style: Style) -> None:
-        self.wires, self.timed, self.style = wires, timed, style
+    def __init__(self, parities: Sequence[int], wires: int, style: Style) -> None:
+        self.wires, self.style, self.timed = wires, style, style.slot > 0
         self.parities = np.array(sorted(p for p in parities if p.bit_count() > 1), np.int64)
         self.unit = 1 << np.arange(wires)
         random = np.random.default_rng(0)
@@ -132,7 +136,7 @@ class _Search:
         pull = self.style.home * 2 * self.wires // (2 * self.wires + int(left.min()))
         scores += pull * distance
         if self.timed:
-            scores += _TERM // 2 * self._slots(beam)
+            scores += self.style.slot * self._slots(beam)
         scores[:, np.arange(self.wires), np.arange(self.wires)] = np.inf
         return np.asarray(scores)
 

@@ -24,6 +24,7 @@ _WHOLE_TERMS = 8_000
 # To save CX gates it is worth working longer, as long as the parities fit in this many bits.
 _WHOLE_BITS = 2**31
 _SEARCH_WIRES = 12
+_MOST_PHASES = 24
 
 # The strings on each tuple of registers.
 BlockSet = dict[tuple[int, ...], set[Masks]]
@@ -87,8 +88,13 @@ def _networks(
             for row, strings in blocks.items()
             for string in sorted(strings)
         ]
-        if (found := by_phases(terms, registers, solver.graph, 24)) is not None:
-            yield found
+        masks = Counter(r for r, _ in {half for term in terms if term[1:] for half in term})
+        crowded = any(count > len(registers[register]) for register, count in masks.items())
+        for shifts in (1, 2) if crowded and solver.objective == "depth" else (1,):
+            if (
+                found := by_phases(terms, registers, solver.graph, _MOST_PHASES, shifts)
+            ) is not None:
+                yield found
     entry, moved = rebased(batches, registers)
     yield entry + _by_blocks(_block_set(moved), registers, solver) + entry[::-1]
     wires = {wire for row in blocks for register in row for wire in registers[register]}

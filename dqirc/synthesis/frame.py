@@ -15,36 +15,39 @@ class Frame:
     def __init__(self, width: int) -> None:
         self.parities = [1 << wire for wire in range(width)]
         self.history: Network = []
-        self._recipes = list(self.parities)
+        # A wire is needed for a parity if that has an odd overlap with the wire's dual.
+        self._duals = list(self.parities)
 
     def apply(self, control: int, target: int) -> None:
         self.parities[target] ^= self.parities[control]
-        self._recipes = [r ^ 1 << control if r >> target & 1 else r for r in self._recipes]
+        self._duals[control] ^= self._duals[target]
         self.history.append((control, target))
 
     def recipe(self, parity: int) -> int:
         """The wires whose parities add up to this one."""
-        found = 0
-        for bit in ones(parity):
-            found ^= self._recipes[bit]
-        return found
+        if not self.history:
+            return parity
+        return sum(((d & parity).bit_count() & 1) << wire for wire, d in enumerate(self._duals))
 
     def expose(self, wanted: Iterable[int]) -> Network:
         """Bring independent parities onto wires, lightest first, and give the gates for that."""
         start, locked = len(self.history), 0
         left = {parity: self.recipe(parity) for parity in wanted}
+        for parity in [parity for parity, recipe in left.items() if recipe.bit_count() == 1]:
+            locked |= left.pop(parity)
         while left:
             parity = min(left, key=lambda p: (left[p].bit_count(), -p))
             recipe = left.pop(parity)
             while recipe.bit_count() > 1:
-                control, target = self._best_step(recipe, locked, list(left.values()))
-                self.apply(control, target)
-                recipe ^= 1 << control
-                left = {p: r ^ 1 << control if r >> target & 1 else r for p, r in left.items()}
+                choose = _layer if recipe.bit_count() > _GREEDY_WIDTH else self._best_step
+                for control, target in choose(recipe, locked, list(left.values())):
+                    self.apply(control, target)
+                    recipe ^= 1 << control
+                    left = {p: r ^ 1 << control if r >> target & 1 else r for p, r in left.items()}
             locked |= recipe
         return self.history[start:]
 
-    def _best_step(self, recipe: int, locked: int, others: Sequence[int]) -> tuple[int, int]:
+    def _best_step(self, recipe: int, locked: int, others: Sequence[int]) -> Network:
         """The CX within `recipe` that most lightens the others, on the wires idle the longest."""
         recent = {wire: age for age, gate in enumerate(self.history[-64:]) for wire in gate}
         wires = sorted(ones(recipe), key=lambda wire: recent.get(wire, -1))
@@ -54,10 +57,18 @@ class Frame:
             control, target = step
             return sum(1 - 2 * (r >> control & 1) for r in others if r >> target & 1)
 
-        return min(((c, t) for t in targets for c in wires[:4] if c != t), key=harm)
+        return [min(((c, t) for t in targets for c in wires[:4] if c != t), key=harm)]
 
     def way_home(self) -> Network:
         return min(self.history[::-1], way_home(self.parities), key=len)
+
+
+def _layer(recipe: int, locked: int, others: Sequence[int]) -> Network:
+    """Halve a long recipe at once, pairing wires that the other recipes treat alike."""
+    free = sorted(ones(recipe & ~locked), key=lambda wire: [r >> wire & 1 for r in others])
+    if recipe & locked:
+        return list(zip(ones(recipe & locked), free, strict=False))
+    return list(zip(free[::2], free[1::2], strict=False))
 
 
 def independent(parities: Iterable[int]) -> list[int]:

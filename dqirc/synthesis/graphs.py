@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import islice
+from random import Random
 
 from dqirc.disjoint import connected
 from dqirc.rounds import rounds_of
@@ -38,12 +39,15 @@ def by_rounds(edges: Sequence[Edge]) -> Network:
     return [(u, v) if degrees[u] >= degrees[v] else (v, u) for u, v in ordered for _ in range(2)]
 
 
-def by_layers(edges: Sequence[Edge], patience: int) -> Network:
+def by_layers(edges: Sequence[Edge], seed: int) -> Network:
     """Two CX an edge, layer by layer: a control opens its next edge while the last one rotates.
 
-    A control leaves a target for later if it is busier than it by less than `patience`.
+    That needs free targets at odd times, so some wires sit out the first layer. The seed picks
+    how many, and breaks ties.
     """
+    random = Random(seed)
     left = neighbours_of(edges)
+    spare = int(len(left) * (0, 0.34, 0.2, 0.1)[seed % 4])
     gates: Network = []
     rotating: list[Edge] = []
     closable: list[Edge] = []
@@ -59,13 +63,12 @@ def by_layers(edges: Sequence[Edge], patience: int) -> Network:
         closable = still_open + rotating
         used.update(target for _, target in closable)
         controls = {control for control, _ in closable}
-        spare = len(left) // patience if not (used or controls) and patience else 0
-        for wire in sorted(left, key=lambda w: -len(left[w]) - (w in controls)):
-            if wire in used or len(left) - len(used) <= spare:
+        urgency = {wire: len(others) + random.random() for wire, others in left.items()}
+        for wire in sorted(left, key=lambda w: -urgency[w] - 2 * (w in controls)):
+            if wire in used or (not gates and len(left) - len(used) <= spare):
                 continue
-            free = [w for w in left[wire] if w not in used and w not in controls]
-            if free:
-                target = max(free, key=lambda w: len(left[w]))
+            if free := [w for w in left[wire] if w not in used and w not in controls]:
+                target = max(free, key=urgency.__getitem__)
                 del left[wire][target], left[target][wire]
                 used.update((wire, target))
                 opened.append((wire, target))

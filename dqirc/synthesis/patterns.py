@@ -8,6 +8,7 @@ from itertools import accumulate, pairwise
 from dqirc.bits import gather, mask_of, ones
 from dqirc.effort import Budget, Effort, Objective, scaled
 from dqirc.synthesis import beam, graphs
+from dqirc.synthesis.frame import Frame, independent
 from dqirc.synthesis.graphs import Edge
 from dqirc.synthesis.network import Network, Schedule, polish, relabelled
 from dqirc.synthesis.phases import by_phases
@@ -16,10 +17,12 @@ from dqirc.synthesis.walks import by_walks
 Masks = tuple[int, ...]
 
 _BEAM_WORK = 150_000_000
-_STEP_OVERHEAD = 40_000  # what a step of the beam search costs however narrow the beam is
-_WIDEST_BEAM = 64
+_STEP_OVERHEAD = 60_000  # what a step of the beam search costs however narrow the beam is
+_WIDEST_BEAM = 256
+_GOOD_WIDTH = 128  # below this, one wide search beats several narrow ones
 _POLISH_GATES = 20_000
 _SMALL_GRAPH = 8
+_LAYERED_EDGES = 4000
 
 
 class PatternSolver:
@@ -58,7 +61,7 @@ class PatternSolver:
         yield by_walks(
             parities, wires, min(starts[1:-1] or [wires // 2], key=lambda s: abs(2 * s - wires))
         )
-        if len(starts) == 3 and self.effort:
+        if len(starts) == 3:
             registers = [range(start, end) for start, end in pairwise(starts)]
             halves = [((0, p & (1 << starts[1]) - 1), (1, p >> starts[1])) for p in parities]
             terms = [[half for half in pair if half[1]] for pair in halves]
@@ -66,6 +69,8 @@ class PatternSolver:
                 yield found
         if all(parity.bit_count() <= 2 for parity in parities):
             yield self.graph([(w[0], w[1]) for w in map(ones, parities) if len(w) == 2])
+        if len(starts) > 2:
+            yield from self._in_span(parities, wires, share / 2)
         yield from self.searched(parities, share)
 
     def searched(self, parities: Sequence[int], share: float) -> Iterator[Network]:
@@ -77,15 +82,26 @@ class PatternSolver:
         per_state = beam.step_work(len(heavy), len(used))
         overhead = _STEP_OVERHEAD * (len(heavy) + 2 * len(used))
         allowed = int(self.budget.left * share)
-        tries = max(1, min(len(beam.STYLES), allowed // (overhead + 16 * per_state)))
-        widest = min(scaled(_WIDEST_BEAM, self.effort), 2 * len(heavy) ** 2)
-        width = min((allowed // tries - overhead) // per_state, widest)
-        if width < 1 or not self.budget.spend(tries * (overhead + width * per_state)):
+        styles = beam.STYLES[self.objective][: 1 + len(heavy) // 5]
+        styles = styles[: max(1, allowed // (overhead + _GOOD_WIDTH * per_state))]
+        widest = min(scaled(_WIDEST_BEAM, self.effort), len(heavy) ** 2)
+        width = min((allowed // len(styles) - overhead) // per_state, widest)
+        if width < 1 or not self.budget.spend(len(styles) * (overhead + width * per_state)):
             return
         packed = [gather(parity, used) for parity in heavy]
-        for style in beam.STYLES[:tries]:
-            for network in beam.search(packed, len(used), self.objective, width, style):
+        for style in styles:
+            for network in beam.search(packed, len(used), width, style):
                 yield relabelled(network, used)
+
+    def _in_span(self, parities: list[int], wires: int, share: float) -> Iterator[Network]:
+        """Parities that span few dimensions, as those of x == y do, need only that many wires."""
+        heavy = sorted((p for p in parities if p.bit_count() > 1), key=int.bit_count)
+        basis = independent(heavy)
+        if len(basis) < min(wires, len(heavy)):
+            frame = Frame(wires)
+            entry = frame.expose(basis)
+            inner = self.block((wires,), tuple((frame.recipe(p),) for p in heavy), share)
+            yield entry + inner.network + entry[::-1]
 
     def graph(self, edges: list[Edge]) -> Network:
         """A network for two-wire parities, solving each shape of component once."""
@@ -107,8 +123,7 @@ class PatternSolver:
         yield graphs.by_stars(edges)
         if self.objective == "depth" and len(edges) > 1:
             yield graphs.by_rounds(edges)
-            for patience in (0, 3, 5)[: self.effort + 1]:
-                if len(edges) <= scaled(2000, self.effort):
-                    yield graphs.by_layers(edges, patience)
+            tries = min(scaled(_LAYERED_EDGES, self.effort) // len(edges), len(edges) // 2, 64)
+            yield from (graphs.by_layers(edges, seed) for seed in range(tries))
         if wires <= len(edges) and 3 < wires <= _SMALL_GRAPH:
             yield from self.searched(parities, 0.15)

@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 
 from dqirc.pauli.terms import Registers
+from dqirc.rounds import rounds_of
 from dqirc.synthesis.frame import Frame, independent
 from dqirc.synthesis.graphs import Edge
 from dqirc.synthesis.network import Network, relabelled
@@ -24,9 +25,14 @@ def by_phases(
     registers: Registers,
     solve: Callable[[list[Edge]], Network],
     most_phases: int,
+    shifts: int = 1,
 ) -> Network | None:
-    """None if the terms need more than `most_phases`."""
-    state = _Phases(terms, registers)
+    """None if the terms need more than `most_phases`.
+
+    With several `shifts`, a pair of parities does only that share of its edges in one phase.
+    Seven parities on three wires then keep all wires busy, where otherwise the last runs alone.
+    """
+    state = _Phases(terms, registers, shifts)
     gates: Network = []
     for _ in range(most_phases):
         if not any(state.partners.values()):
@@ -40,8 +46,12 @@ def by_phases(
 
 
 class _Phases:
-    def __init__(self, terms: Sequence[Sequence[Half]], registers: Registers) -> None:
+    def __init__(self, terms: Sequence[Sequence[Half]], registers: Registers, shifts: int) -> None:
         self.registers = registers
+        pairs = sorted({(t[0][0], t[1][0]) for t in terms if len(t) == 2}) if shifts > 1 else []
+        self.shift = {
+            pair: turn % shifts for pair, turn in zip(pairs, rounds_of(pairs), strict=True)
+        }
         # For each register and parity, the other halves still to meet; itself if it stands alone.
         self.partners: dict[int, dict[int, dict[Half, None]]] = defaultdict(dict)
         for term in terms:
@@ -83,13 +93,18 @@ class _Phases:
             for register, frame in self.frames.items()
             for parity, wire in zip(frame.parities, self.registers[register], strict=True)
         }
-        edges = []
-        for (register, parity), wire in wires.items():
-            others = self.partners[register].get(parity, {})
-            for other in [other for other in others if other in wires]:
-                del others[other]
-                if wire < wires[other]:
-                    edges.append((wire, wires[other]))
-            if not others:
-                self.partners[register].pop(parity, None)
-        return sorted(edges)
+        ready: dict[tuple[int, int], dict[int, list[tuple[Half, Half]]]] = defaultdict(dict)
+        for half in wires:
+            for other in self.partners[half[0]].get(half[1], ()):
+                if other in wires and half <= other:
+                    shift = self.shift.get((half[0], other[0]), 0)
+                    ready[min(half[1], other[1]), max(half[1], other[1])].setdefault(
+                        shift, []
+                    ).append((half, other))
+        taken = [term for shifts in ready.values() for term in shifts[min(shifts)]]
+        for term in taken:
+            for (register, parity), other in dict(zip(term, term[::-1], strict=True)).items():
+                del self.partners[register][parity][other]
+                if not self.partners[register][parity]:
+                    del self.partners[register][parity]
+        return sorted((wires[a], wires[b]) for a, b in taken if a != b)
