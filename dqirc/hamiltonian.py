@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from dqirc.algebra.expansion import expand
-from dqirc.diagnostics import located
-from dqirc.dialects import pauli
+from dqirc.diagnostics import CompileError, located
+from dqirc.dialects import dqir, pauli
 from dqirc.dialects.circuits import replace_circuit, write_registers
 from dqirc.dialects.modules import stage_of
 from dqirc.dialects.programs import read_problem
@@ -14,13 +14,28 @@ from dqirc.lowering.target import Target, code_of
 from dqirc.model.encoded import EncodedCircuit
 from dqirc.options import Options
 from dqirc.pauli.diagonal import Freedom
+from dqirc.pipeline.manager import run_passes
+from dqirc.pipeline.text import parse_pipeline
 
 PIPELINE = "canonicalize,penalty-exchange,choose-encodings"
 
 
+def drop_constraints(module: Module) -> None:
+    """For the bare objective, which needs no slack qubits."""
+    module.erase(module.find(dqir.CONSTRAINT))
+
+
 def hamiltonian(module: Module, options: Options, *, penalties: bool) -> PauliSum:
-    """For a module whose variables have encodings. It gets registers, if it has none."""
+    """The module gets registers, if it has none, so that its layout fits the result."""
+    if stage_of(module) == "dqir":
+        settings = vars(options) | {"exchange": "penalty"}
+        run_passes(module, parse_pipeline("penalty-exchange,choose-encodings", settings))
     problem = read_problem(module)
+    if any(constraint.method == "mixer" for constraint in problem.constraints):
+        raise CompileError(
+            "this IR is already lowered with mixers in the place of penalties",
+            "export the source, or IR saved before `lower-encoding`",
+        )
     codes = [code_of(variable) for variable in problem.variables]
     target = Target(codes, Freedom(not options.exact, local=True), options)
     if stage_of(module) == "dqir":

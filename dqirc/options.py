@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from dqirc.lowering.target import LoweringOptions
+from dqirc.lowering.options import LoweringOptions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,5 +16,4 @@ class Options(LoweringOptions):
     constants: Mapping[str, Any] = field(default_factory=dict)
     bind: Mapping[str, float] = field(default_factory=dict)
     layers: int | None = None
-    widen: bool = False
     pass_pipeline: str | None = None

@@ -1,12 +1,12 @@
 """The `choose-encodings` pass."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from dqirc.dialects import dqir
-from dqirc.dialects.programs import read_program, read_variable
+from dqirc.dialects.programs import read_program
 from dqirc.ir.core import Module
 from dqirc.lowering.choice import choose_encodings
-from dqirc.lowering.target import LoweringOptions
+from dqirc.lowering.options import LoweringOptions
 from dqirc.pipeline.base import Pass
 
 
@@ -20,10 +20,7 @@ class ChooseEncodings(LoweringOptions, Pass):
         ops = module.find(dqir.VAR)
         if all("encoding" in op.attributes for op in ops):
             return
-        if self.encoding == "auto":
-            chosen = choose_encodings(read_program(module), self)
-        else:
-            chosen = [replace(read_variable(op), encoding=self.encoding) for op in ops]
+        chosen = choose_encodings(read_program(module), self)
         for op, variable in zip(ops, chosen, strict=True):
             op.attributes.setdefault("encoding", variable.encoding)
             if variable.codewords:

@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 
+from dqirc.diagnostics import warn
 from dqirc.dialects import pauli
 from dqirc.dialects.circuits import replace_circuit, write_registers
+from dqirc.dialects.notes import add_notes
 from dqirc.dialects.programs import read_program
 from dqirc.ir.core import Module
 from dqirc.lowering.circuit import Lowering
-from dqirc.lowering.target import LoweringOptions, code_of
+from dqirc.lowering.options import LoweringOptions
+from dqirc.lowering.target import code_of
 from dqirc.pipeline.base import Pass
 from dqirc.pipeline.text import parse_pipeline
 
@@ -24,6 +27,10 @@ class LowerEncoding(LoweringOptions, Pass):
             step.run(module)
         program = read_program(module)
         codes = [code_of(variable) for variable in program.problem.variables]
-        circuit = Lowering(program, self.exact).lower(codes, self)
+        lowering = Lowering(program, self.exact)
+        circuit = lowering.lower(codes, self)
+        for breach in lowering.breaches.values():
+            warn(breach.message, breach.mend, breach.location)
+        add_notes(module, circuit.notes)
         write_registers(module, codes, circuit)
         replace_circuit(module, pauli.CIRCUIT, circuit)

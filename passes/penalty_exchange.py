@@ -2,27 +2,41 @@
 
 from dataclasses import dataclass
 
+from dqirc.constraints.exchange import enforce
 from dqirc.constraints.padding import widen
-from dqirc.diagnostics import CompileError
+from dqirc.dialects import dqir
+from dqirc.dialects.notes import add_notes, notes_of
 from dqirc.dialects.programs import read_program, replace_program
-from dqirc.effort import Effort
 from dqirc.ir.core import Module
+from dqirc.lowering.options import LoweringOptions
+from dqirc.lowering.shallowest import shallowest_exchange
 from dqirc.pipeline.base import Pass
 
 
 @dataclass(frozen=True)
-class PenaltyExchange(Pass):
-    """Choose mixer or penalty for each constraint and domain."""
+class PenaltyExchange(LoweringOptions, Pass):
+    """Choose mixer or penalty for each constraint and domain, and record why."""
 
     name = "penalty-exchange"
-    widen: bool = False
-    encoding: str = "auto"
-    effort: Effort = 2
 
     def run(self, module: Module) -> None:
+        notes = notes_of(module)
+        by_depth = self.exchange == "depth" and "exchange" not in notes
+        if not (by_depth or self.widen or self.has_open_constraint(module)):
+            return
         program = read_program(module, resolve_cost=False)
-        if program.problem.constraints:
-            raise CompileError("constraints are not supported", "add a penalty to the objective")
+        if by_depth:
+            program, notes["exchange"] = shallowest_exchange(program, self)
+        else:
+            program = enforce(program, only_penalties=self.exchange == "penalty")
         if self.widen:
             everything = range(len(program.problem.variables))
-            replace_program(module, widen(program, everything, self.encoding, self.effort))
+            program = widen(program, everything, self.encoding, self.effort)
+        replace_program(module, program)
+        add_notes(module, notes)
+
+    def has_open_constraint(self, module: Module) -> bool:
+        return any(
+            op.get("reason") is None or (self.exchange, op.get("method")) == ("penalty", "mixer")
+            for op in module.find(dqir.CONSTRAINT)
+        )

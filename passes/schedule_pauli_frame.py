@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 from dqirc import limits
-from dqirc.circuits.gates import Gates
 from dqirc.diagnostics import located
 from dqirc.dialects import gate
 from dqirc.dialects.circuits import read_circuit, replace_circuit
@@ -29,8 +28,7 @@ class SchedulePauliFrame(Pass):
         steps, size = [], 0
         for step in tracked(circuit.steps, "scheduling"):
             with located(step.location):
-                action = step.action
-                gates = action if isinstance(action, Gates) else scheduler.gates(action)
+                gates = scheduler.gates(step.action)
                 size += len(gates)
                 limits.GATES.check(size, "the circuit")
             steps.append(replace(step, action=gates))

@@ -15,6 +15,9 @@ from dqirc.diagnostics import Source, printable
 from dqirc.effort import Effort, Objective
 from dqirc.files import decode, read_source
 from dqirc.frontend.program import Unparsed
+from dqirc.lowering.options import Exchange
+from dqirc.mixers.permutations import PermutationMixer
+from dqirc.mixers.plan import VariableMixer
 from dqirc.options import Options
 
 
@@ -84,6 +87,11 @@ def add_compile_flags(parser: ArgumentParser) -> None:
     flag("--optimize", choices=get_args(Objective), help="what to make small (default depth)")
     flag("-O", dest="effort", type=int, choices=get_args(Effort), help="search effort (default 2)")
     flag("--max-qubits", metavar="N", type=at_least(1), help="the qubits that may be used")
+    flag("--mixer", choices=get_args(VariableMixer), help="for one variable (default strict)")
+    flag(
+        "--permutation-mixer", choices=get_args(PermutationMixer), help="for alldiff (default auto)"
+    )
+    flag("--exchange", choices=get_args(Exchange), help="mixer or penalty by (default strict)")
     flag("--widen", action="store_true", help="widen domains to powers of 2 against a penalty")
     flag("--pass-pipeline", metavar="PASSES", help="run these passes in place of the default ones")
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import sys
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
 
@@ -21,7 +22,7 @@ from dqirc.ir.core import Module
 from dqirc.options import Options
 from dqirc.pipeline.manager import require_stage, run_passes
 from dqirc.pipeline.registry import pass_named, registered
-from dqirc.pipeline.text import format_pipeline, option_defaults, parse_pipeline, spell
+from dqirc.pipeline.text import format_pipeline, option_defaults, spell
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -46,7 +47,9 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     options = options_from(arguments)
-    default = hamiltonian.PIPELINE if arguments.emit == "pauli" else driver.DEFAULT_PIPELINE
+    default = driver.DEFAULT_PIPELINE
+    if arguments.emit == "pauli":
+        options, default = replace(options, exchange="penalty"), hamiltonian.PIPELINE
     passes = driver.pipeline_for("dqir", options, default)
     if arguments.list_passes or arguments.print_pipeline:
         print(_pass_list() if arguments.list_passes else format_pipeline(passes))
@@ -64,6 +67,8 @@ def run(arguments: Namespace) -> int:
         start = perf_counter()
         loaded = driver.load(source, folder, options)
         module = loaded.module
+        if arguments.no_penalties:
+            hamiltonian.drop_constraints(module)
         timings.append(("parse", perf_counter() - start))
         run_passes(module, driver.pipeline_for(stage_of(module), options, default), observe)
         start = perf_counter()
@@ -98,8 +103,6 @@ def _emitted(module: Module, arguments: Namespace, options: Options) -> str:
     if arguments.emit == "ir":
         return print_module(module)
     if arguments.emit == "pauli":
-        if stage_of(module) == "dqir":
-            run_passes(module, parse_pipeline("choose-encodings", vars(options)))
         return hamiltonian.hamiltonian(module, options, penalties=not arguments.no_penalties).json()
     require_stage(module, "gate", f"--emit {arguments.emit}")
     return qasm(module, int(arguments.emit[-1]))

@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 import warnings
+from argparse import RawDescriptionHelpFormatter
 from collections.abc import Sequence
 from importlib import import_module
 from io import TextIOWrapper
@@ -13,6 +14,9 @@ from io import TextIOWrapper
 from dqirc.diagnostics import CompileError, CompileWarning, UsageError
 
 INTERRUPTED, PIPE_CLOSED = 130, 141
+COMMANDS = {
+    "mixer": "show a mixer's design, graph and cost",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -67,9 +71,21 @@ def _dispatch(arguments: list[str]) -> int:
     from dqirc.cli.arguments import Parser
     from dqirc.driver import compiling
 
-    parser = Parser(prog="dqirc", description="Compile a .dqir problem to OpenQASM 3.")
-    parser.add_argument("--version", action="version", version=f"dqirc {__version__}")
-    command = import_module("dqirc.cli.compile")
+    if arguments and arguments[0] in COMMANDS:
+        name, *arguments = arguments
+        parser = Parser(prog=f"dqirc {name}", description=f"{COMMANDS[name].capitalize()}.")
+    else:
+        name = "compile"
+        listed = "".join(f"\n  dqirc {word:<9}{summary}" for word, summary in COMMANDS.items())
+        parser = Parser(
+            prog="dqirc",
+            usage="dqirc PROGRAM [-o FILE] [options]",
+            description="Compile a .dqir problem to OpenQASM 3.",
+            epilog=f"other commands, each with its own --help:{listed}",
+            formatter_class=RawDescriptionHelpFormatter,
+        )
+        parser.add_argument("--version", action="version", version=f"dqirc {__version__}")
+    command = import_module(f"dqirc.cli.{name}")
     command.configure(parser)
     with compiling():
         return int(command.run(parser.parse_args(arguments)))

@@ -183,6 +183,7 @@ CONSTRAINT = OpDefinition(
     },
     check=_check_constraint,
 )
+NOTE = OpDefinition("dqir.note", attributes={"subject": attr.TEXT, "text": attr.TEXT})
 PENALTY = OpDefinition("dqir.penalty", (OPERATOR,))
 
 PREPARE = _statement("prepare", kind=attr.one_of(*get_args(StartKind)))

@@ -20,11 +20,8 @@ LONG_SUM = 64
 
 
 class OperatorReader:
-    """`cost` is the expression that `dqir.cost` stands for, if that is known."""
-
-    def __init__(self, module: Module, cost: Expr | None = None) -> None:
+    def __init__(self, module: Module) -> None:
         self.index = {op.result: index for index, op in enumerate(module.find(dqir.VAR))}
-        self.cost = cost or tree.Cost()
         self.known: dict[Value, Expr] = {}
 
     def read(self, value: Value) -> Expr:
@@ -42,7 +39,7 @@ class OperatorReader:
             case dqir.PARAM:
                 return tree.Parameter(op["name"])
             case dqir.COST:
-                return self.cost
+                return tree.Cost()
             case dqir.SUM:
                 return tree.Sum(args, op.get("weights", [1.0] * len(args)))
             case dqir.PRODUCT:

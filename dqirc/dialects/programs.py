@@ -79,7 +79,7 @@ def read_problem(module: Module) -> Problem:
 def read_program(module: Module, *, resolve_cost: bool = True) -> model.Program:
     """With `resolve_cost`, `dqir.cost` becomes the objective plus the penalties."""
     problem = read_problem(module)
-    reader = OperatorReader(module, problem.cost if resolve_cost else None)
+    reader = OperatorReader(module)
 
     def statement(op: Operation) -> model.Statement:
         operands, location = op.operands[1:], op.location
@@ -107,7 +107,10 @@ def read_program(module: Module, *, resolve_cost: bool = True) -> model.Program:
         return tuple(map(statement, steps_of(region)))
 
     circuit = circuit_of(module)
-    return model.Program(problem, parameters_of(module), body(circuit.regions[0]), circuit.location)
+    program = model.Program(
+        problem, parameters_of(module), body(circuit.regions[0]), circuit.location
+    )
+    return model.with_cost(program) if resolve_cost else program
 
 
 def parameters_of(module: Module) -> tuple[str, ...]:

@@ -13,7 +13,8 @@ from dqirc.effort import Effort
 from dqirc.encodings.named import CUSTOM
 from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.estimate import register_costs
-from dqirc.lowering.target import LoweringOptions, code_of
+from dqirc.lowering.options import LoweringOptions
+from dqirc.lowering.target import code_of
 from dqirc.model.encoded import EncodedCircuit, Rotations
 from dqirc.model.problem import Variable
 from dqirc.model.program import Program
@@ -36,6 +37,10 @@ class _Option(NamedTuple):
 
 def choose_encodings(program: Program, options: LoweringOptions) -> list[Variable]:
     """The variables, each with an encoding. Those of one size that interact get the same one."""
+    if options.encoding != "auto":
+        return [
+            replace(v, encoding=v.encoding or options.encoding) for v in program.problem.variables
+        ]
     variables = [_plain(variable) for variable in program.problem.variables]
     undecided = [i for i, variable in enumerate(variables) if variable.encoding is None]
     effort: Effort = options.effort if options.effort != 2 else 1
@@ -53,6 +58,7 @@ def choose_encodings(program: Program, options: LoweringOptions) -> list[Variabl
     if options.max_qubits is None:
         picks = [min(menu, key=lambda o: o.cost * o.qubits**QUBIT_EXPONENT) for menu in menus]
     else:
+        # Ancillas count in full here, so a budget that is tight goes to the compact codes.
         others = trials[0][1].qubits - sum(menu[0].qubits for menu in menus)
         picks = _within_budget(menus, options.max_qubits - others)
     for family, pick in zip(families, picks, strict=True):

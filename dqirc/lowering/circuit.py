@@ -9,15 +9,18 @@ from dqirc.algebra.expansion import expand
 from dqirc.algebra.expression import Expr
 from dqirc.algebra.operator import Operator
 from dqirc.circuits.angle import Angle
+from dqirc.constraints.exchange import mixer_groups
 from dqirc.diagnostics import CompileError, located
 from dqirc.encodings.code import Code
-from dqirc.lowering.evolution import Action, Evolver
+from dqirc.lowering.evolution import Evolver
 from dqirc.lowering.mixing import Mixer
-from dqirc.lowering.start import read_start, start_actions
-from dqirc.lowering.target import LoweringOptions, Target
+from dqirc.lowering.options import LoweringOptions
+from dqirc.lowering.reachability import breaches, freedom_of
+from dqirc.lowering.start import start_actions
+from dqirc.lowering.target import Action, Target
 from dqirc.model import program as model
 from dqirc.model.encoded import EncodedCircuit, Step
-from dqirc.pauli.diagonal import Freedom
+from dqirc.model.start import read_start
 
 
 class Lowering:
@@ -27,18 +30,31 @@ class Lowering:
         self.program = program
         self.expanded = cache(lambda expr: expand(expr, exact=exact))
         self.start = read_start(program)
+        self.groups = mixer_groups(program.problem)
+        self.breaches = breaches(program, self.start, self.groups, self.expanded)
+
+    def target(self, codes: Sequence[Code], options: LoweringOptions) -> Target:
+        freedom = freedom_of(self.program, self.groups, list(self.breaches), options)
+        return Target(codes, freedom, options)
 
     def lower(self, codes: Sequence[Code], options: LoweringOptions) -> EncodedCircuit:
-        target = Target(codes, Freedom(not options.exact), options)
-        writer = _Statements(self, target)
+        target = self.target(codes, options)
+        writer, statements = _Statements(self, target), self.program.statements
         steps = []
-        for index, statement in enumerate(self.program.statements):
+        for index, statement in enumerate(statements):
             with located(statement.location):
-                actions = start_actions(self.start, target) if self.start and not index else []
+                actions = (
+                    [*start_actions(self.start, self.groups, target)]
+                    if self.start and not index
+                    else []
+                )
                 actions += writer.actions(statement)
                 steps += [Step(action, index, statement.location) for action in actions]
-        measured = any(isinstance(s, model.Measure) for s in self.program.statements)
-        return EncodedCircuit(tuple(target.registers), tuple(steps), measured)
+        measured, mixed = (
+            any(isinstance(s, k) for s in statements) for k in (model.Measure, model.Mix)
+        )
+        notes = writer.mixer.notes() if mixed else {}
+        return EncodedCircuit(tuple(target.registers), tuple(steps), measured, notes)
 
 
 def as_angle(operator: Operator) -> Angle:
@@ -56,7 +72,7 @@ class _Statements:
     def __init__(self, lowering: Lowering, target: Target) -> None:
         self.expanded = lowering.expanded
         self.evolver = Evolver(target, lowering.program.problem.variables)
-        self.mixer = Mixer(lowering.program.problem, target)
+        self.mixer = Mixer(lowering.groups, target)
 
     def angle(self, expr: Expr) -> Angle:
         return as_angle(self.expanded(expr))

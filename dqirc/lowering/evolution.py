@@ -6,13 +6,10 @@ from collections.abc import Iterator, Sequence
 
 from dqirc.algebra.operator import Operator
 from dqirc.circuits.angle import Angle
-from dqirc.circuits.gates import Gates
 from dqirc.diagnostics import CompileError
-from dqirc.lowering.target import Target
+from dqirc.lowering.target import Action, Target
 from dqirc.model.encoded import Rotations
 from dqirc.model.problem import Variable
-
-Action = Gates | Rotations
 
 
 class Evolver:

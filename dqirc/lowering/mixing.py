@@ -2,33 +2,56 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from dqirc.circuits.angle import Angle
 from dqirc.circuits.gates import Gates
-from dqirc.lowering.evolution import Action
-from dqirc.lowering.target import Target
-from dqirc.mixers.single import variable_mixer
-from dqirc.model.problem import Problem
+from dqirc.constraints.groups import Group
+from dqirc.lowering.target import Action, Target
+from dqirc.mixers.approximate import LEAKAGE_ANGLE, leakage
+from dqirc.mixers.partial import Placed, placed_gates
+from dqirc.mixers.plan import MixerPlan, plan_mixer
+from dqirc.model.encoded import Rotations
+from dqirc.pauli.terms import PauliTerms
 
 
 class Mixer:
-    def __init__(self, problem: Problem, target: Target) -> None:
-        self.problem = problem
+    def __init__(self, groups: Sequence[Group], target: Target) -> None:
+        self.groups = groups
         self.target = target
 
     @cached_property
-    def _gates(self) -> Gates:
-        return Gates.join(
-            [
-                partial.gates.tiled(np.array([self.target.registers[variable]]))
-                for variable in range(len(self.problem.variables))
-                for partial in variable_mixer(self.target.codes[variable])
-            ]
+    def plan(self) -> MixerPlan:
+        target = self.target
+        return plan_mixer(
+            self.groups, target.variable_codes, target.options.mixer_choice(target.spare)
         )
 
+    def gates(self, placed: Sequence[Placed]) -> Gates:
+        with self.target.ancillas(self.plan.ancillas) as borrowed:
+            return placed_gates(placed, self.target.registers, self.target.qubits(borrowed))
+
+    @cached_property
+    def _strict(self) -> Gates:
+        return self.gates(self.plan.strict)
+
+    @cached_property
+    def _formulas(self) -> list[PauliTerms]:
+        return [formula.terms(np.array(rows)) for _, formula, rows in self.plan.formulas]
+
     def actions(self, angle: Angle) -> Iterator[Action]:
-        yield self._gates.at_angle(angle)
+        yield self._strict.at_angle(angle)
+        if self._formulas:
+            yield Rotations(tuple((terms, angle) for terms in self._formulas))
+
+    def notes(self) -> dict[str, str]:
+        notes = dict(self.plan.notes)
+        for name, formula in dict.fromkeys(entry[:2] for entry in self.plan.formulas):
+            leaked = leakage(formula.gates(), formula.codes)
+            amount = "an unmeasured amount" if leaked is None else f"up to {leaked:.3g}"
+            subject = f"{name} mixer of {len(formula.codes[0])} {formula.codes[0].name} values"
+            notes[subject] = f"leaks {amount} at angle {LEAKAGE_ANGLE:.3f}"
+        return notes

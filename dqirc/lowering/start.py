@@ -1,66 +1,80 @@
-"""The `prepare` statements: what state they ask for, and the gates that make it."""
+"""The gates that prepare a circuit's first state."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from math import pi
 
 import numpy as np
 
 from dqirc.algebra.operator import Operator, table_operator
-from dqirc.arrays import Array
-from dqirc.circuits.angle import UNIT
+from dqirc.circuits.angle import UNIT, Angle
 from dqirc.circuits.gates import Gate, Gates
-from dqirc.circuits.states import level_state
+from dqirc.circuits.states import level_state, word_state
+from dqirc.constraints.exchange import MOST_EQUAL_STATES
+from dqirc.constraints.groups import Arrangement, Group
 from dqirc.diagnostics import CompileError
 from dqirc.encodings.code import Code
-from dqirc.lowering.evolution import Action
-from dqirc.lowering.target import Target
-from dqirc.model import program as model
+from dqirc.lowering.target import Action, Target
+from dqirc.mixers.arrangements import arrangement_state, gains_from_flag
+from dqirc.mixers.partial import joint_word, placed_gates
+from dqirc.mixers.plan import group_mixer
 from dqirc.model.encoded import Rotations
+from dqirc.model.start import Start
+
+# A group with more feasible states than this starts in one, spread by its mixer at this angle.
+FEW_STATES = 64
+SPREADING_ANGLE = pi / 4
 
 
-@dataclass(frozen=True)
-class Start:
-    """The normalised amplitudes of each variable."""
-
-    amplitudes: dict[int, Array]
-
-
-def read_start(program: model.Program) -> Start | None:
-    """None for a subroutine, which has no `prepare`."""
-    kinds = (model.Prepare, model.PrepareVariable)
-    found = [s for s in model.all_statements(program.statements) if isinstance(s, kinds)]
-    for statement, leading in zip(found, program.statements, strict=False):
-        if statement is not leading:
-            raise CompileError(
-                "`prepare` must come before the other statements",
-                "move it to the top of the circuit",
-                statement.location,
-            )
-    if not found:
-        return None
-    spread = any(isinstance(statement, model.Prepare) for statement in found)
-    given = {s.variable: np.array(s.amplitudes) for s in found if isinstance(s, kinds[1])}
-    amplitudes = {}
-    for index, variable in enumerate(program.problem.variables):
-        values = given.get(index, (np.arange(variable.levels) == 0) | spread)
-        values = values / np.abs(values).max()
-        amplitudes[index] = values / np.linalg.norm(values)
-    return Start(amplitudes)
+def starts_equal(start: Start, group: Group) -> bool:
+    """Whether the group starts in the equal superposition of its feasible states."""
+    plain = isinstance(group, Arrangement) or len(group.sizes) == 1
+    return plain or start.kind == "equal" or group.count <= FEW_STATES
 
 
-def start_actions(start: Start, target: Target) -> list[Action]:
+def start_actions(start: Start, groups: Sequence[Group], target: Target) -> Iterator[Action]:
+    groups = [group for group in groups if start.is_left_to_constraints(group.sizes)]
+    grouped = {variable for group in groups for variable in group.sizes}
     alike: dict[tuple[Code, tuple[Gate, ...]], list[tuple[int, ...]]] = defaultdict(list)
     phases = []
-    for variable, amplitudes in start.amplitudes.items():
-        chances = tuple((np.abs(amplitudes) ** 2).tolist())
-        if gates := level_state(target.codes[variable], chances):
-            alike[target.codes[variable], gates].append(target.registers[variable])
-        phases.append(table_operator([variable], -np.angle(amplitudes)))
-    actions: list[Action] = [
-        Gates.join([Gates.of(gates).tiled(np.array(rows)) for (_, gates), rows in alike.items()])
-    ]
+    for variable, code in enumerate(target.variable_codes):
+        if variable not in grouped:
+            amplitudes = start.amplitudes(variable, len(code))
+            gates = level_state(code, tuple((np.abs(amplitudes) ** 2).tolist()))
+            alike[code, gates].append(target.registers[variable])
+            if variable in start.given:
+                phases.append(table_operator([variable], -np.angle(amplitudes)))
+    parts = [Gates.of(gates).tiled(np.array(rows)) for (_, gates), rows in alike.items() if gates]
+    yield Gates.join([*parts, *(_group_start(start, group, target) for group in groups)])
     if phase := Operator.total(phases):
-        actions.append(Rotations(tuple((terms, UNIT) for terms in target.z_strings(phase).terms)))
-    return actions
+        yield Rotations(tuple((terms, UNIT) for terms in target.z_strings(phase).terms))
+
+
+def _group_start(start: Start, group: Group, target: Target) -> Gates:
+    codes = [target.codes[variable] for variable in group.variables]
+    if isinstance(group, Arrangement):
+        with target.ancillas(gains_from_flag(codes) and target.spare != 0) as flag:
+            registers = [target.registers[variable] for variable in group.variables]
+            options = [arrangement_state(codes, registers, target.qubits(flag))]
+        if group.count <= FEW_STATES:
+            options.append(_superposition(group.states.tolist(), group, target))
+        return min(options, key=lambda gates: gates.resources().rank(target.options.optimize))
+    if not starts_equal(start, group):
+        spreading = placed_gates(group_mixer(group, target.codes), target.registers, ())
+        one = _superposition([group.one_state()], group, target)
+        return Gates.join([one, spreading.at_angle(Angle(SPREADING_ANGLE))])
+    if group.count > MOST_EQUAL_STATES:
+        raise CompileError(
+            f"an equal superposition is made of at most {MOST_EQUAL_STATES:,} solutions",
+            "write `by penalty`",
+            group.requirements[0].constraint.location,
+        )
+    return _superposition(group.states.tolist(), group, target)
+
+
+def _superposition(states: Sequence[Sequence[int]], group: Group, target: Target) -> Gates:
+    codes = [target.codes[variable] for variable in group.variables]
+    gates = word_state({joint_word(codes, tuple(state)): 1.0 for state in states})
+    return Gates.of(gates).tiled(np.array([target.qubits(group.variables)]))

@@ -4,34 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
 from dqirc.algebra.operator import Operator
-from dqirc.diagnostics import CompileError, UsageError, located
-from dqirc.effort import Effort, Objective
+from dqirc.circuits.gates import Gates
+from dqirc.diagnostics import CompileError, located
 from dqirc.encodings.code import Code
-from dqirc.encodings.named import code_for, encoding_named
+from dqirc.encodings.named import code_for
+from dqirc.lowering.options import LoweringOptions
+from dqirc.model.encoded import Rotations
 from dqirc.model.problem import Variable
 from dqirc.pauli.diagonal import Freedom, ZSum, z_strings
 
-
-@dataclass(frozen=True)
-class LoweringOptions:
-    """What the passes that lower a program, or try lowering it, have in common."""
-
-    encoding: str = "auto"
-    exact: bool = False
-    optimize: Objective = "depth"
-    effort: Effort = 2
-    max_qubits: int | None = None
-
-    def __post_init__(self) -> None:
-        try:
-            if self.encoding != "auto":
-                encoding_named(self.encoding)
-        except CompileError as error:
-            raise UsageError(error.diagnostics[0].message, error.diagnostics[0].mend) from None
+Action = Gates | Rotations
 
 
 def code_of(variable: Variable) -> Code:
@@ -44,6 +29,7 @@ class Target:
     """Ancillas are numbered after the variables, and count as variables of two levels."""
 
     def __init__(self, codes: Sequence[Code], freedom: Freedom, options: LoweringOptions) -> None:
+        self.variable_codes = codes
         self.codes = list(codes)
         self.freedom = freedom
         self.options = options

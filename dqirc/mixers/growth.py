@@ -8,6 +8,7 @@ from dqirc.arrays import Array
 from dqirc.bits import ones
 from dqirc.circuits.angle import OPEN
 from dqirc.circuits.controlled import controlled_rotation
+from dqirc.disjoint import merged_roots
 from dqirc.encodings.code import Code
 from dqirc.mixers.partial import Partial, pair_mixer
 
@@ -29,7 +30,7 @@ def grown_mixer(code: Code, axis: str) -> list[Partial]:
         else:
             edges = np.array([[0, np.flatnonzero(roots)[0]]])
             partials.append(pair_mixer([code], [((0,), (int(edges[0, 1]),))], axis))
-        roots = _merged(roots, edges)
+        roots = merged_roots(roots, edges)
     return partials
 
 
@@ -52,12 +53,3 @@ def _flip(
     edges = np.column_stack([np.flatnonzero(inside), partners[inside]])
     gain = len(np.unique(roots[inside & joining]))
     return gain / (1 + controls.bit_count()) ** 2, qubit, controls, word, edges
-
-
-def _merged(roots: Array, edges: Array) -> Array:
-    while (roots[edges[:, 0]] != roots[edges[:, 1]]).any():
-        ends = np.sort(roots[edges], axis=1)
-        parents = np.arange(len(roots))
-        np.minimum.at(parents, ends[:, 1], ends[:, 0])
-        roots = parents[roots]
-    return roots

@@ -5,12 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, product
+from itertools import accumulate, cycle, groupby, islice, pairwise, product
+from typing import NamedTuple
+
+import numpy as np
 
 from dqirc.circuits.angle import OPEN
 from dqirc.circuits.gates import Gate, Gates
 from dqirc.circuits.two_level import two_level
 from dqirc.encodings.code import Code
+from dqirc.pauli.terms import Registers
 
 Levels = tuple[int, ...]
 LevelPair = tuple[Levels, Levels]
@@ -21,14 +25,16 @@ class Partial:
     """At the angle b, exp(-i b (|u><v| + |v><u|)) for each of the disjoint `pairs` (u, v).
 
     With `axis` y it is the real rotation from u to v instead. If it `swaps`, it is
-    exp(-i b SWAP) of its two variables. The gates are on the variables' qubits laid end to end,
-    then on `ancillas` more.
+    exp(-i b SWAP) of its two variables. If it is `exclusive`, the pairs are of its first variable,
+    and turn only where no other holds either level. The gates are on the variables' qubits laid
+    end to end, then on `ancillas` more.
     """
 
     pairs: tuple[LevelPair, ...]
     circuit: tuple[Gate, ...]
     axis: str = "x"
     swaps: bool = False
+    exclusive: bool = False
     ancillas: int = 0
 
     @cached_property
@@ -74,3 +80,37 @@ def in_layers(partials: Iterable[Partial]) -> list[Partial]:
         layer[0].update(qubits)
         layer[1].append(partial)
     return [partial for _, members in layers for partial in members]
+
+
+def pair_mixers(codes: Sequence[Code], pairs: Iterable[LevelPair]) -> list[Partial]:
+    """For any pairs. Those that flip the same qubits share one rotation."""
+    by_flips: dict[int, list[LevelPair]] = {}
+    for u, v in pairs:
+        by_flips.setdefault(joint_word(codes, u) ^ joint_word(codes, v), []).append((u, v))
+    return in_layers(pair_mixer(codes, found) for found in by_flips.values())
+
+
+class Placed(NamedTuple):
+    partial: Partial
+    variables: tuple[int, ...]
+
+
+def registers_for(codes: Sequence[Code], ancillas: int) -> tuple[list[range], range]:
+    """The qubits of codes laid end to end, and of ancillas after them."""
+    starts = list(accumulate((code.width for code in codes), initial=0))
+    return [range(*ends) for ends in pairwise(starts)], range(starts[-1], starts[-1] + ancillas)
+
+
+def placed_gates(plan: Sequence[Placed], registers: Registers, ancillas: Sequence[int]) -> Gates:
+    """The gates of all in order. Partial mixers that need an ancilla take them in turn."""
+    parts, supply = [], cycle(ancillas)
+    for partial, run in groupby(plan, key=lambda placed: placed.partial):
+        rows = [
+            [
+                *(q for v in placed.variables for q in registers[v]),
+                *islice(supply, partial.ancillas),
+            ]
+            for placed in run
+        ]
+        parts.append(partial.gates.tiled(np.array(rows)))
+    return Gates.join(parts)

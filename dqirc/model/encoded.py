@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from dqirc.circuits.angle import Angle
 from dqirc.circuits.gates import Gates
@@ -33,6 +33,7 @@ class EncodedCircuit:
     registers: tuple[tuple[int, ...], ...]
     steps: tuple[Step, ...]
     measured: bool
+    notes: dict[str, str] = field(default_factory=dict)
 
     @property
     def qubits(self) -> int:

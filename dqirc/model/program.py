@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Literal, TypeAlias
 
-from dqirc.algebra.expression import Expr
+from dqirc.algebra.expression import Cost, Expr, mentions_cost, with_args
 from dqirc.diagnostics import Location
 from dqirc.model.problem import Problem
 
-StartKind: TypeAlias = Literal["uniform", "feasible"]
+StartKind: TypeAlias = Literal["uniform", "feasible", "equal"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +21,11 @@ class Statement:
 
 @dataclass(frozen=True, eq=False)
 class Prepare(Statement):
-    """The start of every variable that has no `PrepareVariable`."""
+    """The start of each variable that has no `PrepareVariable`.
+
+    `feasible` is any state within the constraints that mixers enforce, and `equal` is the one with
+    the same amplitude on each such assignment.
+    """
 
     kind: StartKind
 
@@ -83,3 +88,21 @@ def all_statements(statements: Sequence[Statement]) -> Iterator[Statement]:
         yield statement
         if isinstance(statement, If):
             yield from all_statements(statement.then + statement.otherwise)
+
+
+def with_cost(program: Program) -> Program:
+    """The program with the objective and its penalties in the place of each `Cost`."""
+
+    @cache
+    def operator(expr: Expr) -> Expr:
+        if isinstance(expr, Cost):
+            return program.problem.cost
+        return with_args(expr, [*map(operator, expr.args)]) if mentions_cost(expr) else expr
+
+    def statement(old: Statement) -> Statement:
+        if isinstance(old, If):
+            then, otherwise = (tuple(map(statement, body)) for body in (old.then, old.otherwise))
+            return replace(old, then=then, otherwise=otherwise)
+        return replace(old, operator=operator(old.operator)) if isinstance(old, Evolve) else old
+
+    return replace(program, statements=tuple(map(statement, program.statements)))

@@ -22,9 +22,11 @@ class Scheduler:
         self.ordered = OrderedSolver(self.patterns)
         self._known: dict[tuple[tuple[PauliTerms, Angle], ...], Gates] = {}
 
-    def gates(self, rotations: Rotations) -> Gates:
+    def gates(self, action: Gates | Rotations) -> Gates:
+        if isinstance(action, Gates):
+            return action
         parts = []
-        for diagonal, run in groupby(rotations.sums, key=lambda pair: pair[0].diagonal):
+        for diagonal, run in groupby(action.sums, key=lambda pair: pair[0].diagonal):
             if diagonal:
                 parts.append(self._diagonal(list(run)))
             else:

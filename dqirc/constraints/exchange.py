@@ -1,0 +1,139 @@
+"""Deciding, for each constraint, between a mixer and a penalty."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import cache
+from math import prod
+
+import numpy as np
+
+from dqirc.algebra.expansion import as_expression
+from dqirc.algebra.merging import merged
+from dqirc.constraints.groups import Arrangement, FixedSum, Group, groups_of, natural_group
+from dqirc.constraints.penalties import penalty_for
+from dqirc.constraints.requirement import ENUMERATED, Requirement
+from dqirc.constraints.weights import above, most_to_gain
+from dqirc.diagnostics import CompileError, located
+from dqirc.model.problem import Constraint, Problem, Variable
+from dqirc.model.program import Program
+from dqirc.model.start import Start, read_start
+
+# The most states of an equal superposition that is prepared state by state.
+MOST_EQUAL_STATES = 1024
+
+
+def mixer_groups(problem: Problem) -> list[Group]:
+    by_mixer = [c for c in problem.constraints if c.method == "mixer"]
+    return groups_of([Requirement(constraint, problem.variables) for constraint in by_mixer])
+
+
+def starts_feasible(start: Start | None, requirement: Requirement) -> bool:
+    if start is None or start.is_left_to_constraints(requirement.sizes):
+        return True
+    held = {v: np.flatnonzero(start.amplitudes(v, n)) for v, n in requirement.sizes.items()}
+    if prod(map(len, held.values())) > ENUMERATED:
+        return False
+    levels = {variable: found[0] for variable, found in held.items()}
+    spread = [variable for variable, found in held.items() if len(found) > 1]
+    levels |= zip(spread, np.ix_(*(held[variable] for variable in spread)), strict=True)
+    return bool(requirement.holds(levels).all())
+
+
+def enforce(
+    program: Program, *, only_penalties: bool = False, without_mixer: Collection[int] = ()
+) -> Program:
+    """Decide each constraint that has no `reason` yet, and add the penalties and their slack.
+
+    The constraints whose places are in `without_mixer` get none unless they ask for it.
+    """
+    problem = program.problem
+    requirements = [Requirement(c, problem.variables) for c in problem.constraints]
+    constraints = list(problem.constraints)
+    open_places = []
+    for place, constraint in enumerate(constraints):
+        if constraint.reason is None or (only_penalties and constraint.method == "mixer"):
+            if requirements[place].verdict is False:
+                message = f"the constraint `{constraint.name}` can never hold"
+                raise CompileError(message, "relax it, or widen a domain", constraint.location)
+            if requirements[place].verdict:
+                constraints[place] = replace(constraint, method="dropped", reason="it always holds")
+            else:
+                open_places.append(place)
+    refusals = dict.fromkeys(open_places, "only penalties are asked for")
+    if not only_penalties:
+        refusals = _give_mixers(program, constraints, requirements, open_places, without_mixer)
+    variables, penalties = list(problem.variables), list(problem.penalties)
+    gain = cache(lambda: most_to_gain(problem, requirements))
+    for place, refusal in refusals.items():
+        constraint = constraints[place]
+        with located(constraint.location):
+            penalty = penalty_for(requirements[place], len(variables), ancillas=not only_penalties)
+            weight = constraint.weight or above(gain()) / penalty.least
+            penalties.append(as_expression(merged(penalty.function * weight)))
+        variables += (
+            Variable(f"slack.{place}.{bit}", (0, 1), "binary", slack=True)
+            for bit in range(penalty.slack_bits)
+        )
+        constraints[place] = replace(
+            constraint,
+            method="slack" if penalty.slack_bits else "penalty",
+            weight=weight,
+            reason=f"{refusal}; the penalty is {penalty.form}",
+        )
+    decided = replace(
+        problem, variables=tuple(variables), constraints=tuple(constraints), penalties=(*penalties,)
+    )
+    return replace(program, problem=decided)
+
+
+def _give_mixers(
+    program: Program,
+    constraints: list[Constraint],
+    requirements: Sequence[Requirement],
+    open_places: Sequence[int],
+    without_mixer: Collection[int],
+) -> dict[int, str]:
+    """Mark the constraints that get a mixer, and say of each other one why it does not."""
+    start = read_start(program)
+    asked = [r for c, r in zip(constraints, requirements, strict=True) if c.method == "mixer"]
+    groups_of(asked)
+    owners = {variable: r.constraint.name for r in asked for variable in r.sizes}
+    refusals = {}
+    # A mixer saves the most on alldiff, and on other constraints by their size.
+    ranks = {
+        p: (constraints[p].relation != "alldiff", -len(requirements[p].sizes)) for p in open_places
+    }
+    for place in sorted(open_places, key=ranks.__getitem__):
+        constraint, requirement = constraints[place], requirements[place]
+        if constraint.method == "mixer":
+            constraints[place] = replace(constraint, reason="as written")
+            continue
+        group = None if constraint.method or constraint.weight else natural_group(requirement)
+        refusal = _refusal(requirement, group, start, owners)
+        if refusal or place in without_mixer:
+            refusals[place] = refusal or "that compiles shallower"
+        else:
+            kinds = {Arrangement: "alldiff", FixedSum: "a fixed sum", Group: "one variable"}
+            reason = f"a strict mixer exists for {kinds[type(group or Group(()))]}"
+            constraints[place] = replace(constraint, method="mixer", reason=reason)
+            owners |= dict.fromkeys(requirement.sizes, constraint.name)
+    return dict(sorted(refusals.items()))
+
+
+def _refusal(
+    requirement: Requirement, group: Group | None, start: Start | None, owners: dict[int, str]
+) -> str | None:
+    if requirement.constraint.method or requirement.constraint.weight:
+        return "as written"
+    if group is None:
+        return "its form has no cheap mixer"
+    if shared := sorted(owners.keys() & requirement.sizes.keys()):
+        return f"it shares variables with `{owners[shared[0]]}`, which has the mixer"
+    if not starts_feasible(start, requirement):
+        return "the circuit does not start within it"
+    equal = start is not None and start.kind == "equal" and not isinstance(group, Arrangement)
+    if equal and group.count > MOST_EQUAL_STATES:
+        return "it has too many solutions to start in all of them"
+    return None

@@ -1,0 +1,37 @@
+"""What the passes that lower a program, or try lowering it, have in common."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from dqirc.diagnostics import CompileError, UsageError
+from dqirc.effort import Effort, Objective
+from dqirc.encodings.named import encoding_named
+from dqirc.mixers.permutations import PermutationMixer
+from dqirc.mixers.plan import MixerChoice, VariableMixer
+
+Exchange: TypeAlias = Literal["strict", "depth", "penalty"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoweringOptions:
+    encoding: str = "auto"
+    exact: bool = False
+    optimize: Objective = "depth"
+    effort: Effort = 2
+    max_qubits: int | None = None
+    mixer: VariableMixer = "strict"
+    permutation_mixer: PermutationMixer = "auto"
+    exchange: Exchange = "strict"
+    widen: bool = False
+
+    def __post_init__(self) -> None:
+        try:
+            if self.encoding != "auto":
+                encoding_named(self.encoding)
+        except CompileError as error:
+            raise UsageError(error.diagnostics[0].message, error.diagnostics[0].mend) from None
+
+    def mixer_choice(self, spare: int | None) -> MixerChoice:
+        return MixerChoice(self.mixer, self.permutation_mixer, self.optimize, spare)

@@ -1,0 +1,1 @@
+"""Simulators: of gates on few basis states, and of statements on the feasible subspace."""

@@ -1,0 +1,36 @@
+"""Each sample, at random angles in every encoding, keeps what its mixers enforce."""
+
+import numpy as np
+import pytest
+
+from support import ENCODINGS, SAMPLES
+from support.circuits import Circuit, compiled, leakage
+from support.command import output, stats
+
+
+def distinct(*values):
+    return len(set(values)) == len(values)
+
+
+# What the mixers of each sample keep, beside valid codewords.
+KEPT = {
+    "exam_slots": lambda first, *others: first != "morning",
+    "portfolio": lambda *z: sum(z) == 1,
+    "scheduling": distinct,
+    "tardiness": distinct,
+    "tour": distinct,
+}
+
+
+@pytest.mark.parametrize("encoding", ["auto", *ENCODINGS])
+@pytest.mark.parametrize("path", sorted(SAMPLES.glob("*.dqir")), ids=lambda path: path.stem)
+def test_nothing_leaks(path, encoding):
+    source, flags = path.read_text(), [f"--encoding={encoding}", "-O1"]
+    flags += ["--layers=2"] * ("circuit {" not in source)
+    methods = [constraint["method"] for constraint in stats(source, *flags)["constraints"]]
+    assert ("mixer" in methods) == (path.stem in KEPT)
+    names = Circuit(output(source, *flags)).layout["parameters"]
+    angles = dict(zip(names, np.random.default_rng(0).uniform(-3, 3, len(names)), strict=True))
+    circuit = compiled(source, *flags, **angles)
+    kept = KEPT.get(path.stem, lambda *values: True)
+    assert leakage(circuit.columns([0], [v for v in circuit.assignments if kept(*v)])) < 1e-10
