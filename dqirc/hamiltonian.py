@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dqirc.algebra.expansion import expand
+from dqirc.algebra.expression import mentions_cost
 from dqirc.diagnostics import CompileError, located
 from dqirc.dialects import dqir, pauli
 from dqirc.dialects.circuits import replace_circuit, write_registers
@@ -10,6 +11,7 @@ from dqirc.dialects.modules import stage_of
 from dqirc.dialects.programs import read_problem
 from dqirc.emit.pauli_sum import PauliSum, pauli_sum
 from dqirc.ir.core import Module
+from dqirc.lowering.arithmetic import tabulated
 from dqirc.lowering.target import Target, code_of
 from dqirc.model.encoded import EncodedCircuit
 from dqirc.options import Options
@@ -43,5 +45,8 @@ def hamiltonian(module: Module, options: Options, *, penalties: bool) -> PauliSu
         write_registers(module, codes, empty)
         replace_circuit(module, pauli.CIRCUIT, empty)
     with located(problem.location):
-        operator = expand(problem.cost if penalties else problem.minimand, exact=options.exact)
-        return pauli_sum(operator, target, penalise_invalid=penalties)
+        chosen = problem.exported or (problem.cost if penalties else problem.minimand)
+        if mentions_cost(chosen):
+            raise CompileError("an exported operator cannot use `cost`", "write the objective out")
+        operator = tabulated(expand(chosen, exact=options.exact))
+        return pauli_sum(operator, target, penalise_invalid=penalties and not problem.exported)

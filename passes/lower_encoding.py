@@ -14,6 +14,8 @@ from dqirc.lowering.target import code_of
 from dqirc.pipeline.base import Pass
 from dqirc.pipeline.text import parse_pipeline
 
+DECIDING = "penalty-exchange,fit-imaginary-time,choose-encodings"
+
 
 @dataclass(frozen=True)
 class LowerEncoding(LoweringOptions, Pass):
@@ -23,7 +25,7 @@ class LowerEncoding(LoweringOptions, Pass):
 
     def run(self, module: Module) -> None:
         # These decide only what is still open, so a pipeline may run them itself or leave them out.
-        for step in parse_pipeline("penalty-exchange,choose-encodings", vars(self)):
+        for step in parse_pipeline(DECIDING, vars(self)):
             step.run(module)
         program = read_program(module)
         codes = [code_of(variable) for variable in program.problem.variables]

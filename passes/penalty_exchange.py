@@ -20,20 +20,19 @@ class PenaltyExchange(LoweringOptions, Pass):
     name = "penalty-exchange"
 
     def run(self, module: Module) -> None:
-        notes = notes_of(module)
-        by_depth = self.exchange == "depth" and "exchange" not in notes
+        by_depth = self.exchange == "depth" and "exchange" not in notes_of(module)
         if not (by_depth or self.widen or self.has_open_constraint(module)):
             return
         program = read_program(module, resolve_cost=False)
         if by_depth:
-            program, notes["exchange"] = shallowest_exchange(program, self)
+            program, outcome = shallowest_exchange(program, self)
+            add_notes(module, {"exchange": outcome})
         else:
             program = enforce(program, only_penalties=self.exchange == "penalty")
         if self.widen:
             everything = range(len(program.problem.variables))
             program = widen(program, everything, self.encoding, self.effort)
         replace_program(module, program)
-        add_notes(module, notes)
 
     def has_open_constraint(self, module: Module) -> bool:
         return any(

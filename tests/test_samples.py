@@ -21,9 +21,11 @@ KEPT = {
     "tour": distinct,
 }
 
+SIMULABLE = [path for path in sorted(SAMPLES.glob("*.dqir")) if path.stem != "many_jobs"]
+
 
 @pytest.mark.parametrize("encoding", ["auto", *ENCODINGS])
-@pytest.mark.parametrize("path", sorted(SAMPLES.glob("*.dqir")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", SIMULABLE, ids=lambda path: path.stem)
 def test_nothing_leaks(path, encoding):
     source, flags = path.read_text(), [f"--encoding={encoding}", "-O1"]
     flags += ["--layers=2"] * ("circuit {" not in source)

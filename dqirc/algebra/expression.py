@@ -98,9 +98,13 @@ class Parameter(Expr):
 
 
 class Cost(Expr):
-    """Stands for the objective and its penalties until those are known."""
+    """Stands for the objective and its penalties until those are known.
 
-    def __init__(self) -> None:
+    If `scaled`, it is divided so as to be on the scale of the mixers.
+    """
+
+    def __init__(self, *, scaled: bool = False) -> None:
+        self.scaled = scaled
         self.classical = self.integral = False
 
 

@@ -124,3 +124,12 @@ def _joined(group: list[Term]) -> Iterator[Term]:
             if np.isfinite(total).all():
                 total = without_noise(total, np.abs(parts).sum(axis=0))
         yield first._replace(factors=(Factor(tuple(sizes), Table.of(total)),)), 1.0
+
+
+def blocks_of(function: Operator) -> list[Operator]:
+    """The terms on each set of variables, without the constant."""
+    blocks: dict[tuple[int, ...], dict[Monomial, complex]] = defaultdict(dict)
+    for monomial, coefficient in function.terms.items():
+        if scope := tuple(sorted(monomial.sizes)):
+            blocks[scope][monomial] = coefficient
+    return [Operator(blocks[scope]) for scope in sorted(blocks)]

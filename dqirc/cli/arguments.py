@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NoReturn, get_args
 
 from dqirc import limits
+from dqirc.algorithms.circuits import Algorithm, Schedule
 from dqirc.diagnostics import Source, printable
 from dqirc.effort import Effort, Objective
 from dqirc.files import decode, read_source
@@ -46,6 +47,12 @@ def real(text: str) -> float:
     raise ArgumentTypeError(f"`{text}` is not a finite number")
 
 
+def _positive(text: str) -> float:
+    if real(text) <= 0:
+        raise ArgumentTypeError(f"`{text}` is not positive")
+    return real(text)
+
+
 def assignment(text: str) -> tuple[str, str]:
     name, equals, value = text.partition("=")
     if not equals or not name.strip() or not value.strip():
@@ -74,6 +81,10 @@ def add_compile_flags(parser: ArgumentParser) -> None:
     add_program_flags(parser)
     flag = parser.add_argument_group("how to compile").add_argument
     flag("--encoding", help="auto (default), binary, gray, onehot, domain-wall or block-unary:G")
+    flag("--algorithm", choices=get_args(Algorithm), help="with no circuit block (default qaoa)")
+    flag("--time", metavar="T", type=_positive, help="of anneal and qite (default 10)")
+    flag("--steps", metavar="N", type=at_least(1), help="of anneal (default 4 T) and qite (T)")
+    flag("--schedule", choices=get_args(Schedule), help="of anneal (default linear)")
     flag("--layers", metavar="P", type=at_least(0), help="rounds of cost and mixer (default 1)")
     flag(
         "--bind",

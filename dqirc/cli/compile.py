@@ -20,7 +20,7 @@ from dqirc.emit.qasm import qasm
 from dqirc.emit.stats import format_stats, stats_of
 from dqirc.ir.core import Module
 from dqirc.options import Options
-from dqirc.pipeline.manager import require_stage, run_passes
+from dqirc.pipeline.manager import require_stage
 from dqirc.pipeline.registry import pass_named, registered
 from dqirc.pipeline.text import format_pipeline, option_defaults, spell
 
@@ -34,6 +34,7 @@ def configure(parser: ArgumentParser) -> None:
         "--emit", choices=["qasm3", "qasm2", "ir", "pauli"], default="qasm3", help="default: qasm3"
     )
     flag("--no-penalties", action="store_true", help="with --emit pauli, the bare objective")
+    flag("--operator", metavar="NAME", help="with --emit pauli, this `op` and not the cost")
     flag("--layout", metavar="FILE", help="write the layout as JSON")
     flag("--stats", action="store_true", help="report qubits, depth and choices on standard error")
     flag("--json", action="store_true", help="with --stats, report as JSON")
@@ -62,15 +63,16 @@ def run(arguments: Namespace) -> int:
         if arguments.print_ir_after_all or name in arguments.print_ir_after:
             print(f"// IR after {name}\n{print_module(module)}", end="", file=sys.stderr)
 
+    export = (arguments.operator or "") if arguments.emit == "pauli" else None
     source, folder = read_input(arguments.program)
     with progress_bars():
         start = perf_counter()
-        loaded = driver.load(source, folder, options)
+        loaded = driver.load(source, folder, options, export)
         module = loaded.module
-        if arguments.no_penalties:
+        if arguments.no_penalties or arguments.operator:
             hamiltonian.drop_constraints(module)
         timings.append(("parse", perf_counter() - start))
-        run_passes(module, driver.pipeline_for(stage_of(module), options, default), observe)
+        driver.finish(loaded, driver.pipeline_for(stage_of(module), options, default), observe)
         start = perf_counter()
         outputs = [(arguments.output, _emitted(module, arguments, options))]
     if arguments.layout:
@@ -91,8 +93,9 @@ def run(arguments: Namespace) -> int:
 def _check_call(arguments: Namespace, names: list[str]) -> None:
     if arguments.program is None:
         raise UsageError("no program is given", "try `dqirc prog.dqir -o out.qasm`, or --help")
-    if arguments.no_penalties and arguments.emit != "pauli":
-        raise UsageError("--no-penalties goes with --emit pauli", "add that, or leave it out")
+    if (arguments.no_penalties or arguments.operator) and arguments.emit != "pauli":
+        flag = "--operator" if arguments.operator else "--no-penalties"
+        raise UsageError(f"{flag} goes with --emit pauli", "add that, or leave it out")
     for name in arguments.print_ir_after:
         if name not in names:
             mend = did_you_mean(name, names, "see --print-pipeline")

@@ -17,7 +17,7 @@ from dqirc.constraints.requirement import ENUMERATED, Requirement
 from dqirc.constraints.weights import above, most_to_gain
 from dqirc.diagnostics import CompileError, located
 from dqirc.model.problem import Constraint, Problem, Variable
-from dqirc.model.program import Program
+from dqirc.model.program import ImaginaryTime, Program
 from dqirc.model.start import Start, read_start
 
 # The most states of an equal superposition that is prepared state by state.
@@ -49,6 +49,7 @@ def enforce(
     The constraints whose places are in `without_mixer` get none unless they ask for it.
     """
     problem = program.problem
+    only_penalties |= any(isinstance(s, ImaginaryTime) for s in program.statements)
     requirements = [Requirement(c, problem.variables) for c in problem.constraints]
     constraints = list(problem.constraints)
     open_places = []
@@ -61,7 +62,7 @@ def enforce(
                 constraints[place] = replace(constraint, method="dropped", reason="it always holds")
             else:
                 open_places.append(place)
-    refusals = dict.fromkeys(open_places, "only penalties are asked for")
+    refusals = dict.fromkeys(open_places, "only penalties can act here")
     if not only_penalties:
         refusals = _give_mixers(program, constraints, requirements, open_places, without_mixer)
     variables, penalties = list(problem.variables), list(problem.penalties)

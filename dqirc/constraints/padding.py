@@ -39,7 +39,7 @@ def widen(
             case model.PrepareVariable(variable, amplitudes):
                 zeros = (0.0,) * (variables[variable].levels - len(amplitudes))
                 return replace(old, amplitudes=amplitudes + zeros)
-            case model.Evolve(operator):
+            case model.Evolve(operator) | model.EvolveEach(operator):
                 return replace(old, operator=extension.expr(operator))
             case model.Permute(times=times):
                 return replace(old, times=extension.repeating(times))
@@ -52,6 +52,7 @@ def widen(
         problem,
         variables=variables,
         objective=problem.objective and extension.expr(problem.objective),
+        exported=problem.exported and extension.expr(problem.exported),
         constraints=tuple(map(constraint, problem.constraints)),
         penalties=tuple(map(extension.expr, problem.penalties)),
     )

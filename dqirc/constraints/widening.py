@@ -12,6 +12,7 @@ from dqirc.algebra.expansion import as_expression, expand
 from dqirc.algebra.expression import Expr, Tabulated, add, mentions_cost, with_args
 from dqirc.algebra.factors import Factor
 from dqirc.algebra.operator import Monomial, Operator, Wide
+from dqirc.algebra.scale import swings
 from dqirc.algebra.table import Table
 from dqirc.constraints.weights import above
 from dqirc.effort import Effort
@@ -104,13 +105,9 @@ class Extension:
 
 def padding_penalty(cost: Operator, variables: Mapping[int, Variable]) -> Expr:
     """A weight on each new level, above all that the cost could gain from that variable."""
-    swings = dict.fromkeys(variables, 0.0)
-    for monomial, coefficient in cost.terms.items():
-        low, high = monomial.bounds
-        for index in swings.keys() & monomial.sizes.keys():
-            swings[index] += abs(coefficient) * (high - low)
+    gains = swings(cost)
     invalid = [
         Tabulated((index,), Table.of(np.arange(variable.levels) >= len(variable.values)))
         for index, variable in variables.items()
     ]
-    return add(invalid, [above(swing) for swing in swings.values()])
+    return add(invalid, [above(gains[index]) for index in variables])

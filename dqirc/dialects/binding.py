@@ -8,12 +8,15 @@ from math import isfinite
 from dqirc.diagnostics import CompileError, did_you_mean
 from dqirc.dialects import dqir
 from dqirc.ir.core import Module, Operation
+from dqirc.qasm_names import qasm_names
 
 
 def bind(module: Module, values: Mapping[str, float]) -> None:
     parameters = {op["name"]: op for op in module.find(dqir.PARAM)}
+    in_qasm = {new: old for old, new in qasm_names(list(parameters)).items()}
     constants = {}
-    for name, value in values.items():
+    for given, value in values.items():
+        name = in_qasm.get(given, given)
         if name not in parameters:
             known = f"it has {', '.join(list(parameters)[:12]) or 'none'}"
             mend = did_you_mean(name, parameters, known)
@@ -22,5 +25,6 @@ def bind(module: Module, values: Mapping[str, float]) -> None:
             raise CompileError(f"`{name}` cannot be {value}", "give a finite angle in radians")
         constant = Operation(dqir.CONSTANT, attributes={"value": float(value)})
         parameters[name].result.replace_with(constant.result)
-        constants[parameters[name]] = constant
-    module.operations = [constants.get(op, op) for op in module.operations]
+        record = Operation(dqir.BOUND, attributes={"name": name, "value": float(value)})
+        constants[parameters[name]] = constant, record
+    module.operations = [new for op in module.operations for new in constants.get(op, [op])]

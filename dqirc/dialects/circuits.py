@@ -77,6 +77,9 @@ def replace_circuit(module: Module, kind: OpDefinition, circuit: EncodedCircuit)
 
     @cache
     def angle(value: Angle) -> Value:
+        for name, _ in value.weights:
+            if name not in parameters:
+                parameters[name] = builder.add(dqir.PARAM, name=name).result
         operands = [parameters[name] for name, _ in value.weights]
         weights = tuple(weight for _, weight in value.weights)
         return builder.add(gate.ANGLE, operands, weights=weights, offset=value.offset).result

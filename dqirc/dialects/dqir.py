@@ -99,6 +99,11 @@ def _check_evolve(op: Operation) -> str | None:
     return None if fits else "needs at least 1 step, and order 1 or 2"
 
 
+def _check_imaginary(op: Operation) -> str | None:
+    fits = op["time"] > 0 and 1 <= op["steps"] <= limits.STATEMENTS.most
+    return None if fits else "needs a positive time, and a number of steps within the limit"
+
+
 def _check_permute(op: Operation) -> str | None:
     fits = sorted(op["images"]) == list(range(levels_of(op.operands[1])))
     return None if fits else "needs each level once in `images`"
@@ -136,7 +141,7 @@ VAR = OpDefinition(
 PARAM = OpDefinition("dqir.param", result=OPERATOR, attributes={"name": attr.TEXT})
 
 CONSTANT = _operator("constant", value=attr.NUMBER)
-COST = _operator("cost")
+COST = _operator("cost", scaled=attr.FLAG.or_absent())
 INDICATOR = _operator("indicator", (VARIABLE,), check=_check_levels, level=attr.COUNT)
 VALUE = _operator("value", (VARIABLE,), check=_check_table, values=_TABLE)
 TRANSFER = _operator("transfer", (VARIABLE,), check=_check_levels, to=attr.COUNT, of=attr.COUNT)
@@ -183,6 +188,8 @@ CONSTRAINT = OpDefinition(
     },
     check=_check_constraint,
 )
+BOUND = OpDefinition("dqir.bound", attributes={"name": attr.TEXT, "value": attr.REAL})
+EXPORT = OpDefinition("dqir.export", (OPERATOR,))
 NOTE = OpDefinition("dqir.note", attributes={"subject": attr.TEXT, "text": attr.TEXT})
 PENALTY = OpDefinition("dqir.penalty", (OPERATOR,))
 
@@ -198,7 +205,12 @@ EVOLVE = _statement(
     steps=attr.COUNT.or_absent(),
     order=attr.COUNT.or_absent(),
 )
-MIX = _statement("mix", OPERATOR)
+MIX = _statement("mix", OPERATOR, driver=attr.FLAG.or_absent())
+EVOLVE_EACH = _statement("evolve_each", OPERATOR, prefix=attr.TEXT)
+MIX_EACH = _statement("mix_each", prefix=attr.TEXT)
+IMAGINARY_TIME = _statement(
+    "imaginary_time", check=_check_imaginary, time=attr.REAL, steps=attr.COUNT
+)
 PERMUTE = _statement("permute", VARIABLE, OPERATOR, check=_check_permute, images=attr.COUNTS)
 IF = OpDefinition(
     "dqir.if",

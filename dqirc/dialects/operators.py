@@ -39,7 +39,7 @@ class OperatorReader:
             case dqir.PARAM:
                 return tree.Parameter(op["name"])
             case dqir.COST:
-                return tree.Cost()
+                return tree.Cost(scaled=op.get("scaled", False))
             case dqir.SUM:
                 return tree.Sum(args, op.get("weights", [1.0] * len(args)))
             case dqir.PRODUCT:
@@ -91,7 +91,7 @@ class OperatorWriter:
             case tree.Parameter():
                 return self.parameters[expr.name]
             case tree.Cost():
-                return self._add(dqir.COST)
+                return self._add(dqir.COST, scaled=expr.scaled or None)
             case tree.Tabulated():
                 return self._table(expr)
             case tree.Local():

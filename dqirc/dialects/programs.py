@@ -73,6 +73,7 @@ def read_problem(module: Module) -> Problem:
         tuple(map(constraint, module.find(dqir.CONSTRAINT))),
         tuple(map(function, module.find(dqir.PENALTY))),
         objective.location if objective else None,
+        next((reader.read(op.operands[0]) for op in module.find(dqir.EXPORT)), None),
     )
 
 
@@ -95,7 +96,13 @@ def read_program(module: Module, *, resolve_cost: bool = True) -> model.Program:
                 steps, order = op.get("steps", 1), op.get("order", 1)
                 return model.Evolve(exprs[0], exprs[1], steps, order, location=location)
             case dqir.MIX:
-                return model.Mix(exprs[0], location=location)
+                return model.Mix(exprs[0], op.get("driver", False), location=location)
+            case dqir.EVOLVE_EACH:
+                return model.EvolveEach(exprs[0], op["prefix"], location=location)
+            case dqir.MIX_EACH:
+                return model.MixEach(op["prefix"], location=location)
+            case dqir.IMAGINARY_TIME:
+                return model.ImaginaryTime(op["time"], op["steps"], location=location)
             case dqir.PERMUTE:
                 variable = reader.index[operands[0]]
                 return model.Permute(variable, op["images"], exprs[0], location=location)
@@ -119,7 +126,8 @@ def parameters_of(module: Module) -> tuple[str, ...]:
 
 def replace_program(module: Module, program: model.Program) -> None:
     origins = {op.location: op.origin for op in module.walk() if op.origin}
-    module.operations = write_program(program).operations
+    *problem, circuit = write_program(program).operations
+    module.operations = [*problem, *module.find(dqir.BOUND, dqir.NOTE), circuit]
     for op in module.walk():
         op.origin = origins.get(op.location)
 
@@ -150,6 +158,8 @@ def write_program(program: model.Program) -> Module:
         )
     for penalty in problem.penalties:
         builder.add(dqir.PENALTY, [writer.write(penalty)])
+    if problem.exported:
+        builder.add(dqir.EXPORT, [writer.write(problem.exported)])
     body = _write_statements(writer, program.statements)
     builder.add(dqir.CIRCUIT, regions=[body], location=program.location)
     return module
@@ -171,8 +181,14 @@ def _write_statements(writer: OperatorWriter, statements: Iterable[model.Stateme
                     steps=steps if steps > 1 else None,
                     order=order if order > 1 else None,
                 )
-            case model.Mix(angle):
-                op = thread.add(dqir.MIX, [writer.write(angle)])
+            case model.Mix(angle, driver):
+                op = thread.add(dqir.MIX, [writer.write(angle)], driver=driver or None)
+            case model.EvolveEach(operator, prefix):
+                op = thread.add(dqir.EVOLVE_EACH, [writer.write(operator)], prefix=prefix)
+            case model.MixEach(prefix):
+                op = thread.add(dqir.MIX_EACH, prefix=prefix)
+            case model.ImaginaryTime(time, steps):
+                op = thread.add(dqir.IMAGINARY_TIME, time=time, steps=steps)
             case model.Permute(variable, images, times):
                 operands = [writer.variables[variable], writer.write(times)]
                 op = thread.add(dqir.PERMUTE, operands, images=images)

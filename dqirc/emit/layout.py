@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from dqirc.dialects import pauli
+from dqirc.dialects import dqir, pauli
 from dqirc.dialects.programs import parameters_of
-from dqirc.emit.names import qasm_names
 from dqirc.ir.core import Module, Operation
+from dqirc.qasm_names import qasm_names
 
 FORMAT_VERSION = 1
 
@@ -20,6 +20,7 @@ def layout_of(module: Module) -> dict[str, Any]:
     extras = {
         "slack": [_entry(op) for op in registers if _variable(op).get("slack")],
         "ancillas": ancillas,
+        "bound": dict(sorted((op["name"], op["value"]) for op in module.find(dqir.BOUND))),
         "renamed": {new: old for old, new in names.items() if new != old},
     }
     return {

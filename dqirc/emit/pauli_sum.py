@@ -8,9 +8,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from dqirc.algebra.operator import Operator
+from dqirc.algebra.table import NOISE
+from dqirc.algebra.transitions import transitions
 from dqirc.bits import ones
 from dqirc.constraints.weights import above
+from dqirc.diagnostics import CompileError
 from dqirc.lowering.target import Target
+from dqirc.pauli.transfers import transition_strings
 from dqirc.pauli.validity import validity_strings
 
 Term = tuple[str, list[int], complex]
@@ -32,11 +36,20 @@ class PauliSum:
 
 def pauli_sum(operator: Operator, target: Target, *, penalise_invalid: bool) -> PauliSum:
     total: dict[tuple[str, tuple[int, ...]], complex] = defaultdict(float)
-    lowered = target.z_strings(operator)
-    total["", ()] = lowered.constant
-    for terms in lowered.terms:
-        for letters, qubits, coefficient in terms.placed(target.registers):
-            total[letters, tuple(qubits)] += coefficient
+    if names := sorted({name for monomial in operator.terms for name in monomial.parameters}):
+        raise CompileError("Pauli strings need numbers", f"give a value: --bind {names[0]}=1.0")
+    sizes: dict[tuple[str, tuple[int, ...]], float] = defaultdict(float)
+    for moves, function in transitions(operator).items():
+        for string, value in transition_strings(moves, function, target.codes, target.z_strings):
+            placed = [(c, target.registers[r][q]) for r, part in string for c, q in part.letters()]
+            key = "".join(letter for letter, _ in placed), tuple(qubit for _, qubit in placed)
+            total[key] += value
+            sizes[key] += abs(value)
+    for key, value in total.items():
+        parts = (
+            part if abs(part) > NOISE * sizes[key] else 0.0 for part in (value.real, value.imag)
+        )
+        total[key] = complex(*parts)
     if penalise_invalid:
         for code, register, weight in zip(
             target.codes, target.registers, _validity_weights(total, target.registers), strict=True

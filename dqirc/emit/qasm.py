@@ -13,8 +13,8 @@ from dqirc.diagnostics import CompileError
 from dqirc.dialects.circuits import read_circuit
 from dqirc.dialects.programs import parameters_of
 from dqirc.emit.layout import layout_of
-from dqirc.emit.names import BITS, QUBITS, qasm_names
 from dqirc.ir.core import Module
+from dqirc.qasm_names import BITS, QUBITS, qasm_names
 
 LAYOUT_COMMENT = "// dqirc layout: "
 STATEMENT_COMMENT = "// statement "

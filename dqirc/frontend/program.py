@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ from dqirc.frontend.values import Value, as_expr, as_function
 from dqirc.grammars import Node
 from dqirc.limits import LimitError
 from dqirc.model.problem import Constraint, Problem
-from dqirc.model.program import Program, Statement
+from dqirc.model.program import Measure, Program, Statement, all_statements
 
 
 class Unparsed(NamedTuple):
@@ -38,6 +38,18 @@ class ParsedSource:
     program: Program
     has_circuit: bool
     files: tuple[Path, ...]
+    operators: dict[str, Expr]
+
+    def exporting(self, name: str) -> Program:
+        """The program with this `op` marked for export; with no name and no objective, the last."""
+        problem = self.program.problem
+        if not name and (problem.objective or problem.constraints or not self.operators):
+            return self.program
+        if name and name not in self.operators:
+            mend = did_you_mean(name, self.operators, f"define it: `op {name} = ...`")
+            raise CompileError(f"the program has no operator `{name}`", mend)
+        exported = self.operators[name or list(self.operators)[-1]]
+        return replace(self.program, problem=replace(problem, exported=exported))
 
 
 def read_program(source: Source, folder: Path, constants: Mapping[str, Value]) -> ParsedSource:
@@ -54,6 +66,7 @@ class ProgramReader:
         self.constants = constants
         self.definitions: dict[str, Location] = {}
         self.parameters: dict[str, None] = {}
+        self.operators: dict[str, Expr] = {}
         self.constraints: list[Constraint] = []
         self.objective: tuple[Expr, Token] | None = None
         self.circuit: Location | None = None
@@ -103,7 +116,9 @@ class ProgramReader:
             location=self.evaluator.place(word) if word else None,
         )
         program = Program(problem, tuple(self.parameters), tuple(self.statements), self.circuit)
-        return ParsedSource(program, self.circuit is not None, tuple(self.context.files))
+        return ParsedSource(
+            program, self.circuit is not None, tuple(self.context.files), self.operators
+        )
 
     def _define(self, name: Token, value: Value) -> None:
         if name in self.definitions:
@@ -133,7 +148,9 @@ class ProgramReader:
         return evaluator.evaluate(syntax.parse(source)[0].node(1), {})
 
     def _op(self, node: Node) -> None:
-        self._define(node.token(0), self.evaluator.converted(node.node(1), {}, as_expr))
+        operator = self.evaluator.converted(node.node(1), {}, as_expr)
+        self._define(node.token(0), operator)
+        self.operators[str(node.token(0))] = operator
 
     def _def(self, node: Node) -> None:
         name, parameters = node.token(0), list(map(str, node.node(1).children))
@@ -165,6 +182,10 @@ class ProgramReader:
         reader = CircuitReader(self.evaluator)
         for step in node.node(1).nodes():
             self._attempt(step, lambda step: self.statements.extend(reader.step(step, {})))
+        for statement in all_statements(self.statements):
+            if isinstance(statement, Measure) and statement is not self.statements[-1]:
+                mend = "move it to the end of the circuit"
+                raise CompileError("`measure` must come last", mend, statement.location)
 
 
 def _defined_names(node: Node) -> list[Token]:

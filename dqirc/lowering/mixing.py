@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import count, cycle, islice
 
 import numpy as np
 
-from dqirc.circuits.angle import Angle
+from dqirc.algebra.merging import merged
+from dqirc.algebra.operator import Operator
+from dqirc.circuits.angle import UNIT, Angle
 from dqirc.circuits.gates import Gates
 from dqirc.constraints.groups import Group
+from dqirc.diagnostics import CompileError
 from dqirc.lowering.target import Action, Target
 from dqirc.mixers.approximate import LEAKAGE_ANGLE, leakage
 from dqirc.mixers.partial import Placed, placed_gates
@@ -46,6 +50,45 @@ class Mixer:
         yield self._strict.at_angle(angle)
         if self._formulas:
             yield Rotations(tuple((terms, angle) for terms in self._formulas))
+
+    def turns(self, prefix: str) -> list[tuple[Placed, Angle]]:
+        """Each strict partial mixer with a parameter of its own. Changes of code need none."""
+        numbers = count()
+        return [
+            (
+                p,
+                Angle.of(f"{prefix}_{next(numbers)}")
+                if p.partial.pairs or p.partial.swaps
+                else UNIT,
+            )
+            for p in self.plan.strict
+        ]
+
+    def separately(self, prefix: str) -> Iterator[Action]:
+        turns = self.turns(prefix)
+        with self.target.ancillas(self.plan.ancillas) as borrowed:
+            supply = cycle(self.target.qubits(borrowed))
+            yield Gates.join(
+                [
+                    placed_gates(
+                        [p], self.target.registers, [*islice(supply, p.partial.ancillas)]
+                    ).at_angle(angle)
+                    for p, angle in turns
+                ]
+            )
+        numbers = count(sum(angle != UNIT for _, angle in turns))
+        for _, formula, rows in self.plan.formulas:
+            terms = (formula.terms(np.array([row])) for row in rows)
+            yield Rotations(tuple((one, Angle.of(f"{prefix}_{next(numbers)}")) for one in terms))
+
+    @cached_property
+    def degree(self) -> Operator:
+        """How many edges of the mixer's graph each state has. A swap counts the same on all."""
+        if self.plan.formulas or self.target.options.mixer == "ry":
+            raise CompileError("annealing needs the strict mixers", "leave out --mixer and `sppm`")
+        return merged(
+            Operator.total(placed.degree(self.target.codes) for placed in self.plan.strict)
+        )
 
     def notes(self) -> dict[str, str]:
         notes = dict(self.plan.notes)

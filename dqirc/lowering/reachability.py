@@ -73,7 +73,7 @@ def freedom_of(
     options: LoweringOptions,
 ) -> Freedom:
     """It holds for the whole circuit or not at all, so a subroutine can also be repeated."""
-    mixes = any(isinstance(s, model.Mix) for s in program.statements)
+    mixes = model.mixes(program.statements)
     variables = len(program.problem.variables)
     if options.exact or (mixes and is_approximate(options.mixer_choice(None), groups, variables)):
         return Freedom(valid=False)

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import accumulate, pairwise
 
-from dqirc.algebra.operator import Operator
 from dqirc.circuits.gates import Gates
 from dqirc.diagnostics import CompileError, located
 from dqirc.encodings.code import Code
@@ -14,7 +13,7 @@ from dqirc.encodings.named import code_for
 from dqirc.lowering.options import LoweringOptions
 from dqirc.model.encoded import Rotations
 from dqirc.model.problem import Variable
-from dqirc.pauli.diagonal import Freedom, ZSum, z_strings
+from dqirc.pauli.diagonal import Freedom, ZLowering
 
 Action = Gates | Rotations
 
@@ -31,13 +30,12 @@ class Target:
     def __init__(self, codes: Sequence[Code], freedom: Freedom, options: LoweringOptions) -> None:
         self.variable_codes = codes
         self.codes = list(codes)
-        self.freedom = freedom
         self.options = options
         starts = list(accumulate((code.width for code in codes), initial=0))
         self.registers = [tuple(range(start, end)) for start, end in pairwise(starts)]
         self._qubits = self._in_use = starts[-1]
         self._next = len(codes)
-        self._lowered: dict[Operator, ZSum] = {}
+        self.z_strings = ZLowering(self.codes, freedom, options.effort).lower
         self._check_room(0, "these encodings need")
 
     @property
@@ -68,9 +66,3 @@ class Target:
 
     def qubits(self, variables: Sequence[int]) -> list[int]:
         return [qubit for variable in variables for qubit in self.registers[variable]]
-
-    def z_strings(self, function: Operator) -> ZSum:
-        if function not in self._lowered:
-            lowered = z_strings(function, self.codes, self.freedom, self.options.effort)
-            self._lowered[function] = lowered
-        return self._lowered[function]

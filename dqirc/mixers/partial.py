@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dqirc.algebra.operator import Operator, table_operator
 from dqirc.circuits.angle import OPEN
 from dqirc.circuits.gates import Gate, Gates
 from dqirc.circuits.two_level import two_level
@@ -93,6 +94,15 @@ def pair_mixers(codes: Sequence[Code], pairs: Iterable[LevelPair]) -> list[Parti
 class Placed(NamedTuple):
     partial: Partial
     variables: tuple[int, ...]
+
+    def degree(self, codes: Sequence[Code]) -> Operator:
+        """The indicator of the feasible states that are in a pair."""
+        own = self.variables[:1] if self.partial.exclusive else self.variables
+        paired = np.zeros([len(codes[variable]) for variable in own])
+        for pair in self.partial.pairs:
+            paired[pair[0]] = paired[pair[1]] = 1
+        blocking = (table_operator([variable], paired) for variable in self.variables[len(own) :])
+        return table_operator(own, paired) * (Operator.constant(1) - Operator.total(blocking))
 
 
 def registers_for(codes: Sequence[Code], ancillas: int) -> tuple[list[range], range]:

@@ -51,12 +51,15 @@ class Constraint:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """`exported` is an operator to write as Pauli strings in the place of the cost."""
+
     variables: tuple[Variable, ...]
     objective: Expr | None = None
     maximize: bool = False
     constraints: tuple[Constraint, ...] = ()
     penalties: tuple[Expr, ...] = ()
     location: Location | None = None
+    exported: Expr | None = None
 
     @cached_property
     def minimand(self) -> Expr:

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Literal, TypeAlias
 
-from dqirc.algebra.expression import Cost, Expr, mentions_cost, with_args
+from dqirc.algebra.expansion import expand
+from dqirc.algebra.expression import Cost, Expr, add, mentions_cost, with_args
+from dqirc.algebra.scale import energy_scale
 from dqirc.diagnostics import Location
 from dqirc.model.problem import Problem
 
@@ -50,7 +52,36 @@ class Evolve(Statement):
 
 @dataclass(frozen=True, eq=False)
 class Mix(Statement):
+    """With `driver`, evolves under the Laplacian of the mixer's graph, not its adjacency.
+
+    The ground state of that is the equal superposition, on any connected graph.
+    """
+
     angle: Expr
+    driver: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class EvolveEach(Statement):
+    """Evolves each block of a function by a new parameter: `prefix`_0, `prefix`_1, ..."""
+
+    operator: Expr
+    prefix: str
+
+
+@dataclass(frozen=True, eq=False)
+class MixEach(Statement):
+    """The same for each partial mixer."""
+
+    prefix: str
+
+
+@dataclass(frozen=True, eq=False)
+class ImaginaryTime(Statement):
+    """exp(-time cost), normalised; a pass puts rotations in its place."""
+
+    time: float
+    steps: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,19 +121,28 @@ def all_statements(statements: Sequence[Statement]) -> Iterator[Statement]:
             yield from all_statements(statement.then + statement.otherwise)
 
 
+def mixes(statements: Sequence[Statement]) -> bool:
+    return any(isinstance(statement, Mix | MixEach) for statement in statements)
+
+
 def with_cost(program: Program) -> Program:
     """The program with the objective and its penalties in the place of each `Cost`."""
 
     @cache
     def operator(expr: Expr) -> Expr:
         if isinstance(expr, Cost):
-            return program.problem.cost
+            cost = program.problem.cost
+            return add([cost], [1 / energy_scale(expand(cost))]) if expr.scaled else cost
         return with_args(expr, [*map(operator, expr.args)]) if mentions_cost(expr) else expr
 
     def statement(old: Statement) -> Statement:
         if isinstance(old, If):
             then, otherwise = (tuple(map(statement, body)) for body in (old.then, old.otherwise))
             return replace(old, then=then, otherwise=otherwise)
-        return replace(old, operator=operator(old.operator)) if isinstance(old, Evolve) else old
+        return (
+            replace(old, operator=operator(old.operator))
+            if isinstance(old, Evolve | EvolveEach)
+            else old
+        )
 
     return replace(program, statements=tuple(map(statement, program.statements)))

@@ -27,7 +27,9 @@ def _statement_scopes(
     for statement in statements:
         with located(statement.location):
             match statement:
-                case model.Evolve(operator) if controls or operator not in seen:
+                case model.Evolve(operator) | model.EvolveEach(operator) if (
+                    controls or operator not in seen
+                ):
                     seen.add(operator)
                     yield from _term_scopes(operator, controls)
                 case model.Permute(variable, _, times):

@@ -10,6 +10,7 @@ import numpy as np
 from dqirc import limits
 from dqirc.algebra.table import NOISE
 from dqirc.arrays import Array
+from dqirc.encodings.code import Code
 from dqirc.pauli.terms import Pauli, PauliTerms
 
 Masks = tuple[int, ...]
@@ -18,8 +19,8 @@ Masks = tuple[int, ...]
 class Collector:
     """Takes strings that are not the identity on any register of their row."""
 
-    def __init__(self, widths: Sequence[int]) -> None:
-        self.widths = np.array(widths)
+    def __init__(self, codes: Sequence[Code]) -> None:
+        self.codes = codes
         self.chunks: list[tuple[tuple[Masks, ...], Array, Array]] = []
         self.size = 0
 
@@ -53,7 +54,8 @@ class Collector:
         def keep(strings: tuple[Masks, ...], rows: Array, coefficients: Array) -> None:
             if len(rows) and strings:
                 order = sorted(range(len(strings)), key=strings.__getitem__)
-                key = tuple(self.widths[rows[0]].tolist()), tuple(strings[i] for i in order)
+                widths = tuple(self.codes[register].width for register in rows[0].tolist())
+                key = widths, tuple(strings[i] for i in order)
                 blocks[key].append((rows, coefficients[:, order]))
 
         for (strings, rows, coefficients), alone in zip(self.chunks, self._alone(), strict=True):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from math import prod
 from typing import NamedTuple
 
@@ -52,12 +52,22 @@ class _Batch(NamedTuple):
     weights: Array
 
 
-def z_strings(operator: Operator, codes: Sequence[Code], freedom: Freedom, effort: Effort) -> ZSum:
-    """For a classical operator with no wide function."""
-    lowering = _Lowering(codes, freedom, effort)
-    for band in _bands(operator):
-        lowering.add_band(band)
-    return ZSum(lowering.collector.terms(), lowering.constant + operator.offset)
+class ZLowering:
+    """Lowers many functions, and remembers the forms that it has solved. `codes` may grow."""
+
+    def __init__(self, codes: Sequence[Code], freedom: Freedom, effort: Effort) -> None:
+        self.codes = codes
+        self.freedom = freedom
+        self.search = FormSearch(effort)
+        self.solved: dict[object, tuple[Array, Form]] = {}
+        self.lower = cache(self._lower)
+
+    def _lower(self, function: Operator) -> ZSum:
+        """For a classical operator with no wide function."""
+        total = _Sum(self)
+        for band in _bands(function):
+            total.add_band(band)
+        return ZSum(total.collector.terms(), total.constant + function.offset)
 
 
 @lru_cache(maxsize=4)
@@ -91,17 +101,12 @@ def _by_scale(term: Term) -> Iterator[Term]:
     yield term
 
 
-class _Lowering:
-    def __init__(self, codes: Sequence[Code], freedom: Freedom, effort: Effort) -> None:
-        self.codes = codes
-        self.freedom = freedom
-        numbers = {code: number for number, code in enumerate(dict.fromkeys(codes))}
-        self.code_numbers = np.array([numbers[code] for code in codes])
-        self.groups = np.array([freedom.groups.get(index, -1) for index in range(len(codes))])
-        self.search = FormSearch(effort)
-        self.collector = Collector([code.width for code in codes])
+class _Sum:
+    def __init__(self, lowering: ZLowering) -> None:
+        self.codes, self.freedom = lowering.codes, lowering.freedom
+        self.search, self.solved = lowering.search, lowering.solved
+        self.collector = Collector(self.codes)
         self.constant = 0.0
-        self.solved: dict[object, tuple[Array, Form]] = {}
         self.exposed: dict[int, set[int]] = defaultdict(set)
         # For each variable, the sum of what depends on it alone, and the size of the summands.
         self.lines: dict[int, tuple[Array, float]] = {}
@@ -124,9 +129,11 @@ class _Lowering:
 
     def _alike(self, rows: Array) -> Iterator[tuple[Array, bool]]:
         """The rows in sets that have the same codes, and are all distinct pairs or none."""
-        groups = self.groups[rows]
+        used, places = np.unique(rows, return_inverse=True)
+        facts = [(id(self.codes[v]), self.freedom.groups.get(v, -1)) for v in used.tolist()]
+        identities, groups = np.array(facts).T[:, places.reshape(rows.shape)]
         distinct = (rows.shape[1] == 2) & (groups[:, 0] >= 0) & (groups[:, 0] == groups[:, -1])
-        kinds = np.column_stack([self.code_numbers[rows], distinct])
+        kinds = np.column_stack([identities, distinct])
         left = np.ones(len(rows), bool)
         while left.any():
             chosen = (kinds == kinds[left.argmax()]).all(axis=1)

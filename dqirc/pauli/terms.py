@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -47,17 +47,6 @@ class PauliTerms:
     @cached_property
     def diagonal(self) -> bool:
         return not any(part.x for parts in self.strings for part in parts)
-
-    def placed(self, registers: Registers) -> Iterator[tuple[str, list[int], complex]]:
-        """Each term as its letters, their qubits and its coefficient."""
-        letters = [
-            [(letter, axis, q) for axis, part in enumerate(parts) for letter, q in part.letters()]
-            for parts in self.strings
-        ]
-        for row, coefficients in zip(self.rows.tolist(), self.coefficients.tolist(), strict=True):
-            for found, coefficient in zip(letters, coefficients, strict=True):
-                qubits = [registers[row[axis]][q] for _, axis, q in found]
-                yield "".join(letter for letter, _, _ in found), qubits, coefficient
 
 
 def joined(parts: Parts, widths: Sequence[int]) -> Pauli:

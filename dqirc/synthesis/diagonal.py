@@ -34,12 +34,13 @@ def diagonal_gates(
     sums: Sequence[tuple[PauliTerms, Angle]], registers: Registers, solver: PatternSolver
 ) -> Gates:
     angles = list(dict.fromkeys(angle for _, angle in sums))
+    slots = {angle: slot for slot, angle in enumerate(angles)}
     batches = [
         Blocks(
             tuple(tuple(part.z for part in parts) for parts in terms.strings),
             terms.rows,
             2 * terms.coefficients,
-            angles.index(angle),
+            slots[angle],
         )
         for terms, angle in sums
     ]

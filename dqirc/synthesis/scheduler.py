@@ -35,7 +35,8 @@ class Scheduler:
 
     def _diagonal(self, sums: list[tuple[PauliTerms, Angle]]) -> Gates:
         angles = list(dict.fromkeys(angle for _, angle in sums))
-        slots = tuple((terms, Angle(angles.index(angle))) for terms, angle in sums)
+        stand_ins = {angle: Angle(slot) for slot, angle in enumerate(angles)}
+        slots = tuple((terms, stand_ins[angle]) for terms, angle in sums)
         if slots not in self._known:
             self._known[slots] = diagonal_gates(slots, self.registers, self.patterns)
         gates = self._known[slots]
