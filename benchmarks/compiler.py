@@ -1,0 +1,50 @@
+"""The installed dqirc command, run as a user runs it."""
+
+from __future__ import annotations
+
+import json
+import shutil
+import sysconfig
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
+
+from qiskit import QuantumCircuit
+
+from benchmarks.process import Command, CommandError, run
+from benchmarks.qasm import read_qasm
+
+
+class Compiled(NamedTuple):
+    circuit: QuantumCircuit
+    layout: dict[str, Any]
+
+
+def dqirc_command(*arguments: str | Path) -> Command:
+    """Prefer the dqirc of this interpreter's environment, which need not be on PATH."""
+    script = shutil.which("dqirc", path=sysconfig.get_path("scripts")) or shutil.which("dqirc")
+    if script is None:
+        raise CommandError("dqirc is not installed: pip install '.[benchmarks]'")
+    return [script, *arguments]
+
+
+def compile_circuit(source: str, *flags: str) -> Compiled:
+    """Compile a program. The flags must bind all its parameters."""
+    with TemporaryDirectory() as folder:
+        layout = Path(folder, "layout.json")
+        qasm = _output(source, *flags, "--layout", layout)
+        return Compiled(read_qasm(qasm), json.loads(layout.read_text()))
+
+
+def paper_operator(source: str, encoding: str) -> dict[str, Any]:
+    """The bare objective as Z strings, lowered as the paper lowers it: the peers' input."""
+    flags = "--encoding", encoding, "--exact", "--no-penalties", "--emit", "pauli"
+    return json.loads(_output(source, *flags))
+
+
+def _output(source: str, *flags: str | Path) -> str:
+    with TemporaryDirectory() as folder:
+        program, output = Path(folder, "program.dqir"), Path(folder, "output")
+        program.write_text(source, encoding="utf-8")
+        run(dqirc_command(program, "-o", output, *flags))
+        return output.read_text(encoding="utf-8")
