@@ -1,3 +1,34 @@
-"""A compiler from discrete optimisation problems to OpenQASM 3."""
+"""A compiler from discrete optimisation problems to OpenQASM 3.
+
+The names in `__all__` are the public interface; the modules beneath are not.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from dqirc.answers.decoding import Sample
+    from dqirc.api import Compiled, compile
+    from dqirc.diagnostics import CompileError, CompileWarning
+    from dqirc.ir.core import Module
+    from dqirc.pipeline.base import Pass
 
 __version__ = "0.1.0"
+__all__ = ["CompileError", "CompileWarning", "Compiled", "Module", "Pass", "Sample", "compile"]
+
+_HOMES = {
+    "CompileError": "diagnostics",
+    "CompileWarning": "diagnostics",
+    "Compiled": "api",
+    "Module": "ir.core",
+    "Pass": "pipeline.base",
+    "Sample": "answers.decoding",
+    "compile": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that the command can set numpy's threads before it loads."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'dqirc' has no attribute '{name}'")
+    return getattr(import_module(f"dqirc.{_HOMES[name]}"), name)

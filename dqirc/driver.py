@@ -4,39 +4,51 @@ from __future__ import annotations
 
 import gc
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
+from time import perf_counter
 
 from dqirc import limits
 from dqirc.algorithms.circuits import with_algorithm
 from dqirc.diagnostics import CompileError, Source, warn
-from dqirc.dialects import dqir
+from dqirc.dialects import dqir, pauli
 from dqirc.dialects.binding import bind
-from dqirc.dialects.modules import STAGES, circuit_of, parse_module
-from dqirc.dialects.programs import write_program
+from dqirc.dialects.circuits import replace_circuit, write_registers
+from dqirc.dialects.modules import STAGES, circuit_of, parse_module, stage_of
+from dqirc.dialects.programs import read_variable, write_program
 from dqirc.frontend.program import read_program
 from dqirc.ir.core import Module
 from dqirc.ir.parser import looks_like_ir
+from dqirc.lowering.target import Target, code_of
+from dqirc.model.encoded import EncodedCircuit
 from dqirc.options import Options
+from dqirc.pauli.diagonal import Freedom
 from dqirc.pipeline.base import Pass
 from dqirc.pipeline.manager import Observer, run_passes
 from dqirc.pipeline.text import parse_pipeline
 
 BEFORE_LOWERING = "canonicalize,penalty-exchange,fit-imaginary-time,choose-encodings"
 DEFAULT_PIPELINE = f"{BEFORE_LOWERING},lower-encoding,schedule-pauli-frame"
+_BEFORE_EXPORT = "canonicalize,penalty-exchange,choose-encodings"
 # Enough for the nesting that `limits` allows.
 _STACK_FRAMES = 12_000
 
 
 @dataclass(frozen=True)
-class Loaded:
-    """`files` are the data files that the source read."""
+class Request:
+    """A circuit, or with `strings` only registers, to write an operator's Pauli strings on.
 
-    module: Module
-    files: tuple[Path, ...] = ()
-    unbound: Mapping[str, float] = field(default_factory=dict)
+    That is the `op` with the name `operator`; else the cost, or the last `op` if there is none.
+    """
+
+    strings: bool = False
+    operator: str = ""
+    penalties: bool = True
+
+
+CIRCUIT = Request()
 
 
 @contextmanager
@@ -54,42 +66,64 @@ def compiling() -> Iterator[None]:
         gc.set_threshold(*collecting)
 
 
-def load(source: Source, folder: Path, options: Options, export: str | None = None) -> Loaded:
-    """Source or printed IR, with the default circuit if it has none, and its parameters bound.
-
-    `export` names the `op` to write as Pauli strings. If it is empty and there is no objective,
-    that is the last one.
-    """
+def load(
+    source: Source, folder: Path, options: Options, request: Request = CIRCUIT
+) -> tuple[Module, tuple[Path, ...]]:
+    """Source or printed IR, with a circuit, before any pass; and the data files that it read."""
     if looks_like_ir(source.text):
-        if options.constants or export:
+        if options.constants or request.operator:
             raise CompileError("printed IR has no named constants or operators", "use the source")
-        loaded = Loaded(parse_module(source))
-    else:
-        parsed = read_program(source, folder, options.constants)
-        program = parsed.program if export is None else parsed.exporting(export)
-        for name in options.unused(has_circuit=parsed.has_circuit):
-            subject = (
-                "a `circuit` block" if parsed.has_circuit else f"{options.algorithm or 'qaoa'}"
-            )
-            warn(f"--{name} has no effect on {subject}", "leave it out", program.location)
-        if not parsed.has_circuit:
-            program = with_algorithm(program, options)
-        loaded = Loaded(write_program(program), parsed.files)
-    # An ansatz gets its parameters as it is lowered, so those are bound by `finish`.
-    if not circuit_of(loaded.module).regions[0].find(dqir.EVOLVE_EACH, dqir.MIX_EACH):
-        bind(loaded.module, options.bind)
-        return loaded
-    return replace(loaded, unbound=options.bind)
+        return parse_module(source), ()
+    parsed = read_program(source, folder, options.constants)
+    program = parsed.exporting(request.operator) if request.strings else parsed.program
+    for name in options.unused(has_circuit=parsed.has_circuit):
+        subject = "a `circuit` block" if parsed.has_circuit else options.algorithm or "qaoa"
+        warn(f"--{name} has no effect on {subject}", "leave it out", program.location)
+    if not parsed.has_circuit:
+        program = with_algorithm(program, options)
+    return write_program(program), parsed.files
 
 
-def finish(loaded: Loaded, passes: Sequence[Pass], observer: Observer | None = None) -> None:
-    run_passes(loaded.module, passes, observer)
-    bind(loaded.module, loaded.unbound)
-
-
-def pipeline_for(stage: str, options: Options, default: str = DEFAULT_PIPELINE) -> list[Pass]:
+def pipeline_for(stage: str, options: Options, request: Request = CIRCUIT) -> list[Pass]:
     """The user's pipeline, or else what is left of the default one for IR at this stage."""
+    if request.strings:
+        options = replace(options, exchange="penalty")
     if options.pass_pipeline is not None:
         return parse_pipeline(options.pass_pipeline, vars(options))
-    passes = parse_pipeline(default, vars(options))
+    passes = parse_pipeline(_BEFORE_EXPORT if request.strings else DEFAULT_PIPELINE, vars(options))
     return [step for step in passes if STAGES.index(step.dialect) >= STAGES.index(stage)]
+
+
+def compile_module(
+    source: Source, folder: Path, options: Options, request: Request, observer: Observer | None
+) -> tuple[Module, tuple[Path, ...]]:
+    start = perf_counter()
+    module, files = load(source, folder, options, request)
+    if observer:
+        observer("parse", module, perf_counter() - start)
+    if request.operator or not request.penalties:
+        module.erase(module.find(dqir.CONSTRAINT))
+    # An ansatz gets its parameters only as it is lowered.
+    late = circuit_of(module).regions[0].find(dqir.EVOLVE_EACH, dqir.MIX_EACH)
+    bind(module, {} if late else options.bind)
+    run_passes(module, pipeline_for(stage_of(module), options, request), observer)
+    bind(module, options.bind if late else {})
+    if request.strings:
+        _leave_registers(module, options)
+    return module, files
+
+
+def _leave_registers(module: Module, options: Options) -> None:
+    if stage_of(module) == "dqir":
+        settings = vars(options) | {"exchange": "penalty"}
+        run_passes(module, parse_pipeline("penalty-exchange,choose-encodings", settings))
+        codes = [code_of(read_variable(op)) for op in module.find(dqir.VAR)]
+        registers = Target(codes, Freedom(valid=False), options).registers
+        empty = EncodedCircuit(tuple(registers), (), measured=False)
+        write_registers(module, codes, empty)
+        replace_circuit(module, pauli.CIRCUIT, empty)
+    elif any(op.get("method") == "mixer" for op in module.find(dqir.CONSTRAINT)):
+        raise CompileError(
+            "this IR is already lowered, with mixers in the place of penalties",
+            "export the source, or IR saved before `lower-encoding`",
+        )

@@ -16,7 +16,11 @@ def decode(data: bytes, name: str) -> Source:
         text = data.decode("utf-8-sig")
     except UnicodeDecodeError:
         raise CompileError(f"{name} is not UTF-8 text", "save it as UTF-8") from None
-    return Source(name, text.replace("\r\n", "\n").replace("\r", "\n"))
+    return from_text(text, name)
+
+
+def from_text(text: str, name: str) -> Source:
+    return Source(name, text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n"))
 
 
 def read_source(path: Path) -> Source:

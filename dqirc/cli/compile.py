@@ -5,22 +5,18 @@ from __future__ import annotations
 import json
 import sys
 from argparse import ArgumentParser, Namespace
-from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
 
-from dqirc import driver, hamiltonian
+from dqirc.api import Compiled, compile_source
 from dqirc.cli.arguments import add_compile_flags, options_from, read_input
 from dqirc.cli.output import write_outputs
 from dqirc.cli.terminal import progress_bars
 from dqirc.diagnostics import UsageError, did_you_mean
-from dqirc.dialects.modules import print_module, stage_of
-from dqirc.emit.layout import layout_of
-from dqirc.emit.qasm import qasm
-from dqirc.emit.stats import format_stats, stats_of
+from dqirc.dialects.modules import print_module
+from dqirc.driver import Request, pipeline_for
+from dqirc.emit.stats import format_stats
 from dqirc.ir.core import Module
-from dqirc.options import Options
-from dqirc.pipeline.manager import require_stage
 from dqirc.pipeline.registry import pass_named, registered
 from dqirc.pipeline.text import format_pipeline, option_defaults, spell
 
@@ -48,10 +44,10 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     options = options_from(arguments)
-    default = driver.DEFAULT_PIPELINE
-    if arguments.emit == "pauli":
-        options, default = replace(options, exchange="penalty"), hamiltonian.PIPELINE
-    passes = driver.pipeline_for("dqir", options, default)
+    request = Request(
+        arguments.emit == "pauli", arguments.operator or "", not arguments.no_penalties
+    )
+    passes = pipeline_for("dqir", options, request)
     if arguments.list_passes or arguments.print_pipeline:
         print(_pass_list() if arguments.list_passes else format_pipeline(passes))
         return 0
@@ -60,29 +56,20 @@ def run(arguments: Namespace) -> int:
 
     def observe(name: str, module: Module, seconds: float) -> None:
         timings.append((name, seconds))
-        if arguments.print_ir_after_all or name in arguments.print_ir_after:
+        if name in arguments.print_ir_after or (arguments.print_ir_after_all and name != "parse"):
             print(f"// IR after {name}\n{print_module(module)}", end="", file=sys.stderr)
 
-    export = (arguments.operator or "") if arguments.emit == "pauli" else None
     source, folder = read_input(arguments.program)
     with progress_bars():
+        compiled = compile_source(source, folder, options, request, observe)
         start = perf_counter()
-        loaded = driver.load(source, folder, options, export)
-        module = loaded.module
-        if arguments.no_penalties or arguments.operator:
-            hamiltonian.drop_constraints(module)
-        timings.append(("parse", perf_counter() - start))
-        driver.finish(loaded, driver.pipeline_for(stage_of(module), options, default), observe)
-        start = perf_counter()
-        outputs = [(arguments.output, _emitted(module, arguments, options))]
+        outputs = [(arguments.output, _emitted(compiled, arguments))]
     if arguments.layout:
-        if stage_of(module) == "dqir":
-            require_stage(module, "pauli", "--layout")
-        outputs.append((arguments.layout, json.dumps(layout_of(module)) + "\n"))
-    write_outputs(outputs, [Path(arguments.program), *loaded.files])
+        outputs.append((arguments.layout, json.dumps(compiled.layout) + "\n"))
+    write_outputs(outputs, [Path(arguments.program), *compiled._inputs])
     timings.append(("emit", perf_counter() - start))
     if arguments.stats:
-        stats = stats_of(module)
+        stats = compiled.stats
         sys.stderr.write(json.dumps(stats) + "\n" if arguments.json else format_stats(stats))
     if arguments.timing:
         for name, seconds in [*timings, ("total", sum(seconds for _, seconds in timings))]:
@@ -102,13 +89,14 @@ def _check_call(arguments: Namespace, names: list[str]) -> None:
             raise UsageError(f"the pipeline has no pass `{name}`", mend)
 
 
-def _emitted(module: Module, arguments: Namespace, options: Options) -> str:
-    if arguments.emit == "ir":
-        return print_module(module)
+def _emitted(compiled: Compiled, arguments: Namespace) -> str:
     if arguments.emit == "pauli":
-        return hamiltonian.hamiltonian(module, options, penalties=not arguments.no_penalties).json()
-    require_stage(module, "gate", f"--emit {arguments.emit}")
-    return qasm(module, int(arguments.emit[-1]))
+        return compiled._pauli_sum(not arguments.no_penalties).json()
+    return (
+        compiled.ir()
+        if arguments.emit == "ir"
+        else compiled.qasm(2 if arguments.emit == "qasm2" else 3)
+    )
 
 
 def _pass_list() -> str:

@@ -15,6 +15,11 @@ from dqirc.diagnostics import CompileError, CompileWarning, UsageError
 
 INTERRUPTED, PIPE_CLOSED = 130, 141
 COMMANDS = {
+    "run": "tune the angles on a simulator, sample, and show the best assignments",
+    "decode": "turn measured counts into assignments",
+    "verify": "check a QASM file against its source",
+    "explore": "compare encodings and options, over sweeps of constants",
+    "analyze": "describe a problem before any encoding",
     "mixer": "show a mixer's design, graph and cost",
 }
 

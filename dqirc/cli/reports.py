@@ -20,6 +20,8 @@ class Table(NamedTuple):
 class Report(NamedTuple):
     facts: Mapping[str, Any]
     tables: Sequence[Table] = ()
+    # A title, and a line to copy, which is therefore never wrapped.
+    closing: tuple[str, str] | None = None
 
 
 def add_json_flag(parser: ArgumentParser) -> None:
@@ -55,6 +57,9 @@ def show(arguments: Namespace, data: Any, report: Report) -> None:
                 grid.add_row(*map(cell, row))
             console.print(f"\n{table.title}", style="bold")
             console.print(grid)
+        if report.closing:
+            console.print(f"\n{report.closing[0]}", style="bold")
+            console.print(printable(report.closing[1]), soft_wrap=True)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 

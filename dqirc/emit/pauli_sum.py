@@ -7,13 +7,21 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from dqirc.algebra.expansion import expand
+from dqirc.algebra.expression import mentions_cost
 from dqirc.algebra.operator import Operator
 from dqirc.algebra.table import NOISE
 from dqirc.algebra.transitions import transitions
 from dqirc.bits import ones
 from dqirc.constraints.weights import above
-from dqirc.diagnostics import CompileError
-from dqirc.lowering.target import Target
+from dqirc.diagnostics import CompileError, located
+from dqirc.dialects import pauli
+from dqirc.dialects.programs import read_problem
+from dqirc.ir.core import Module
+from dqirc.lowering.arithmetic import tabulated
+from dqirc.lowering.options import LoweringOptions
+from dqirc.lowering.target import Target, code_of
+from dqirc.pauli.diagonal import Freedom
 from dqirc.pauli.transfers import transition_strings
 from dqirc.pauli.validity import validity_strings
 
@@ -34,7 +42,24 @@ class PauliSum:
         return f'{{"qubits": {self.qubits}, "terms": [\n' + ",\n".join(rows) + "\n]}\n"
 
 
-def pauli_sum(operator: Operator, target: Target, *, penalise_invalid: bool) -> PauliSum:
+def module_pauli_sum(
+    module: Module, qubits: int, options: LoweringOptions, penalties: bool
+) -> PauliSum:
+    """The operator that the module exports, or else its cost, on the registers that it has."""
+    problem = read_problem(module)
+    registers = module.find(pauli.REGISTER)
+    codes = [code_of(variable) for variable in problem.variables]
+    target = Target(codes, Freedom(not options.exact, local=True), options)
+    target.registers = [register["qubits"] for register in registers]
+    chosen = problem.exported or (problem.cost if penalties else problem.minimand)
+    with located(problem.location):
+        if mentions_cost(chosen):
+            raise CompileError("an exported operator cannot use `cost`", "write the objective out")
+        operator = tabulated(expand(chosen, exact=options.exact))
+        return PauliSum(qubits, _terms(operator, target, penalties and not problem.exported))
+
+
+def _terms(operator: Operator, target: Target, penalise_invalid: bool) -> list[Term]:
     total: dict[tuple[str, tuple[int, ...]], complex] = defaultdict(float)
     if names := sorted({name for monomial in operator.terms for name in monomial.parameters}):
         raise CompileError("Pauli strings need numbers", f"give a value: --bind {names[0]}=1.0")
@@ -58,8 +83,7 @@ def pauli_sum(operator: Operator, target: Target, *, penalise_invalid: bool) -> 
                 places = tuple(register[qubit] for qubit in ones(mask))
                 total["Z" * len(places), places] += weight * coefficient
     kept = [(letters, list(qubits), c) for (letters, qubits), c in total.items() if c]
-    qubit_count = max(1, sum(map(len, target.registers)))
-    return PauliSum(qubit_count, sorted(kept, key=lambda t: (len(t[1]), t[1])) or [("", [], 0.0)])
+    return sorted(kept, key=lambda term: (len(term[1]), term[1])) or [("", [], 0.0)]
 
 
 def _validity_weights(

@@ -13,10 +13,12 @@ from dqirc.diagnostics import CompileError
 from dqirc.dialects.circuits import read_circuit
 from dqirc.dialects.programs import parameters_of
 from dqirc.emit.layout import layout_of
+from dqirc.emit.problem import problem_text
 from dqirc.ir.core import Module
 from dqirc.qasm_names import BITS, QUBITS, qasm_names
 
 LAYOUT_COMMENT = "// dqirc layout: "
+PROBLEM_COMMENT = "// dqirc problem: "
 STATEMENT_COMMENT = "// statement "
 
 
@@ -24,7 +26,9 @@ def qasm(module: Module, version: int) -> str:
     circuit, layout = read_circuit(module), layout_of(module)
     names, qubits = qasm_names(parameters_of(module)), layout["qubits"]
     # JSON in ASCII has no line breaks, so no name can leave the comment.
-    comment = LAYOUT_COMMENT + json.dumps(layout)
+    comment = (
+        f"{LAYOUT_COMMENT}{json.dumps(layout)}\n{PROBLEM_COMMENT}{json.dumps(problem_text(module))}"
+    )
     if version == 3:
         lines = ["OPENQASM 3.0;", 'include "stdgates.inc";', comment]
         lines += (f"input float[64] {name};" for name in names.values())

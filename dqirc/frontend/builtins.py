@@ -266,6 +266,6 @@ FUNCTIONS: dict[str, tuple[Callable[..., Value], int, int | None]] = {
     "ketbra": (partial(_transfer, both=False), 3, 3),
     "matrix": (_matrix, 2, 2),
     "adjoint": (lambda _, value: tree.Adjoint(as_expr(value)), 1, 1),
-    "dimacs": (_reader("DIMACS", read_dimacs), 1, 1),
-    "tsplib": (_reader("TSPLIB", read_tsplib), 1, 1),
+    "dimacs": (_reader("graph", read_dimacs), 1, 1),
+    "tsplib": (_reader("TSPLIB instance", read_tsplib), 1, 1),
 }

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -75,8 +76,13 @@ class ProgramReader:
 
     def read(self, nodes: list[Node]) -> None:
         declared = [str(node.token(0)) for node in nodes if node.kind == "const"]
-        for name in self.constants:
-            if name not in declared:
+        for name in [name for name in self.constants if name not in declared]:
+            defined = any(name in _defined_names(node) for node in nodes)
+            if not defined and any(
+                t.type == "NAME" and t == name for n in nodes for t in n.tokens()
+            ):
+                self._attempt(nodes[0], partial(self._undeclared, name))
+            else:
                 mend = did_you_mean(name, declared, f"declare it: `const {name} = ...`")
                 self.errors.append(CompileError(f"the program has no constant `{name}`", mend))
         for node in nodes:
@@ -129,6 +135,14 @@ class ProgramReader:
             )
         self.definitions[str(name)] = self.evaluator.place(name)
         self.evaluator.globals[str(name)] = shallow(value)
+
+    def _undeclared(self, name: str, first: Node) -> None:
+        """A constant that the source uses and leaves to its caller."""
+        given = self.constants[name]
+        typed = isinstance(given, Unparsed)
+        self.evaluator.globals[name] = (
+            self._typed_constant(name, given.text, False) if typed else given
+        )
 
     def _const(self, node: Node) -> None:
         name, written = node.token(0), node.node(1)

@@ -80,7 +80,7 @@ def describe(value: Value) -> str:
     if isinstance(value, Choice):
         return f"{describe(value.options.entries[0])} that depends on a variable"
     if isinstance(value, Record):
-        return f"a {value.kind} file"
+        return f"a {value.kind}"
     if isinstance(value, Function):
         return f"the function `{value.name}`"
     if isinstance(value, Filtered):
@@ -141,6 +141,8 @@ def as_integer(value: Value, least: int | None = None) -> int:
 def as_sequence(value: Value) -> Sequence[Value]:
     if isinstance(value, dict):
         return list(value)
+    if isinstance(value, Record) and "edges" in value.fields:
+        return as_sequence(value.fields["edges"])
     if isinstance(value, (*SEQUENCES, str)) and not isinstance(value, Filtered):
         return value
     mend = "write `range(n)` or `a..b`" if isinstance(value, int) else "use a list or a range"

@@ -19,8 +19,9 @@ Action = Gates | Rotations
 
 
 def code_of(variable: Variable) -> Code:
-    assert variable.encoding is not None
     with located(variable.location):
+        if variable.encoding is None:
+            raise CompileError(f"`{variable.name}` has no encoding", "give its `dqir.var` one")
         return code_for(variable.encoding, variable.levels, variable.codewords)
 
 

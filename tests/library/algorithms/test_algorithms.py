@@ -13,9 +13,9 @@ PROBLEMS = {
         lambda *x: len(set(x)) == 3,
         (2, 0, 1),
     ),
-    "var x[2]: 0..3\nmaximize 2 * x[0] - x[1]\nsubject to alldiff(x)": (
+    "var x[2]: 0..3\nmaximize (x[0], x[1]) == (2, 1)\nsubject to alldiff(x)": (
         lambda a, b: a != b,
-        (3, 0),
+        (2, 1),
     ),
     "var z[3]: 0..2\nminimize z[0] - 2 * z[1] + 3 * z[2]\nsubject to sum(z) == 3": (
         lambda *z: sum(z) == 3,

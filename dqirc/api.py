@@ -1,0 +1,142 @@
+"""The Python interface, which the command line is built on."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
+
+from dqirc import driver
+from dqirc.algorithms.circuits import Algorithm, Schedule
+from dqirc.answers.decoding import BitOrder, Decoder, Sample
+from dqirc.diagnostics import Source
+from dqirc.dialects.modules import print_module, stage_of
+from dqirc.dialects.programs import read_problem
+from dqirc.effort import Effort, Objective
+from dqirc.emit.layout import layout_of
+from dqirc.emit.pauli_sum import PauliSum, module_pauli_sum
+from dqirc.emit.qasm import qasm
+from dqirc.emit.stats import stats_of
+from dqirc.files import from_text, read_source
+from dqirc.frontend.python_values import from_python
+from dqirc.ir.core import Module
+from dqirc.lowering.options import Exchange
+from dqirc.mixers.permutations import PermutationMixer
+from dqirc.mixers.plan import VariableMixer
+from dqirc.options import Options
+from dqirc.pipeline.manager import Observer, require_stage
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+    from qiskit.quantum_info import SparsePauliOp
+
+_SUFFIXES = (".dqir", ".ir", ".lp", ".mps")
+
+
+class _Flags(TypedDict, total=False):
+    bind: Mapping[str, float]
+    encoding: str
+    algorithm: Algorithm
+    layers: int
+    time: float
+    steps: int
+    schedule: Schedule
+    exact: bool
+    optimize: Objective
+    effort: Effort
+    max_qubits: int | None
+    mixer: VariableMixer
+    permutation_mixer: PermutationMixer
+    exchange: Exchange
+    widen: bool
+    pass_pipeline: str
+
+
+def compile(
+    program: str | PathLike[str],
+    *,
+    constants: Mapping[str, object] | None = None,
+    **flags: Unpack[_Flags],
+) -> Compiled:
+    """Compile source text, or the file at a path. Raises CompileError.
+
+    `constants` may be numbers, strings, lists, dicts, numpy arrays or networkx graphs. Each other
+    keyword is the command-line flag of that name; `effort` is -O.
+    """
+    if isinstance(program, str) and ("\n" in program or not program.lower().endswith(_SUFFIXES)):
+        source, folder = from_text(program, "<string>"), Path()
+    else:
+        source, folder = read_source(Path(program)), Path(program).parent
+    given = {name: from_python(name, value) for name, value in (constants or {}).items()}
+    return compile_source(source, folder, Options(constants=given, **flags))
+
+
+def compile_source(
+    source: Source,
+    folder: Path,
+    options: Options,
+    request: driver.Request = driver.CIRCUIT,
+    observer: Observer | None = None,
+) -> Compiled:
+    with driver.compiling():
+        return Compiled(*driver.compile_module(source, folder, options, request, observer), options)
+
+
+class Compiled:
+    """The result of `compile`."""
+
+    def __init__(self, module: Module, inputs: tuple[Path, ...], options: Options) -> None:
+        self._module = module
+        self._inputs = inputs
+        self._options = options
+
+    def qasm(self, version: Literal[2, 3] = 3) -> str:
+        require_stage(self._module, "gate", "OpenQASM")
+        with driver.compiling():
+            return qasm(self._module, version)
+
+    def ir(self) -> str:
+        return print_module(self._module)
+
+    @property
+    def layout(self) -> dict[str, Any]:
+        """What the layout file holds."""
+        if stage_of(self._module) == "dqir":
+            require_stage(self._module, "pauli", "the layout")
+        return layout_of(self._module)
+
+    @property
+    def stats(self) -> dict[str, Any]:
+        """What --stats --json reports."""
+        return stats_of(self._module)
+
+    def to_qiskit(self) -> QuantumCircuit:
+        """The circuit, with the parameters and the register names that the QASM has."""
+        from dqirc.emit.qiskit_circuit import qiskit_circuit
+
+        require_stage(self._module, "gate", "a Qiskit circuit")
+        return qiskit_circuit(self._module)
+
+    def to_sparse_pauli_op(self, *, penalties: bool = True) -> SparsePauliOp:
+        """The cost on the circuit's qubits, or without `penalties` the bare objective.
+
+        Constraints that mixers enforce have no penalty; compile with exchange="penalty" for that.
+        """
+        from qiskit.quantum_info import SparsePauliOp
+
+        found = self._pauli_sum(penalties)
+        return SparsePauliOp.from_sparse_list(found.terms, found.qubits)
+
+    def _pauli_sum(self, penalties: bool) -> PauliSum:
+        with driver.compiling():
+            return module_pauli_sum(self._module, self.layout["qubits"], self._options, penalties)
+
+    def decode(
+        self, counts: Mapping[str, float], *, bit_order: BitOrder = "qiskit", repair: bool = False
+    ) -> list[Sample]:
+        """The distinct assignments, best first. `repair` moves invalid codewords to the nearest."""
+        with driver.compiling():
+            return Decoder(self.layout, read_problem(self._module)).decode(
+                counts, bit_order, repair
+            )

@@ -1,0 +1,66 @@
+"""`dqirc run`: tune the angles on a simulator, sample, and show the best assignments."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from shlex import quote
+from typing import Any, get_args
+
+from dqirc.answers.running import Backend, run_program
+from dqirc.cli.arguments import add_compile_flags, at_least, options_from, read_input
+from dqirc.cli.reports import Report, Table, add_json_flag, show
+from dqirc.cli.samples import add_top_flag, assignment_text, samples_table
+from dqirc.cli.terminal import progress_bars
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("program", help="source, or - for standard input")
+    parser.add_argument(
+        "--backend",
+        choices=get_args(Backend),
+        default="subspace",
+        help="aer samples the real circuit",
+    )
+    parser.add_argument("--shots", type=at_least(1), default=1000, help="default: 1000")
+    parser.add_argument("--seed", type=at_least(0), default=0, help="default: 0")
+    add_top_flag(parser, 5)
+    add_json_flag(parser)
+    add_compile_flags(parser)
+
+
+def run(arguments: Namespace) -> int:
+    source, folder = read_input(arguments.program)
+    with progress_bars():
+        sampling = arguments.backend, arguments.shots, arguments.seed
+        found = run_program(source, folder, options_from(arguments), *sampling)
+    show(arguments, found, _report(found, arguments.top))
+    return 0
+
+
+def _report(found: dict[str, Any], top: int) -> Report:
+    best = found["best"]
+    facts = {
+        "best" if best["feasible"] else "best, but not feasible": assignment_text(
+            best["assignment"]
+        )
+    }
+    if best["objective"] is not None:
+        facts["objective"] = best["objective"]
+    if "optimum" in found:
+        facts["optimum"] = found["optimum"]
+    facts["simulated"] = f"{found['simulated']}; the circuit has {found['qubits']} qubits"
+    chances = [
+        [f"{label} sample", _percent(found[key]), _percent(found.get("random", {}).get(key))]
+        for key, label in (("p_feasible", "a feasible"), ("p_optimal", "an optimal"))
+        if key in found
+    ]
+    tables = [
+        Table("Chances", ["", "this circuit", "random guess"], chances),
+        samples_table(found["samples"], top),
+    ]
+    flags = " ".join(f"--bind {quote(f'{n}={v:.8g}')}" for n, v in found["parameters"].items())
+    return Report(facts, tables, ("Angles", flags) if flags else None)
+
+
+def _percent(chance: float | None) -> str:
+    return "unknown" if chance is None else f"{100 * chance:.3g}%"

@@ -1,0 +1,23 @@
+"""The objective and constraints as a small module, which rides in the QASM for `decode`."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from dqirc.dialects.modules import print_operations
+from dqirc.dialects.programs import read_problem, write_program
+from dqirc.ir.core import Module
+from dqirc.model.problem import Problem
+from dqirc.model.program import Program
+
+
+def problem_text(module: Module) -> str:
+    """Without places and names, so that how the source is laid out does not show."""
+    problem = read_problem(module)
+    bare = Problem(
+        tuple(replace(variable, codewords=None) for variable in problem.variables),
+        problem.objective,
+        problem.maximize,
+        tuple(replace(c, name="", weight=None, reason=None) for c in problem.constraints),
+    )
+    return print_operations(write_program(Program(bare, (), ())).operations, locations=False)
