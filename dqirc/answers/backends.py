@@ -42,17 +42,17 @@ class SubspaceBackend:
         work = (circuit.start.size + 5000) * max(1, len(circuit.operations))
         self.evaluations = max(_FEWEST_EVALUATIONS, _TUNING_WORK // work)
 
-    def _state(self, values: Mapping[str, float]) -> Array:
+    def state(self, values: Mapping[str, float]) -> Array:
         return run(self.circuit.operations, self.circuit.start, values)
 
     def outcomes(self, values: Mapping[str, float]) -> Outcomes:
-        return Outcomes(self.circuit.space.levels, np.abs(self._state(values)) ** 2)
+        return Outcomes(self.circuit.space.levels, np.abs(self.state(values)) ** 2)
 
     def mean(self, values: Mapping[str, float]) -> float:
         return float((self.outcomes(values).chances * self.energies).sum())
 
     def mean_and_gradient(self, values: Mapping[str, float]) -> tuple[float, Mapping[str, float]]:
-        state, gradient = self._state(values), defaultdict[str, float](float)
+        state, gradient = self.state(values), defaultdict[str, float](float)
         pull = 2 * self.energies * state
         run_backward(self.circuit.operations, state, pull, values, gradient)
         return float(np.vdot(state, pull).real / 2), gradient

@@ -39,6 +39,11 @@ def run_program(
     source: Source, folder: Path, options: Options, backend: Backend, shots: int, seed: int
 ) -> dict[str, Any]:
     """What `dqirc run --json` prints."""
+    run, compiled = prepare_run(source, folder, options)
+    return run.report(compiled, backend, shots, seed)
+
+
+def prepare_run(source: Source, folder: Path, options: Options) -> tuple[Run, Module]:
     runs = []
 
     def observe(name: str, module: Module, seconds: float) -> None:
@@ -50,7 +55,7 @@ def run_program(
     if options.pass_pipeline is not None:
         raise UsageError("`dqirc run` uses the default pipeline", "leave out --pass-pipeline")
     compiled, _ = compile_module(source, folder, options, CIRCUIT, observe)
-    return runs[0].report(compiled, backend, shots, seed)
+    return runs[0], compiled
 
 
 class Run:

@@ -5,40 +5,23 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cache
-from math import prod
-
-import numpy as np
 
 from dqirc.algebra.expansion import as_expression
 from dqirc.algebra.merging import merged
 from dqirc.constraints.groups import Arrangement, FixedSum, Group, groups_of, natural_group
 from dqirc.constraints.penalties import penalty_for
-from dqirc.constraints.requirement import ENUMERATED, Requirement
+from dqirc.constraints.requirement import Requirement
+from dqirc.constraints.starts import MOST_EQUAL_STATES, starts_feasible
 from dqirc.constraints.weights import above, most_to_gain
 from dqirc.diagnostics import CompileError, located
 from dqirc.model.problem import Constraint, Problem, Variable
 from dqirc.model.program import ImaginaryTime, Program
 from dqirc.model.start import Start, read_start
 
-# The most states of an equal superposition that is prepared state by state.
-MOST_EQUAL_STATES = 1024
-
 
 def mixer_groups(problem: Problem) -> list[Group]:
     by_mixer = [c for c in problem.constraints if c.method == "mixer"]
     return groups_of([Requirement(constraint, problem.variables) for constraint in by_mixer])
-
-
-def starts_feasible(start: Start | None, requirement: Requirement) -> bool:
-    if start is None or start.is_left_to_constraints(requirement.sizes):
-        return True
-    held = {v: np.flatnonzero(start.amplitudes(v, n)) for v, n in requirement.sizes.items()}
-    if prod(map(len, held.values())) > ENUMERATED:
-        return False
-    levels = {variable: found[0] for variable, found in held.items()}
-    spread = [variable for variable, found in held.items() if len(found) > 1]
-    levels |= zip(spread, np.ix_(*(held[variable] for variable in spread)), strict=True)
-    return bool(requirement.holds(levels).all())
 
 
 def enforce(

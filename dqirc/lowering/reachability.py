@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from dqirc.algebra.expression import Expr
 from dqirc.algebra.operator import Operator
 from dqirc.algebra.transitions import commute, moved_variables
-from dqirc.constraints.exchange import starts_feasible
 from dqirc.constraints.groups import Arrangement, Group
 from dqirc.constraints.requirement import Requirement
+from dqirc.constraints.starts import starts_feasible
 from dqirc.diagnostics import Diagnostic, located
 from dqirc.lowering.options import LoweringOptions
 from dqirc.mixers.plan import is_approximate

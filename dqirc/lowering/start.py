@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from math import pi
 
 import numpy as np
 
@@ -12,8 +11,8 @@ from dqirc.algebra.operator import Operator, table_operator
 from dqirc.circuits.angle import UNIT, Angle
 from dqirc.circuits.gates import Gate, Gates
 from dqirc.circuits.states import level_state, word_state
-from dqirc.constraints.exchange import MOST_EQUAL_STATES
 from dqirc.constraints.groups import Arrangement, Group
+from dqirc.constraints.starts import FEW_STATES, MOST_EQUAL_STATES, SPREADING_ANGLE, starts_equal
 from dqirc.diagnostics import CompileError
 from dqirc.encodings.code import Code
 from dqirc.lowering.target import Action, Target
@@ -22,16 +21,6 @@ from dqirc.mixers.partial import joint_word, placed_gates
 from dqirc.mixers.plan import group_mixer
 from dqirc.model.encoded import Rotations
 from dqirc.model.start import Start
-
-# A group with more feasible states than this starts in one, spread by its mixer at this angle.
-FEW_STATES = 64
-SPREADING_ANGLE = pi / 4
-
-
-def starts_equal(start: Start, group: Group) -> bool:
-    """Whether the group starts in the equal superposition of its feasible states."""
-    plain = isinstance(group, Arrangement) or len(group.sizes) == 1
-    return plain or start.kind == "equal" or group.count <= FEW_STATES
 
 
 def start_actions(start: Start, groups: Sequence[Group], target: Target) -> Iterator[Action]:

@@ -12,9 +12,9 @@ from dqirc.algebra.merging import blocks_of
 from dqirc.algebra.operator import Operator
 from dqirc.arrays import Array
 from dqirc.circuits.angle import Angle
+from dqirc.constraints.starts import SPREADING_ANGLE, starts_equal
 from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.mixing import Mixer
-from dqirc.lowering.start import SPREADING_ANGLE, starts_equal
 from dqirc.lowering.statements import as_angle
 from dqirc.mixers.partial import Placed
 from dqirc.mixers.plan import group_mixer

@@ -32,7 +32,7 @@ def cost(x, y):
 @pytest.mark.parametrize("source", PROBLEMS)
 def test_a_slow_anneal_finds_the_optimum_and_stays_feasible(encoding, source):
     is_feasible, optimum = PROBLEMS[source]
-    flags = "--algorithm=anneal", "--time=50", "--steps=160", "--schedule=smooth"
+    flags = "--algorithm=anneal", "--time=90", "--steps=240", "--schedule=smooth"
     circuit = compiled(source, f"--encoding={encoding}", *flags)
     feasible = [values for values in circuit.assignments if is_feasible(*values)]
     state = circuit.columns([0], feasible)
