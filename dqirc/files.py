@@ -32,18 +32,19 @@ def read_source(path: Path) -> Source:
         raise CompileError(f"cannot read {path}: {reason}", "check the path") from None
 
 
-def write_files(contents: Mapping[Path, str]) -> None:
+def write_files(contents: Mapping[Path, str | bytes]) -> None:
     """Write every file beside its place first, and only then move them all in."""
     drafts: dict[Path, Path] = {}
     path = Path()
     try:
-        for path, text in contents.items():
+        for path, content in contents.items():
+            data = content.encode() if isinstance(content, str) else content
             if path.exists() and not path.is_file():
-                path.write_text(text, encoding="utf-8")  # a device or a pipe cannot be replaced
+                path.write_bytes(data)  # a device or a pipe cannot be replaced
                 continue
             target = path.resolve()
             drafts[target] = target.with_name(f".{target.name[:100]}.{os.getpid()}.tmp")
-            drafts[target].write_text(text, encoding="utf-8", newline="\n")
+            drafts[target].write_bytes(data)
             if target.exists():
                 drafts[target].chmod(target.stat().st_mode)
         for path, draft in drafts.items():

@@ -10,9 +10,11 @@ from dqirc.diagnostics import UsageError
 from dqirc.files import write_files
 
 
-def write_outputs(outputs: Sequence[tuple[str | None, str]], inputs: Sequence[Path]) -> None:
-    """Each text to its file, or to standard output if that is None or `-`."""
-    files: dict[Path, str] = {}
+def write_outputs(
+    outputs: Sequence[tuple[str | None, str | bytes]], inputs: Sequence[Path]
+) -> None:
+    """Each text to its file, or to standard output if that is None or `-`. Bytes need a file."""
+    files: dict[Path, str | bytes] = {}
     for name, text in outputs:
         if name is not None and name != "-":
             if any(_same_file(Path(name), other) for other in inputs):
@@ -23,6 +25,7 @@ def write_outputs(outputs: Sequence[tuple[str | None, str]], inputs: Sequence[Pa
     write_files(files)
     for name, text in outputs:
         if name is None or name == "-":
+            assert isinstance(text, str)
             sys.stdout.write(text)
 
 
