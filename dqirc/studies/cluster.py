@@ -1,0 +1,90 @@
+"""Calls on a Dask cluster."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from operator import call
+from typing import Any
+
+from dqirc.diagnostics import CompileError, UsageError, warn
+from dqirc.studies.workers import Lost, Result, Workers
+
+CONNECT_SECONDS = 4.0
+
+
+@contextmanager
+def cluster_workers(address: str) -> Iterator[Workers]:
+    """Leaving the block cancels the calls that have not ended."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise UsageError(
+            "--scheduler needs Dask, which is not installed", "pip install 'dqirc[dask]'"
+        ) from None
+    with _without_logs():
+        try:
+            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (ValueError, TypeError) as error:
+            mend = "write it as tcp://HOST:PORT"
+            raise UsageError(f"`{address}` is no scheduler's address: {error}", mend) from None
+        except Exception:
+            # What a closed port, a silent one or another kind of server raises is not specified.
+            raise CompileError(
+                f"no Dask scheduler answered at {address} within {CONNECT_SECONDS:g} seconds",
+                "check the address, or leave out --scheduler to use this machine",
+            ) from None
+        try:
+            if not client.nthreads():
+                warn("the cluster has no workers yet", f"start one: `dask worker {address}`")
+            yield _Cluster(client)
+        finally:
+            client.close()
+
+
+@contextmanager
+def _without_logs() -> Iterator[None]:
+    """Dask logs a traceback for each failure that is reported here in a line."""
+    logger = logging.getLogger("distributed")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
+class _Cluster:
+    def __init__(self, client: Any) -> None:
+        self.client = client
+
+    def finish(self, calls: Sequence[Callable[[], Result]]) -> Iterator[tuple[int, Result | Lost]]:
+        from distributed import KilledWorker, as_completed
+
+        places = {future: place for place, future in enumerate(self._submit(calls))}
+        suspects = []
+        for future in as_completed(places, loop=self.client.loop):
+            try:
+                yield places[future], future.result()
+            except KilledWorker:
+                suspects.append(places[future])
+            except Exception as error:
+                yield places[future], _failed(error)
+        # Dask blames every call that a dying worker held, so each gets a turn by itself.
+        for place in suspects:
+            try:
+                yield place, self._submit([calls[place]])[0].result()
+            except KilledWorker:
+                yield place, Lost("the cluster's workers died on this point")
+            except Exception as error:
+                yield place, _failed(error)
+
+    def _submit(self, calls: Sequence[Callable[[], object]]) -> Any:
+        if self.client.status != "running":
+            raise CompileError("the Dask scheduler has gone", "start it again")
+        return self.client.map(call, calls, pure=False)
+
+
+def _failed(error: Exception) -> Lost:
+    return Lost(f"the cluster failed with {type(error).__name__}: {error}")
