@@ -10,6 +10,7 @@ from argparse import RawDescriptionHelpFormatter
 from collections.abc import Sequence
 from importlib import import_module
 from io import TextIOWrapper
+from keyword import iskeyword
 
 from dqirc.diagnostics import CompileError, CompileWarning, UsageError
 
@@ -20,6 +21,7 @@ COMMANDS = {
     "verify": "check a QASM file against its source",
     "explore": "compare encodings and options, over sweeps of constants",
     "analyze": "describe a problem before any encoding",
+    "import": "write an LP or MPS model as .dqir source",
     "mixer": "show a mixer's design, graph and cost",
 }
 
@@ -90,7 +92,7 @@ def _dispatch(arguments: list[str]) -> int:
             formatter_class=RawDescriptionHelpFormatter,
         )
         parser.add_argument("--version", action="version", version=f"dqirc {__version__}")
-    command = import_module(f"dqirc.cli.{name}")
+    command = import_module(f"dqirc.cli.{name}" + "_" * iskeyword(name))
     command.configure(parser)
     with compiling():
         return int(command.run(parser.parse_args(arguments)))

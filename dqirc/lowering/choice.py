@@ -10,7 +10,7 @@ from typing import NamedTuple
 from dqirc.diagnostics import CompileError
 from dqirc.disjoint import connected
 from dqirc.effort import Effort
-from dqirc.encodings.named import CUSTOM
+from dqirc.encodings.named import CUSTOM, code_for
 from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.estimate import register_costs
 from dqirc.lowering.options import LoweringOptions
@@ -20,7 +20,9 @@ from dqirc.model.problem import Variable
 from dqirc.model.program import Program
 from dqirc.progress import tracked
 
-# With no qubit budget, twice the qubits must cut the cost to 1 / 2**1.5 of what it was.
+# With no qubit budget, a variable gets at most twice the qubits of a compact code, and r times the
+# qubits must cut the cost by more than r**1.5.
+MOST_GROWTH = 2
 QUBIT_EXPONENT = 1.5
 _MOST_UNARY_LEVELS = 64
 _RELABELLED_LEVELS = 16
@@ -45,7 +47,11 @@ def choose_encodings(program: Program, options: LoweringOptions) -> list[Variabl
     undecided = [i for i, variable in enumerate(variables) if variable.encoding is None]
     effort: Effort = options.effort if options.effort != 2 else 1
     trial = replace(options, effort=effort, max_qubits=None)
-    trials = list(_trials(program, variables, trial)) if undecided and options.effort else []
+    trials = (
+        list(_trials(program, variables, trial, options.max_qubits))
+        if undecided and options.effort
+        else []
+    )
     if not trials:
         return [_encoded(variable, "binary") for variable in variables]
     families = _families(program, undecided, trials[0][1])
@@ -71,20 +77,25 @@ def _plain(variable: Variable) -> Variable:
     return _encoded(variable, "binary") if variable.levels <= 2 else variable
 
 
-def _encoded(variable: Variable, name: str, labelling: int = 0) -> Variable:
+def _encoded(
+    variable: Variable, name: str, labelling: int = 0, budget: int | None = None
+) -> Variable:
     if variable.encoding is not None:
         return variable
+    width = (variable.levels - 1).bit_length()
     if labelling and variable.levels <= _RELABELLED_LEVELS:
-        width = (variable.levels - 1).bit_length()
         words = Random(labelling).sample(range(2**width), variable.levels)
         return replace(variable, encoding=CUSTOM, codewords=tuple(f"{w:0{width}b}" for w in words))
-    too_long = name not in ("binary", "gray") and variable.levels > _MOST_UNARY_LEVELS
+    too_long = name not in ("binary", "gray") and (
+        variable.levels > _MOST_UNARY_LEVELS
+        or code_for(name, variable.levels).width > (budget or MOST_GROWTH * width)
+    )
     like_gray = name.startswith("block-unary") and variable.levels < 6
     return replace(variable, encoding="gray" if too_long or like_gray else name)
 
 
 def _trials(
-    program: Program, variables: Sequence[Variable], options: LoweringOptions
+    program: Program, variables: Sequence[Variable], options: LoweringOptions, budget: int | None
 ) -> Iterator[tuple[list[Variable], EncodedCircuit]]:
     """The circuit with all undecided variables in each candidate in turn."""
     names = ["binary", "gray", "onehot", "domain-wall", "block-unary:3"]
@@ -92,7 +103,7 @@ def _trials(
     candidates += [("binary", seed + 1) for seed in range(_LABELLINGS) if options.effort == 3]
     lowering, tried = Lowering(program, options.exact), []
     for candidate in tracked(candidates, "trying encodings"):
-        encoded = [_encoded(variable, *candidate) for variable in variables]
+        encoded = [_encoded(variable, *candidate, budget) for variable in variables]
         codes = [code_of(variable) for variable in encoded]
         if (words := [code.words for code in codes]) not in tried:
             tried.append(words)

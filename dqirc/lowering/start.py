@@ -44,9 +44,14 @@ def start_actions(start: Start, groups: Sequence[Group], target: Target) -> Iter
 def _group_start(start: Start, group: Group, target: Target) -> Gates:
     codes = [target.codes[variable] for variable in group.variables]
     if isinstance(group, Arrangement):
-        with target.ancillas(gains_from_flag(codes) and target.spare != 0) as flag:
+        wanted = gains_from_flag(codes) * (
+            len(codes) // 2 if target.options.optimize == "depth" else 1
+        )
+        with target.ancillas(
+            wanted if target.spare is None else min(wanted, target.spare)
+        ) as flags:
             registers = [target.registers[variable] for variable in group.variables]
-            options = [arrangement_state(codes, registers, target.qubits(flag))]
+            options = [arrangement_state(codes, registers, target.qubits(flags))]
         if group.count <= FEW_STATES:
             options.append(_superposition(group.states.tolist(), group, target))
         return min(options, key=lambda gates: gates.resources().rank(target.options.optimize))

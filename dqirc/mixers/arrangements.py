@@ -31,10 +31,11 @@ def gains_from_flag(codes: Sequence[Code]) -> bool:
     return len(set(codes)) == 1 and codes[0].compact and len(codes[0]) > _FEW_LEVELS
 
 
-def arrangement_state(codes: Sequence[Code], registers: Registers, flag: Sequence[int]) -> Gates:
-    """`flag` holds one ancilla, or none."""
+def arrangement_state(codes: Sequence[Code], registers: Registers, flags: Sequence[int]) -> Gates:
+    """With several ancillas as `flags`, a variable can begin before the last has finished."""
     parts = []
     for place, (code, register) in enumerate(zip(codes, registers, strict=True)):
+        flag = [flags[place % len(flags)]] if flags else []
         top = len(code) - len(codes) + place
         spread = level_state(code, tuple(float(level <= top) for level in range(len(code))))
         parts.append(Gates.of(spread).tiled(np.array([register])))
