@@ -17,6 +17,8 @@ CONNECT_SECONDS = 4.0
 @contextmanager
 def cluster_workers(address: str) -> Iterator[Workers]:
     """Leaving the block cancels the calls that have not ended."""
+    import asyncio
+
     try:
         from distributed import Client
     except ImportError:
@@ -25,6 +27,7 @@ def cluster_workers(address: str) -> Iterator[Workers]:
         ) from None
     with _without_logs():
         try:
+            asyncio.run(asyncio.wait_for(_greet(address), CONNECT_SECONDS))
             client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (ValueError, TypeError) as error:
             mend = "write it as tcp://HOST:PORT"
@@ -41,6 +44,15 @@ def cluster_workers(address: str) -> Iterator[Workers]:
             yield _Cluster(client)
         finally:
             client.close()
+
+
+async def _greet(address: str) -> None:
+    """A client's own timeout does not cover a server that accepts and then says nothing."""
+    from distributed import Security
+    from distributed.comm import connect
+
+    channel = await connect(address, **Security().get_connection_args("client"))
+    await channel.close()
 
 
 @contextmanager

@@ -38,6 +38,7 @@ _STYLE = {
 _COLOURS = ("#0072b2", "#56b4e9", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#000000")
 _MARKERS = "osv^DPX<"
 _LINES = {(False, False): "-", (True, False): "--", (False, True): ":", (True, True): "-."}
+_HOLLOW: dict[str, Any] = {"color": "#555555", "marker": "o", "fillstyle": "none", "linestyle": ""}
 _LABELS = {"qubits": "qubits", "depth": "depth", "cx": "CX gates"}
 _MOST_ROWS, _MOST_TICKS, _LABEL_WIDTH = 6, 16, 40
 _LOG_SPAN = 30
@@ -78,10 +79,10 @@ def draw(study: Study, title: str) -> Any:
     if study.swept:
         _draw_sweep(figure, study, series)
     else:
+        series = list(map(_without_line, series))
         _draw_trade_off(figure, series)
     handles = [Line2D([], [], label=one.label, **one.style) for one in series]
-    hollow = {"color": "#555555", "marker": "o", "markerfacecolor": "white", "linestyle": ""}
-    handles.append(Line2D([], [], label="off the Pareto front", **hollow))
+    handles.append(Line2D([], [], label="off the Pareto front", **_HOLLOW))
     figure.legend(handles=handles, loc="outside right center", handlelength=3)
     figure.suptitle(printable(title), x=0.01, ha="left", weight="bold")
     return figure
@@ -103,8 +104,9 @@ def _series(points: Sequence[Point]) -> list[_Series]:
                 "color": looks[encoding][0],
                 "marker": looks[encoding][1],
                 "linestyle": _LINES[penalty, widen],
-                "linewidth": 1.2,
-                "markersize": 5,
+                # Gray often costs just what binary does, and would hide it.
+                "linewidth": 2.4 if encoding == "binary" else 1.2,
+                "markersize": 7 if encoding == "binary" else 4.5,
             },
             groups[encoding, penalty, widen],
         )
@@ -112,21 +114,21 @@ def _series(points: Sequence[Point]) -> list[_Series]:
     ]
 
 
+def _without_line(series: _Series) -> _Series:
+    """The size of the markers then tells an encoding's series apart."""
+    size = 5 + 2.2 * list(_LINES.values()).index(series.style["linestyle"])
+    return series._replace(style=series.style | {"linestyle": "", "markersize": size})
+
+
 def _draw_trade_off(figure: Any, series: Sequence[_Series]) -> None:
     for axes, measure in zip(figure.subplots(1, 2), ("depth", "cx"), strict=True):
         for one in series:
-            # There are no lines to tell an encoding's series apart, so their sizes do.
-            size = 6 + 2.5 * list(_LINES.values()).index(one.style["linestyle"])
-            one.style.update(markersize=size)
-            style = one.style | {"linestyle": "", "zorder": 20 - size}
-            for point in sorted(one.points, key=lambda point: point.pareto):
-                fill = {} if point.pareto else {"markerfacecolor": "white"}
-                axes.plot(_count(point, "qubits"), _count(point, measure), **style, **fill)
+            for point in one.points:
+                fill = {"zorder": 3, "alpha": 0.85} if point.pareto else {"fillstyle": "none"}
+                axes.plot(_count(point, "qubits"), _count(point, measure), **one.style, **fill)
         axes.set_xlabel("qubits")
         axes.locator_params(axis="x", integer=True, min_n_ticks=1)
         _scale(axes, measure)
-    for one in series:
-        one.style.update(linestyle="")
 
 
 def _draw_sweep(figure: Any, study: Study, series: Sequence[_Series]) -> None:

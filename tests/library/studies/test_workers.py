@@ -1,0 +1,108 @@
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from functools import partial
+from multiprocessing import active_children
+
+import pytest
+
+from dqirc.studies import cluster
+from dqirc.studies.workers import Lost, local_workers
+from support import SAMPLES
+from support.command import dqirc
+
+EQUALITY = [SAMPLES / "study" / "equality.dqir", "-D", "d=0,3,4", "-O0", "--csv=-"]
+
+
+def test_a_death_loses_one_call():
+    calls = [
+        partial(pow, 2, 3),
+        partial(os._exit, 7),
+        partial(signal.raise_signal, signal.SIGKILL),
+        partial(pow, 2, 5),
+    ]
+    with local_workers(2) as workers:
+        assert dict(workers.finish(calls)) == {
+            0: 8,
+            1: Lost("the worker ended with exit code 7"),
+            2: Lost("the worker was ended by signal 9"),
+            3: 32,
+        }
+
+
+def test_an_interrupt_stops_the_workers():
+    before = set(active_children())
+    with pytest.raises(KeyboardInterrupt), local_workers(2) as workers:
+        for _ in workers.finish([partial(time.sleep, 600), partial(pow, 2, 3)]):
+            started = set(active_children()) - before
+            raise KeyboardInterrupt
+    assert [process.exitcode for process in started] == [-signal.SIGKILL] * 2
+
+
+def test_ctrl_c_leaves_no_traceback_and_no_file(tmp_path):
+    program, table = SAMPLES / "study" / "tour.dqir", tmp_path / "out.csv"
+    flags = ["-D", "d=12..40", "--layers=2", "--jobs=2", "--csv", table]
+    command = [sys.executable, "-m", "dqirc", "explore", program, *flags]
+    with subprocess.Popen(
+        command,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        # A test run in the background ignores Ctrl-C, and would pass that on.
+        preexec_fn=partial(signal.signal, signal.SIGINT, signal.default_int_handler),
+    ) as process:
+        # The warning comes once the workers have read the program.
+        assert "--layers has no effect" in process.stderr.readline()
+        os.killpg(process.pid, signal.SIGINT)
+        # The workers share the pipe, so it ends only when they all have.
+        assert "Traceback" not in process.stderr.read()
+    assert (process.returncode, table.exists()) == (130, False)
+
+
+@pytest.fixture
+def scheduler():
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=1,
+        threads_per_worker=2,
+        processes=False,
+        protocol="tcp://",
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+    ) as local:
+        yield local.scheduler_address
+
+
+def test_a_cluster_gives_what_this_machine_does(scheduler):
+    remote = dqirc("explore", *EQUALITY, "--scheduler", scheduler)
+    assert remote == dqirc("explore", *EQUALITY, "--jobs=1")
+    assert "3,onehot,depth,strict,false,6," in remote.out
+    with cluster.cluster_workers(scheduler) as workers:
+        ended = dict(workers.finish([partial(divmod, 1, 0), partial(divmod, 7, 2)]))
+    assert "ZeroDivisionError" in ended[0].reason
+    assert ended[1] == (3, 1)
+
+
+@pytest.mark.parametrize("listening", [False, True])
+def test_a_scheduler_that_does_not_answer(listening, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        if listening:
+            silent.listen()
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        done = dqirc("explore", *EQUALITY, "--scheduler", address)
+    assert (done.code, done.out) == (1, "")
+    assert done.err.startswith(f"dqirc: error: no Dask scheduler answered at {address}")
+
+
+def test_dask_is_not_installed(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    done = dqirc("explore", *EQUALITY, "--scheduler", "unused")
+    assert done.code == 2
+    assert "pip install 'dqirc[dask]'" in done.err
