@@ -2,45 +2,79 @@
 
 from __future__ import annotations
 
-from dqirc.diagnostics import CompileError, Source, warn
+from math import isfinite
+
+from dqirc.diagnostics import CompileError, Location, Source, warn
+from dqirc.readers.lines import filled_lines
+
+# Node weights, and the descriptors that say how a generator made the graph.
+_SKIPPED = ("n", "d", "v", "x")
 
 
 def read_dimacs(source: Source) -> dict[str, object]:
-    """`n`, and `edges`: pairs u < v counted from 0, each once, in the order of the file."""
+    """`n`; `edges`: pairs u < v counted from 0, each once, in the file's order; and `weights`."""
     nodes: int | None = None
-    edges: dict[tuple[int, int], None] = {}
-    loops: list[int] = []
-    for number, line in enumerate(source.text.split("\n"), 1):
-        words = line.split()
-        kind = words[0].lower() if words else "c"
-        if kind == "e" and nodes is not None and _are_counts(words[1:3], 2):
-            u, v = sorted(map(int, words[1:3]))
-            if u < 1 or v > nodes:
-                raise CompileError(
-                    f"this edge names node {u if u < 1 else v}, in a graph of {nodes}",
-                    f"number the nodes from 1 to {nodes}, or correct the `p` line",
-                    source.at_line(number),
-                )
+    stated: list[str] = []
+    heading = source.at(0)
+    edges: dict[tuple[int, int], float] = {}
+    loops: list[Location] = []
+    listed = 0
+    for place, line in filled_lines(source):
+        kind, *words = line.lower().split(maxsplit=5)
+        if kind == "e" and nodes is not None and _are_counts(words[:2], 2):
+            u, v = _ends(words, nodes, place)
+            weight = _weight(words[2:], place)
+            listed += 1
             if u == v:
-                loops.append(number)
-            else:
-                edges[u - 1, v - 1] = None
-        elif kind == "p" and nodes is None and _are_counts(words[2:3], 1):
-            nodes = int(words[2])
-        elif kind[0] not in "c#%" and kind != "n":
+                loops.append(place)
+            elif edges.setdefault((u, v), weight) != weight:
+                message = f"this edge is listed before, with the weight {edges[u, v]}"
+                raise CompileError(message, "give each edge one weight", place)
+        elif kind == "p" and nodes is None and _are_counts(words[1:2], 1):
+            nodes, stated, heading = int(words[1]), words[2:3], place
+        elif kind[0] not in "c#%" and kind not in _SKIPPED:
             wanted = "`p edge NODES EDGES`" if nodes is None else "`e U V`"
             raise CompileError(
                 "this is not a line of a DIMACS graph",
                 f"expected {wanted}, or a comment that starts with `c`",
-                source.at_line(number),
+                place,
             )
     if nodes is None:
-        raise CompileError("this graph has no `p` line", "add `p edge NODES EDGES`", source.at(0))
+        raise CompileError("this graph has no `p` line", "add `p edge NODES EDGES`", heading)
     if loops:
         message = f"{len(loops)} self-loop{'s' * (len(loops) > 1)} left out of the graph"
-        warn(message, "no colouring could satisfy one", source.at_line(loops[0]))
-    return {"n": nodes, "edges": list(edges)}
+        warn(message, "no colouring could satisfy one", loops[0])
+    # Published files count an edge once or twice, however often they list it.
+    counts = (listed, 2 * listed, len(edges), 2 * len(edges), len(edges) + len(loops))
+    if _are_counts(stated, 1) and int(stated[0]) not in counts:
+        message = f"the `p` line counts {stated[0]} edges, and the file lists {listed}"
+        warn(message, "check that the file is complete", heading)
+    return {"n": nodes, "edges": list(edges), "weights": list(edges.values())}
 
 
 def _are_counts(words: list[str], wanted: int) -> bool:
     return len(words) == wanted and all(word.isdecimal() and len(word) < 16 for word in words)
+
+
+def _ends(words: list[str], nodes: int, place: Location) -> tuple[int, int]:
+    u, v = sorted(map(int, words[:2]))
+    if u < 1 or v > nodes:
+        raise CompileError(
+            f"this edge names node {u if u < 1 else v}, in a graph of {nodes}",
+            f"number the nodes from 1 to {nodes}, or correct the `p` line",
+            place,
+        )
+    return u - 1, v - 1
+
+
+def _weight(rest: list[str], place: Location) -> float:
+    if not rest or rest[0][0] in "c#%":
+        return 1
+    try:
+        weight = float(rest[0])
+        if isfinite(weight) and (len(rest) == 1 or rest[1][0] in "c#%"):
+            return int(weight) if weight.is_integer() else weight
+    except ValueError:
+        pass
+    mend = "write `e U V` or `e U V WEIGHT`, one edge a line"
+    raise CompileError(f"`{' '.join(rest)[:40]}` is not an edge's weight", mend, place)

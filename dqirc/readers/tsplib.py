@@ -7,12 +7,13 @@ from math import isfinite
 
 import numpy as np
 
-from dqirc import limits
 from dqirc.arrays import Array
-from dqirc.diagnostics import CompileError, Source, did_you_mean, located
+from dqirc.diagnostics import CompileError, Location, Source, did_you_mean, warn
+from dqirc.readers.lines import check_entries, filled_lines
 from dqirc.readers.tsplib_distances import DISTANCES
 
-_KEYWORD = re.compile(r"\s*([A-Za-z][A-Za-z_]+)\s*:?\s*(.*?)\s*")
+_KEYWORD = re.compile(r"([A-Za-z][A-Za-z_]+)\s*[:=]?\s*")
+_WORD = re.compile(r"\S+")
 # A triangle read by columns is the opposite one read by rows, since the matrix is symmetric.
 _TRIANGLES = {
     "UPPER_ROW": (np.triu_indices, 1),
@@ -29,34 +30,38 @@ _TRIANGLES = {
 class _File:
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.lines: dict[str, int] = {}
+        self.places: dict[str, Location] = {}
         self.fields: dict[str, str] = {}
         self.sections: dict[str, list[float]] = {}
         numbers: list[float] | None = None
-        for number, line in enumerate(source.text.split("\n"), 1):
-            if keyword := _KEYWORD.fullmatch(line[:1000]):
-                key, line = keyword[1].upper(), line[keyword.start(2) :]
+        for place, line in filled_lines(source):
+            start = 0
+            if keyword := _KEYWORD.match(line):
+                key, start = keyword[1].upper(), keyword.end()
                 if key == "EOF":
                     break
-                self.lines[key], self.fields[key] = number, keyword[2].upper()
+                self.places[key], self.fields[key] = place, line[start:].strip().upper()
                 numbers = self.sections.setdefault(key, []) if key.endswith("_SECTION") else None
             if numbers is not None:
-                numbers += (self._number(word, number) for word in line.split())
+                for word in _WORD.finditer(line, start):
+                    numbers.append(self._number(word[0], place.offset + word.start()))
+                    if len(numbers) % 1024 == 1:
+                        check_entries(len(numbers), "this section", place)
 
-    def _number(self, word: str, line: int) -> float:
+    def _number(self, word: str, offset: int) -> float:
         try:
-            if isfinite(float(word)):
-                return float(word)
+            if isfinite(number := float(word)):
+                return number
         except ValueError:
             pass
         raise CompileError(
             f"`{word[:40]}` is not a number",
             "write decimals with a point, and part numbers with spaces",
-            self.source.at_line(line),
+            self.source.at(offset),
         )
 
     def error(self, key: str, message: str, mend: str) -> CompileError:
-        return CompileError(message, mend, self.source.at_line(self.lines.get(key, 1)))
+        return CompileError(message, mend, self.places.get(key, self.source.at(0)))
 
     def choice(self, key: str, known: list[str]) -> str:
         value = next(iter(self.fields.get(key, "").split()), "")
@@ -82,8 +87,9 @@ def read_tsplib(source: Source) -> dict[str, object]:
     if not dimension.isdecimal() or len(dimension) > 15 or int(dimension) < 1:
         raise file.error("DIMENSION", "the number of cities is missing", "write `DIMENSION: 17`")
     n = int(dimension)
-    with located(source.at_line(file.lines["DIMENSION"])):
-        limits.TABLE_ENTRIES.check(n * n, f"the distance matrix of {n} cities")
+    check_entries(n * n, f"the distance matrix of {n} cities", file.places["DIMENSION"])
+    if place := file.places.get("FIXED_EDGES_SECTION"):
+        warn("the fixed edges are not read", "require them with `subject to`", place)
     kind = file.choice("EDGE_WEIGHT_TYPE", ["EXPLICIT", *DISTANCES])
     matrix = _explicit(file, n) if kind == "EXPLICIT" else _from_coordinates(file, n, kind)
     whole = (np.abs(matrix) < 2**53).all() and (matrix % 1 == 0).all()
@@ -106,7 +112,7 @@ def _from_coordinates(file: _File, n: int, kind: str) -> Array:
     key = "NODE_COORD_SECTION"
     rows = file.section(key, n * (axes + 1)).reshape(n, -1)
     rows = rows[np.argsort(rows[:, 0], kind="stable")]
-    if (np.diff(rows[:, 0]) != 1).any():
+    if (rows[:, 0] != rows[0, 0] + np.arange(n)).any():
         raise file.error(key, "the nodes are not numbered one by one", f"number them 1 to {n}")
     with np.errstate(all="ignore"):
         matrix = distance(rows[:, 1:])
