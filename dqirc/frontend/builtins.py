@@ -13,9 +13,8 @@ from dqirc import limits
 from dqirc.algebra import expression as tree
 from dqirc.algebra.expression import Expr
 from dqirc.algebra.table import Table
-from dqirc.diagnostics import CompileError, Source
-from dqirc.files import read_source
-from dqirc.frontend import logic
+from dqirc.diagnostics import CompileError
+from dqirc.frontend import data_files, logic
 from dqirc.frontend.arithmetic import binary, checked, function, refuse, total
 from dqirc.frontend.context import Context
 from dqirc.frontend.indexing import for_each_option
@@ -25,19 +24,15 @@ from dqirc.frontend.values import (
     Choice,
     Filtered,
     Function,
-    Record,
     Value,
     as_expr,
     as_float,
     as_function,
     as_integer,
     as_sequence,
-    describe,
     finite,
     length,
 )
-from dqirc.readers.dimacs import read_dimacs
-from dqirc.readers.tsplib import read_tsplib
 
 
 def builtins(context: Context) -> dict[str, Value]:
@@ -222,22 +217,6 @@ def _matrix(context: Context, subject: Value, rows: Value) -> Expr:
     return tree.Local(index, Table.of([[complex(finite(e)) for e in row] for row in rows]))
 
 
-def _reader(kind: str, read: Callable[[Source], Value]) -> Callable[[Context, Value], Value]:
-    def call(context: Context, name: Value) -> Value:
-        if not isinstance(name, str):
-            raise CompileError(f"expected a file's name, not {describe(name)}", "put it in quotes")
-        path = context.folder / name
-
-        def load() -> Value:
-            context.files.append(path)
-            return read(read_source(path))
-
-        content = context.derived(read, path, load)
-        return Record(kind, content) if kind else content
-
-    return call
-
-
 # name: (function, fewest arguments, most arguments)
 FUNCTIONS: dict[str, tuple[Callable[..., Value], int, int | None]] = {
     "sum": (_aggregate(_sum, 0), 1, 1),
@@ -266,6 +245,8 @@ FUNCTIONS: dict[str, tuple[Callable[..., Value], int, int | None]] = {
     "ketbra": (partial(_transfer, both=False), 3, 3),
     "matrix": (_matrix, 2, 2),
     "adjoint": (lambda _, value: tree.Adjoint(as_expr(value)), 1, 1),
-    "dimacs": (_reader("graph", read_dimacs), 1, 1),
-    "tsplib": (_reader("TSPLIB instance", read_tsplib), 1, 1),
+    "dimacs": (data_files.dimacs, 1, 1),
+    "tsplib": (data_files.tsplib, 1, 1),
+    "csv": (data_files.csv, 1, 3),
+    "json": (data_files.json, 1, 1),
 }

@@ -1,0 +1,73 @@
+"""The built-in functions that read a file. Each file is read once, however often it is named."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+
+from dqirc.diagnostics import CompileError, Source, did_you_mean
+from dqirc.files import read_source
+from dqirc.frontend.context import Context
+from dqirc.frontend.values import Record, Value, as_integer, describe, shown
+from dqirc.readers.csv_table import Hints, read_csv
+from dqirc.readers.dimacs import read_dimacs
+from dqirc.readers.json_data import read_json
+from dqirc.readers.tsplib import read_tsplib
+
+# option: (whether it takes this value, what it takes)
+_HINTS: dict[str, tuple[Callable[[Value], bool], str]] = {
+    "header": (lambda value: value in (True, False), "True or False"),
+    "labels": (lambda value: value in (True, False), "True or False"),
+    "decimal": (lambda value: value in (".", ","), '"." or ","'),
+    "separator": (lambda value: value in (",", ";", "|", " ", "\t", "\\t"), '",", ";", "|" or " "'),
+    "empty": (lambda value: isinstance(value, int | float), "a number"),
+}
+
+
+def dimacs(context: Context, name: Value) -> Record:
+    return Record("graph", _read(context, name, "dimacs", read_dimacs))
+
+
+def tsplib(context: Context, name: Value) -> Record:
+    return Record("TSPLIB instance", _read(context, name, "tsplib", read_tsplib))
+
+
+def json(context: Context, name: Value) -> Value:
+    return _read(context, name, "json", read_json)
+
+
+def csv(context: Context, name: Value, *rest: Value) -> Value:
+    """`rest` is a column's name or number, a dict of options, or both in that order."""
+    arguments = list(rest)
+    hints = _hints(arguments.pop() if rest and isinstance(rest[-1], dict) else {})
+    if len(arguments) > 1 or not all(isinstance(given, str | int) for given in arguments):
+        raise CompileError(
+            f"`csv` cannot use {describe(arguments[-1])} here",
+            'give one column, then options: csv("items.csv", "weight", {"decimal": ","})',
+        )
+    column = next((c if isinstance(c, str) else as_integer(c, 0) for c in arguments), None)
+    return _read(context, name, (column, hints), lambda source: read_csv(source, column, hints))
+
+
+def _hints(given: dict[Value, Value]) -> Hints:
+    for key, value in given.items():
+        if key not in _HINTS:
+            mend = did_you_mean(str(key), _HINTS, f"use one of {', '.join(_HINTS)}")
+            raise CompileError(f"`csv` has no option {shown(key)}", mend)
+        accepts, wanted = _HINTS[key]
+        if not accepts(value):
+            raise CompileError(f"the option `{key}` cannot be {shown(value)}", f"give {wanted}")
+    hints = Hints(**given)
+    # A string in a program has no escape for a tab.
+    return hints._replace(separator="\t") if hints.separator == "\\t" else hints
+
+
+def _read(context: Context, name: Value, key: Hashable, read: Callable[[Source], Value]) -> Value:
+    if not isinstance(name, str):
+        raise CompileError(f"expected a file's name, not {describe(name)}", "put it in quotes")
+    path = context.folder / name
+
+    def load() -> Value:
+        context.files.append(path)
+        return read(read_source(path))
+
+    return context.derived(_read, (path, key), load)
