@@ -28,6 +28,7 @@ from dqirc.pauli.diagonal import Freedom
 from dqirc.pipeline.base import Pass
 from dqirc.pipeline.manager import Observer, run_passes
 from dqirc.pipeline.text import parse_pipeline
+from dqirc.readers.model_source import as_program
 
 BEFORE_LOWERING = "canonicalize,penalty-exchange,fit-imaginary-time,choose-encodings"
 DEFAULT_PIPELINE = f"{BEFORE_LOWERING},lower-encoding,schedule-pauli-frame"
@@ -69,7 +70,8 @@ def compiling() -> Iterator[None]:
 def load(
     source: Source, folder: Path, options: Options, request: Request = CIRCUIT
 ) -> tuple[Module, tuple[Path, ...]]:
-    """Source or printed IR, with a circuit, before any pass; and the data files that it read."""
+    """Source, a model or printed IR, with a circuit, before any pass; and the data files read."""
+    source = as_program(source)
     if looks_like_ir(source.text):
         if options.constants or request.operator:
             raise CompileError("printed IR has no named constants or operators", "use the source")
