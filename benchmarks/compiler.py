@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import shutil
+import subprocess
 import sysconfig
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -40,6 +41,21 @@ def paper_operator(source: str, encoding: str) -> dict[str, Any]:
     """The bare objective as Z strings, lowered as the paper lowers it: the peers' input."""
     flags = "--encoding", encoding, "--exact", "--no-penalties", "--emit", "pauli"
     return json.loads(_output(source, *flags))
+
+
+def named_operator(source: str, name: str, encoding: str) -> dict[str, Any]:
+    """One of the program's `op`s as Pauli strings."""
+    flags = "--encoding", encoding, "--emit", "pauli", "--operator", name
+    return json.loads(_output(source, *flags))
+
+
+def run_report(source: str, *flags: str) -> dict[str, Any]:
+    """What `dqirc run --json` prints."""
+    command = dqirc_command("run", "-", "--json", *flags)
+    done = subprocess.run(command, input=source, capture_output=True, text=True, check=False)
+    if done.returncode:
+        raise CommandError(f"dqirc run failed:\n{done.stderr.rstrip()}")
+    return json.loads(done.stdout)
 
 
 def _output(source: str, *flags: str | Path) -> str:

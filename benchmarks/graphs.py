@@ -22,6 +22,13 @@ def complete_graph(nodes: int) -> Graph:
     return Graph(f"K{nodes}", nodes, list(combinations(range(nodes), 2)))
 
 
+def wheel_graph(nodes: int) -> Graph:
+    """A cycle, and node 0 joined to all of it."""
+    rim = range(1, nodes)
+    edges = [(0, node) for node in rim] + [(node, node % len(rim) + 1) for node in rim]
+    return Graph(f"wheel of {nodes}", nodes, edges)
+
+
 def random_graph(nodes: int, edges: int, seed: int = 0) -> Graph:
     """A uniform choice among the graphs with this many nodes and edges."""
     chosen = Random(seed).sample(complete_graph(nodes).edges, edges)

@@ -25,6 +25,13 @@ GAMMA = 0.0317
 Terms = list[tuple[str, list[int], float]]
 
 
+class Synthesis(NamedTuple):
+    """A peer may leave the qubits permuted, at no cost: qubit i ends on wire `outputs[i]`."""
+
+    qasm: str
+    outputs: list[int]
+
+
 class PeerResult(NamedTuple):
     circuit: QuantumCircuit
     usage: Usage
@@ -45,7 +52,9 @@ def run_peer(name: str, setting: str, operator: dict[str, Any], limit: float) ->
         return PeerResult(QuantumCircuit.from_qasm_file(str(output)), usage)
 
 
-def _qiskit(qubits: int, terms: Terms, plugin: str, reorder: bool = False, **options: bool) -> str:
+def by_qiskit(
+    qubits: int, terms: Terms, plugin: str, reorder: bool = False, **options: bool
+) -> Synthesis:
     from qiskit import QuantumCircuit, qasm2, transpile
     from qiskit.circuit.library import PauliEvolutionGate
     from qiskit.quantum_info import SparsePauliOp
@@ -64,10 +73,11 @@ def _qiskit(qubits: int, terms: Terms, plugin: str, reorder: bool = False, **opt
         qubits_initially_zero=False,
         seed_transpiler=0,
     )
-    return qasm2.dumps(compiled)
+    outputs = compiled.layout.final_index_layout() if compiled.layout else list(range(qubits))
+    return Synthesis(qasm2.dumps(compiled), outputs)
 
 
-def _tket(qubits: int, terms: Terms) -> str:
+def by_tket(qubits: int, terms: Terms) -> Synthesis:
     from pytket import Circuit, OpType, passes
     from pytket.circuit import PauliExpBox
     from pytket.pauli import Pauli
@@ -87,31 +97,33 @@ def _tket(qubits: int, terms: Terms) -> str:
         radians = ", ".join(f"{math.pi * angle:.15f}" for angle in command.op.params)
         gate = "cx" if command.op.type == OpType.CX else f"u3({radians})"
         lines.append(f"{gate} {', '.join(map(str, command.qubits))};")
-    return "\n".join(lines)
+    ends_as = circuit.implicit_qubit_permutation()
+    wires = sorted(ends_as, key=ends_as.get)
+    return Synthesis("\n".join(lines), [wire.index[0] for wire in wires])
 
 
-_rustiq = partial(_qiskit, plugin="rustiq", reorder=True, preserve_order=False, upto_phase=True)
+_rustiq = partial(by_qiskit, plugin="rustiq", reorder=True, preserve_order=False, upto_phase=True)
 
 # Z strings commute, so any order is right. Qiskit's two reordering switches give different
 # circuits, and each of its three settings is the best on some problem.
-PEERS: dict[str, dict[str, Callable[[int, Terms], str]]] = {
+PEERS: dict[str, dict[str, Callable[[int, Terms], Synthesis]]] = {
     "Qiskit": {
-        "given order": partial(_qiskit, plugin="default"),
-        "formula's order": partial(_qiskit, plugin="default", reorder=True),
-        "plugin's order": partial(_qiskit, plugin="default", preserve_order=False),
+        "given order": partial(by_qiskit, plugin="default"),
+        "formula's order": partial(by_qiskit, plugin="default", reorder=True),
+        "plugin's order": partial(by_qiskit, plugin="default", preserve_order=False),
     },
     "Rustiq": {
         "count": partial(_rustiq, optimize_count=True),
         "depth": partial(_rustiq, optimize_count=False),
     },
-    "TKET": {"GreedyPauliSimp": _tket},
+    "TKET": {"GreedyPauliSimp": by_tket},
 }
 
 
 def _main(name: str, setting: str, source: str, output: str) -> None:
     operator = json.loads(Path(source).read_text())
     terms = [(letters, qubits, weight) for letters, qubits, weight in operator["terms"] if qubits]
-    Path(output).write_text(PEERS[name][setting](operator["qubits"], terms))
+    Path(output).write_text(PEERS[name][setting](operator["qubits"], terms).qasm)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from random import Random
+from typing import Any
 
 from benchmarks.graphs import Graph
 
@@ -20,7 +21,7 @@ class Problem:
     name: str
     size: int
     values: range
-    constants: dict[str, object]
+    constants: dict[str, Any]
     objective: str
     cost: Callable[[Sequence[int]], float]
 
@@ -64,7 +65,11 @@ def tour(cities: int, seed: int = 0) -> Problem:
     """The length of a round trip through points of a square; x[i] is the city at stop i."""
     random = Random(seed)
     points = [(random.randrange(200), random.randrange(200)) for _ in range(cities)]
-    distance = [[round(math.dist(p, q)) for q in points] for p in points]
+    return round_trip([[round(math.dist(p, q)) for q in points] for p in points])
+
+
+def round_trip(distance: list[list[int]]) -> Problem:
+    cities = len(distance)
     return Problem(
         name=f"tour, {cities} cities",
         size=cities,

@@ -1,0 +1,39 @@
+"""The simulator that gives the QUBO's chances agrees with Qiskit."""
+
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import DiagonalGate
+from qiskit.quantum_info import Statevector
+
+from benchmarks.qaoa import Qaoa, scaled, tune
+
+ANGLES = np.array([0.3, -0.7, 0.9, 0.2, -1.4, 0.5])
+
+
+def random_qaoa(qubits):
+    return Qaoa(np.random.default_rng(qubits).integers(-9, 9, 2**qubits) / 4)
+
+
+@pytest.mark.parametrize("qubits", [2, 4, 6, 9])
+def test_state_is_qiskits(qubits):
+    qaoa, circuit = random_qaoa(qubits), QuantumCircuit(qubits)
+    circuit.h(circuit.qubits)
+    for gamma, beta in ANGLES.reshape(-1, 2):
+        circuit.append(DiagonalGate(np.exp(-1j * gamma * qaoa.energies)), circuit.qubits)
+        circuit.rx(2 * beta, circuit.qubits)
+    assert qaoa.state(ANGLES) == pytest.approx(Statevector(circuit).data, abs=1e-9)
+
+
+@pytest.mark.parametrize("qubits", [2, 9])
+def test_gradient_is_the_slope_of_the_mean(qubits):
+    qaoa, step = random_qaoa(qubits), 1e-6
+    rises = [qaoa.mean(ANGLES + move) - qaoa.mean(ANGLES - move) for move in step * np.eye(6)]
+    mean, gradient = qaoa.mean_and_gradient(ANGLES)
+    assert mean == pytest.approx(qaoa.mean(ANGLES))
+    assert gradient == pytest.approx(np.array(rises) / (2 * step), abs=1e-6)
+
+
+def test_tuning_solves_independent_bits_at_any_scale():
+    qaoa = Qaoa(scaled(1e4 * np.bitwise_count(np.arange(8) ^ 0b110).astype(float)))
+    assert qaoa.chances(tune(qaoa, layers=1))[0b110] > 0.999
