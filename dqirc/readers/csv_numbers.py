@@ -12,7 +12,9 @@ _DRESSED = re.compile(
     rf"([-+]?) ?(?:{_CURRENCY} ?)?([-+]?)([0-9.,][0-9.,' ]*?)([eE][-+]?[0-9]{{1,4}})?"
     rf" ?(%|{_CURRENCY}|)(-?)"
 )
-_PLAIN = str.maketrans("−–’\u00a0\u202f\u2009", "--'   ")
+_PLAIN = str.maketrans(
+    "−–’\u00a0\u202f\u2009０１２３４５６７８９．，＋－％", "--'   0123456789.,+-%"
+)
 _DIGITS = {
     mark: re.compile(
         rf"([0-9]*|[1-9][0-9]{{0,2}}([{other}' ])[0-9]{{3}}(?:\2[0-9]{{3}})*"
@@ -21,6 +23,8 @@ _DIGITS = {
     )
     for mark, other in (".,", ",.")
 }
+# The commonest cell, which no grouping of thousands can explain.
+_POINTED = re.compile(r"-?[0-9]{1,15}\.(?:[0-9]{1,2}|[0-9]{4,30})")
 _LONGEST = 400
 
 
@@ -33,6 +37,8 @@ def readings(text: str) -> tuple[float | None, float | None]:
     """What the cell says if decimals follow a point, and if they follow a comma."""
     if text.isdecimal() and len(text) < 16:
         return int(text), int(text)
+    if _POINTED.fullmatch(text):
+        return _whole_if_exact(float(text)), None
     text = text.translate(_PLAIN).removeprefix("'")
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1]}"  # an accountant's negative
@@ -49,6 +55,8 @@ def _reading(parts: re.Match[str], mark: str) -> float | None:
     whole = re.sub("[^0-9]", "", found[1])
     exact = Decimal(f"{sign}{whole}.{found[3] or 0}{exponent}")
     value = float(exact.scaleb(-2) if unit == "%" else exact)
-    if not isfinite(value):
-        return None
+    return _whole_if_exact(value) if isfinite(value) else None
+
+
+def _whole_if_exact(value: float) -> float:
     return int(value) if value.is_integer() and abs(value) <= 2**53 else value

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from dqirc.diagnostics import CompileError, Source, warn
 from dqirc.readers.csv_cells import Row
@@ -51,14 +52,26 @@ def find_shape(
         headers, body, has_header = [*headers, body[0]], body[1:], True
     if not body:
         raise CompileError("this file has no data", "add rows below the header", source.at(0))
-    if _TOTAL.fullmatch(body[-1].cells[0]):
-        warn("this total is read as a row of data", "remove it", body[-1].place(source, 0))
+    if len(body) > 2 and _TOTAL.fullmatch(last := body[-1].cells[0]) and last != name:
+        warn("this row of totals is left out", "remove or rename it", body.pop().place(source, 0))
+    if len(body[0].cells) == 1:
+        _warn_of_lost_entries(source, headers if header is None else [], body)
     first = [row.cells[0] for row in body]
     if has_header and _lacks_corner(headers[-1].cells, first):
         headers[-1] = Row(headers[-1].line, ["", *headers[-1].cells[:-1]])
     if labels is None:
         labels = _has_labels(source, headers[-1].cells if has_header else None, body, name)
     return Sheet(headers[::-1], body, bool(labels))
+
+
+def _warn_of_lost_entries(source: Source, headers: list[Row], body: list[Row]) -> None:
+    """In a single column, a bad cell looks like a header and an empty one like a blank row."""
+    if headers and any(map(is_number, headers[-1].cells[0].split())):
+        warn("this is read as a header", _HEADER_MEND, headers[-1].place(source, 0))
+    steps = [after.line - row.line for row, after in pairwise(body)]
+    if steps and min(steps) < max(steps):
+        place = source.at_line(body[steps.index(max(steps))].line + 1)
+        warn("the list skips this line", "fill it in, or remove it", place)
 
 
 def _without_titles(source: Source, rows: list[Row]) -> tuple[list[Row], list[Row]]:
@@ -68,6 +81,8 @@ def _without_titles(source: Source, rows: list[Row]) -> tuple[list[Row], list[Ro
         filled = [sum(map(bool, row.cells)) for row in rows]
         start = next((i for i, count in enumerate(filled) if count > 1), 0)
     start = _after_preamble(rows, start)
+    if 0 < start < len(rows) - 1 and _is_rule(rows[start]):
+        rows = rows[:start] + rows[start + 1 :]
     above, body = rows[:start], [row for row in rows[start:] if not _is_comment(row)]
     if not body:
         raise CompileError("this file has no data", "check the path", source.at(0))
@@ -95,6 +110,11 @@ def _after_preamble(rows: list[Row], start: int) -> int:
     return start
 
 
+def _is_rule(row: Row) -> bool:
+    """Dashes below a header, which underline it or stand for no units."""
+    return sum(map(bool, row.cells)) > 1 and not "".join(row.cells).strip("-")
+
+
 def _is_comment(row: Row) -> bool:
     return row.cells[0].startswith("# ") or (row.cells[0] == "#" and not any(row.cells[1:]))
 
@@ -115,11 +135,11 @@ def _is_header_of(row: Row, body: list[Row]) -> bool:
 
 def _starts_with_header(source: Source, body: list[Row], name: str | None) -> bool:
     """Whether a first row that looks like the others is a header all the same."""
-    if len(body) == 1:
-        return False
     corner, *top = cells = body[0].cells
     side = [row.cells[0] for row in body[1:]]
     all_text = not any(is_number(cell) for row in body for cell in row.cells)
+    if len(body) == 1 and not all_text:
+        return False
     if name and name.casefold() in map(str.casefold, cells if all_text else top):
         return True
     if top and not all_text:

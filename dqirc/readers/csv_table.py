@@ -62,12 +62,18 @@ def _chosen(source: Source, sheet: Sheet, column: str | int | None) -> tuple[lis
                 return sheet.body, found
     numeric = [i for i in range(sheet.labelled, width) if not _holds_text(sheet, i)]
     columns = numeric or list(range(width))
+    others = sorted(set(range(width)).difference(columns))
+    labels = sheet.column(others[0]) if others else []
+    for header in sheet.headers:
+        # Where rows and columns have the same names, one index must mean one thing in both.
+        named = {header.cells[index]: index for index in columns}
+        if len(named) == len(columns) == len(labels) and named.keys() == set(labels):
+            columns = [named[label] for label in labels]
     if column is None:
         return sheet.body, columns
-    labels = sheet.column(0) if sheet.labelled else []
     if found := _matches(column, labels):
         if len(found) > 1:
-            place = sheet.body[found[1]].place(source, 0)
+            place = sheet.body[found[1]].place(source, others[0])
             raise CompileError(f"two rows are called `{column}`", "rename one", place)
         return [sheet.body[found[0]]], columns
     names = [cell for header in sheet.headers[:1] for cell in header.cells if cell]

@@ -35,6 +35,10 @@ def table(text, column=None, **hints):
         "Distances, km\n,10,20,35\n10,0,5.5,7\n20,5,0,3\n35,7,3,0",
         "from/to,4,2,9\n4,0,5.5,7\n2,5,0,3\n9,7,3,0",
         ",depot,1,2\ndepot,0,5.5,7\n1,5,0,3\n2,7,3,0",
+        "c,b,a,\n7,5.5,0,a\n3,0,5,b\n0,3,7,c",
+        ",c,a,b\na,7,0,5.5\nb,3,5,0\nc,0,7,3",
+        ",a,b,c\n,-,-,-\na,0,5.5,7\nb,5,0,3\nc,7,3,0",
+        ",a,b,c\n,km,km,km\na,0,5.5,7\nb,5,0,3\nc,7,3,0",
         "city,a,b,c\n1,0,5.5,7\n2,5,0,3\n3,7,3,0",
     ],
 )
@@ -43,7 +47,7 @@ def test_matrices(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["4,2,5", "4\n2\n\n5", "w\n4\n2\n5", "a,b,c\n4,2,5", "w,4,2,5", ",w\n0,4\n1,2\n2,5"]
+    "text", ["4,2,5", "4\n\n2\n\n5", "w\n4\n2\n5", "a,b,c\n4,2,5", "w,4,2,5", ",w\n0,4\n1,2\n2,5"]
 )
 def test_one_row_or_column_is_a_list(text):
     assert table(text) == [4, 2, 5]
@@ -81,6 +85,7 @@ def test_columns():
         ("7%", 0.07),
         ("1,5E-12", 1.5e-12),
         (".5", 0.5),
+        ("１．５", 1.5),
     ],
 )
 def test_numbers(cell, value):
@@ -120,7 +125,9 @@ def test_ambiguity_is_an_error_that_an_option_mends(text, fault, hints, expected
     [
         ("0,1,2\n5,6,7", "like a header"),
         ("1,5,5,5\n2,6,6,6\n3,7,7,7", "like row labels"),
-        ("a,4\nb,5\nTotal,9", "this total"),
+        ("a,4\nb,5\nTotal,9", "totals is left out"),
+        ("about 4\n2\n5", "read as a header"),
+        ("4\n2\n\n5", "3:1: warning: the list skips"),
     ],
 )
 def test_doubts_are_said(text, expected):
@@ -132,6 +139,8 @@ def test_doubts_are_said(text, expected):
     ("text", "column", "expected"),
     [
         ("", None, "no data"),
+        ("item,weight", None, "header or data"),
+        ("item,weight", "weight", "no data"),
         ("4,5,6\n7,8", None, "2:4: error: a number is missing"),
         ("1O,5,3\n4,5,6", None, "1:1: error: `1O` is not a number"),
         ("n,w\na,#N/A\nb,2", None, "2:3: error: `#N/A` is not a number"),

@@ -141,7 +141,7 @@ def test_random_models_against_brute_force_and_highs(seed):
     cost, rows = random.integers(-9, 9, 5) / 2, random.integers(-3, 4, (3, 5))
     rows[0] = [1, 1, 1, 0, 0]
     middle = rows @ [0, 1, 0, random.integers(-1, 2), random.integers(3)]
-    below, above = middle - [0, 2, np.inf], middle + [0, 1, 2]
+    below, above = middle - np.array([0, 2, np.inf]), middle + np.arange(3)
     quadratic, sign = seed % 3 == 0, (-1) ** (seed // 2)
     hessian = np.tril(random.integers(-4, 5, (5, 5))) * quadratic
     solver = highspy.Highs()
