@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -39,6 +40,7 @@ def _from_code_page(data: bytes, name: str, first: int, marked: str | None) -> S
     before = from_text(data[:first].decode(marked or "utf-8", "replace"), name).text
     source = from_text(data.decode(marked or "cp1252", "replace"), name)
     if marked or "\ufffd" in source.text or not before.isascii():
+        source = from_text(data.decode(marked or "utf-8", "replace"), name)
         message = "the text is damaged here, or in an encoding that dqirc does not read"
         raise CompileError(message, "save it as UTF-8", source.at(len(before)))
     if "\0" not in source.text:
@@ -51,6 +53,8 @@ def _from_code_page(data: bytes, name: str, first: int, marked: str | None) -> S
 
 
 def from_text(text: str, name: str) -> Source:
+    # An accented letter is one name however the editor composed it.
+    text = unicodedata.normalize("NFC", text)
     return Source(
         name, text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     )

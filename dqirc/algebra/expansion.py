@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from cmath import isfinite
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
-from math import prod
+from math import comb, prod
 
 import numpy as np
 
@@ -23,6 +23,7 @@ BULK_TERMS = 4
 # Tables that overlap are multiplied into one, up to this many entries.
 JOINT_TABLE = 2**16
 FAR_OFFSET = 2**6
+_SURELY_SMALL = 10_000
 
 
 def expand(expr: Expr, *, exact: bool = False) -> Operator:
@@ -78,6 +79,7 @@ class _Expansion:
     def product(self, operators: list[Operator]) -> Operator:
         if not self.exact and len(operators) > 1:
             operators = list(map(_centred, operators))
+        _refuse_if_too_large(operators)
         result = operators[0] if operators else Operator.constant(1)
         for operator in operators[1:]:
             if _overlap_too_far(result, operator):
@@ -106,6 +108,25 @@ class _Expansion:
             return table_operator(expr.sizes, expr.tabulate())
         limits.NESTING.check(exponent, "this power")
         return self.product([first] * exponent)
+
+
+def _refuse_if_too_large(operators: list[Operator]) -> None:
+    """Count from below what a product of sums comes to, before the time is spent on it."""
+    if prod(len(operator.terms) for operator in operators) < _SURELY_SMALL:
+        return
+    counts, strings, seen = 1, 1, set[int]()
+    for operator, power in Counter(operators).items():
+        lines = {
+            f.scope[0]: f.table for m in operator.terms if len(m.factors) == 1 for f in m.factors
+        }
+        fresh = [table for variable, table in lines.items() if variable not in seen]
+        seen.update(operator.sizes)
+        chosen = min(power, (len(fresh) + 1) // 2)
+        ways = comb(len(fresh) + (power == 1 and ONE in operator.terms), chosen)
+        counts *= ways
+        strings *= ways * min((table.digits for table in fresh), default=1) ** chosen
+    limits.TERMS.check(counts, "multiplying this out")
+    limits.STRINGS.check(strings, "multiplying this out")
 
 
 def _centred(operator: Operator) -> Operator:

@@ -130,7 +130,9 @@ class Operator:
     def __mul__(self, other: Operator | complex) -> Operator:
         if not isinstance(other, Operator):
             return Operator.collect((m, c * other) for m, c in self.terms.items())
-        limits.TERMS.check(len(self.terms) * len(other.terms), "multiplying this out")
+        longest = sum(max((len(m.factors) for m in o.terms), default=0) for o in (self, other))
+        size = len(self.terms) * len(other.terms) * max(1, longest**2 // 4)
+        limits.TERMS.check(size, "multiplying this out")
         return Operator.collect(
             (monomial, a * b)
             for left, a in self.terms.items()

@@ -58,6 +58,11 @@ class Table:
     def boolean(self) -> bool:
         return self.integral and self.bounds[0] >= 0 and self.bounds[1] <= 1
 
+    @cached_property
+    def digits(self) -> int:
+        """It takes at least this many Z strings to make so many distinct values."""
+        return max(1, (len(np.unique(self.array)) - 1).bit_length())
+
     def gap_above(self, ratio: float) -> float:
         """The size of an entry that is more than `ratio` times the next smaller, or 0."""
         size, step = self._widest_gap

@@ -13,6 +13,7 @@ from math import prod
 
 import numpy as np
 
+from dqirc import limits
 from dqirc.algebra import expression as tree
 from dqirc.algebra.expansion import expand
 from dqirc.algebra.operator import Operator
@@ -42,6 +43,13 @@ def fitted_steps(
             "use a smaller problem, or --algorithm anneal",
         )
     cost = expand(problem.cost)
+    work = (
+        steps
+        * (prod(sizes.values()) + 2000)
+        * (len(cost.terms) + 1)
+        * max(sizes.values(), default=1)
+    )
+    limits.FITTING_WORK.check(work, f"fitting {steps} steps")
     energies = cost.tabulate(sizes)
     damping = np.exp((energies.min() - energies) / energy_scale(cost) * time / steps)
     state = np.full(energies.shape, energies.size**-0.5)

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dqirc.algebra.operator import Operator
+from dqirc.answers.reward import Reward
 from dqirc.arrays import Array
 from dqirc.circuits.gates import Gates
 from dqirc.diagnostics import CompileError
 from dqirc.lowering.target import Target
+from dqirc.model.problem import Problem
 from dqirc.simulation.operations import run, run_backward
 from dqirc.simulation.sparse import SparseStates, TooManyAmplitudes, simulate
 from dqirc.simulation.subspace import SubspaceCircuit
@@ -36,9 +37,9 @@ class Outcomes(NamedTuple):
 class SubspaceBackend:
     description = "the feasible subspace"
 
-    def __init__(self, circuit: SubspaceCircuit, cost: Operator) -> None:
+    def __init__(self, circuit: SubspaceCircuit, problem: Problem) -> None:
         self.circuit = circuit
-        self.energies = cost.evaluate(circuit.space.levels)
+        self.rewards = Reward(problem, circuit.space.levels)(circuit.space.levels)
         work = (circuit.start.size + 5000) * max(1, len(circuit.operations))
         self.evaluations = max(_FEWEST_EVALUATIONS, _TUNING_WORK // work)
 
@@ -49,11 +50,11 @@ class SubspaceBackend:
         return Outcomes(self.circuit.space.levels, np.abs(self.state(values)) ** 2)
 
     def mean(self, values: Mapping[str, float]) -> float:
-        return float((self.outcomes(values).chances * self.energies).sum())
+        return float((self.outcomes(values).chances * self.rewards).sum())
 
     def mean_and_gradient(self, values: Mapping[str, float]) -> tuple[float, Mapping[str, float]]:
         state, gradient = self.state(values), defaultdict[str, float](float)
-        pull = 2 * self.energies * state
+        pull = 2 * self.rewards * state
         run_backward(self.circuit.operations, state, pull, values, gradient)
         return float(np.vdot(state, pull).real / 2), gradient
 
@@ -63,12 +64,12 @@ class GateBackend:
 
     description = "the compiled gates"
 
-    def __init__(self, gates: Gates, target: Target, cost: Operator, parameters: int) -> None:
+    def __init__(self, gates: Gates, target: Target, problem: Problem, parameters: int) -> None:
         self.gates = list(gates)
         self.qubits = gates.qubits
         self.target = target
-        self.cost = cost
-        self.size = len(self._states(defaultdict(lambda: 0.3)).words)
+        probe = self.outcomes(defaultdict(lambda: 0.3))
+        self.reward, self.size = Reward(problem, probe.levels), len(probe.chances)
         work = 6 * (self.size + 1000) * len(self.gates) * (parameters + 1)
         if parameters and work * _FEWEST_EVALUATIONS > 50 * _TUNING_WORK:
             raise CompileError(
@@ -93,8 +94,7 @@ class GateBackend:
 
     def mean(self, values: Mapping[str, float]) -> float:
         levels, chances = self.outcomes(values)
-        valid = np.min(list(levels.values()), axis=0) >= 0
-        return float(chances @ np.where(valid, self.cost.evaluate(levels), self.cost.bounds[1]))
+        return float((chances * self.reward(levels)).sum())
 
     def mean_and_gradient(self, values: Mapping[str, float]) -> tuple[float, Mapping[str, float]]:
         mean = self.mean(values)

@@ -9,10 +9,10 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from dqirc.algebra.scale import energy_scale
 from dqirc.answers import backends
 from dqirc.answers.backends import GateBackend, Outcomes, SubspaceBackend
-from dqirc.answers.decoding import INVALID, Decoder, evaluate
+from dqirc.answers.decoding import INVALID, Decoder
+from dqirc.answers.reward import judged
 from dqirc.answers.tuning import roles_of, tune
 from dqirc.arrays import Array
 from dqirc.circuits.gates import Gates
@@ -25,7 +25,6 @@ from dqirc.ir.core import Module
 from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.options import LoweringOptions
 from dqirc.lowering.target import code_of
-from dqirc.model.problem import Problem
 from dqirc.options import Options
 from dqirc.pipeline.manager import require_stage
 from dqirc.simulation.space import Space, count_states
@@ -83,15 +82,14 @@ class Run:
             )
 
     def backend(self, compiled: Module) -> SubspaceBackend | GateBackend:
-        cost = self.lowering.expanded(self.problem.cost)
         if self.in_subspace and self.lowering.start:
             return SubspaceBackend(
-                SubspaceCircuit(self.lowering, self.mixer, self.lowering.start), cost
+                SubspaceCircuit(self.lowering, self.mixer, self.lowering.start), self.problem
             )
         gates = Gates.join(
             [s.action for s in read_circuit(compiled).steps if isinstance(s.action, Gates)]
         )
-        return GateBackend(gates, self.mixer.target, cost, len(parameters_of(compiled)))
+        return GateBackend(gates, self.mixer.target, self.problem, len(parameters_of(compiled)))
 
     def report(self, compiled: Module, backend: Backend, shots: int, seed: int) -> dict[str, Any]:
         """`compiled` is the same program as gates."""
@@ -106,8 +104,7 @@ class Run:
         simulator = self.backend(compiled) if names or backend != "aer" else None
         values: dict[str, float] = dict(layout.get("bound", {}))
         if simulator and names:
-            scale = energy_scale(self.lowering.expanded(self.problem.cost))
-            values = tune(simulator, values, roles_of(self.program, names), scale, seed)
+            values = tune(simulator, values, roles_of(self.program, names), seed)
         if simulator and backend != "aer":
             outcomes, method = simulator.outcomes(values), simulator.description
         else:
@@ -151,13 +148,13 @@ class Run:
         return [asdict(sample) for sample in decoder.ranked((row, False, n) for row, n in rows)]
 
     def _chances(self, outcomes: Outcomes) -> dict[str, Any]:
-        values, feasible = _judged(self.problem, outcomes.levels)
+        values, feasible = judged(self.problem, outcomes.levels)
         found: dict[str, Any] = {"p_feasible": _share(outcomes.chances * feasible)}
         if self.states > backends.MOST_SUBSPACE_STATES:
             return found
         space = Space(self.sizes, self.lowering.groups)
         every, allowed = np.broadcast_arrays(
-            *_judged(self.problem, space.levels), np.empty(space.shape)
+            *judged(self.problem, space.levels), np.empty(space.shape)
         )[:2]
         guesses = prod(len(variable.values) for variable in self.problem.variables)
         found["random"] = {"p_feasible": int(allowed.sum()) / guesses}
@@ -168,14 +165,6 @@ class Run:
             found["random"]["p_optimal"] = int((allowed & (every <= limit)).sum()) / guesses
             found["optimum"] = 0.0 - best if self.problem.maximize else best
         return found
-
-
-def _judged(problem: Problem, levels: Any) -> tuple[Array, Array]:
-    """The objective to be minimised, and whether each assignment is valid and feasible."""
-    values, feasible = evaluate(problem, levels)
-    for index, variable in enumerate(problem.variables):
-        feasible = feasible & (levels[index] >= 0) & (levels[index] < len(variable.values))
-    return (-values if problem.maximize else values), feasible
 
 
 def _share(chances: Array) -> float:

@@ -1,9 +1,10 @@
-"""Finding angles: scaled annealing ramps to start from, then local descent on the mean cost."""
+"""Finding angles: scaled annealing ramps to start from, then local ascent of the mean reward."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cache
+from math import log
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -16,13 +17,14 @@ from dqirc.model import program as model
 from dqirc.progress import report
 
 # The heights of the ramps that are tried, for the cost and for the mixer.
-_RAMPS = [(gamma, beta) for gamma in (0.25, 0.5, 1, 2, 4) for beta in (-0.35, -0.7, 0.5)]
+_RAMPS = [(gamma, beta) for gamma in (0.5, 1, 2, 4, 10, 25) for beta in (-0.35, -0.7, 0.5)]
+_FLOOR = 1e-15
 _MOST_DESCENTS = 24
 _STEPS_A_DESCENT = 60
 
 
 class Landscape(Protocol):
-    """The mean cost as a function of the parameters, and how often one can afford to ask."""
+    """The mean reward as a function of the parameters, and how often one can afford to ask."""
 
     evaluations: int
 
@@ -67,10 +69,9 @@ def tune(
     landscape: Landscape,
     fixed: Mapping[str, float],
     roles: Mapping[str, Role],
-    scale: float,
     seed: int,
 ) -> dict[str, float]:
-    """`scale` is the size of the cost, so that the same tolerances suit every problem."""
+    """The values of all parameters, with those that have a role tuned."""
     from scipy.optimize import minimize
 
     names, units = list(roles), np.array([role.unit for role in roles.values()])
@@ -84,14 +85,15 @@ def tune(
         spent += 1
         report("tuning angles", min(spent, total - 1), total)
         mean, gradient = landscape.mean_and_gradient(values(point))
-        return mean / scale, np.array([gradient[name] for name in names]) * units / scale
+        mean += _FLOOR
+        return -log(mean), -np.array([gradient[name] for name in names]) * units / mean
 
     total = min(landscape.evaluations, _MOST_DESCENTS * _STEPS_A_DESCENT)
     ramps = [
         np.array([g * r.progress if r.turns_cost else b * (1 - r.progress) for r in roles.values()])
         for g, b in _RAMPS
     ]
-    ramps.sort(key=lambda point: landscape.mean(values(point)))
+    ramps.sort(key=lambda point: -landscape.mean(values(point)))
     random, best = np.random.default_rng(seed), (np.inf, ramps[0])
     for attempt in range(_MOST_DESCENTS):
         if total - spent < _STEPS_A_DESCENT // 3 and attempt:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Lock, Timer
 from typing import TYPE_CHECKING
 
+from dqirc.diagnostics import CompileError, CompileWarning
 from dqirc.progress import reporting_to
 
 if TYPE_CHECKING:
@@ -50,7 +52,20 @@ class _Bars:
 
 @contextmanager
 def progress_bars() -> Iterator[None]:
-    """Nothing may be printed to standard output inside."""
+    """Nothing may be printed to standard output inside. Warnings wait, and come after any error."""
+    try:
+        with warnings.catch_warnings(record=True) as held, _bars():
+            yield
+    except CompileError as error:
+        found = (w.message.diagnostic for w in held if isinstance(w.message, CompileWarning))
+        error.diagnostics += dict.fromkeys(found)
+        raise
+    for warning in held:
+        warnings.warn(warning.message, stacklevel=1)
+
+
+@contextmanager
+def _bars() -> Iterator[None]:
     if not sys.stderr.isatty():
         yield
         return

@@ -12,8 +12,8 @@ from dqirc.algebra.operator import Operator, table_operator, wide_operator
 from dqirc.constraints.requirement import Requirement
 from dqirc.diagnostics import CompileError
 
-# An inequality with more assignments than this is cheaper with slack than as an indicator.
-INDICATOR_ENTRIES = 64
+# An indicator takes no qubits and tunes better than slack, but has a string for each assignment.
+INDICATOR_ENTRIES = 256
 
 
 class Penalty(NamedTuple):
@@ -51,7 +51,8 @@ def penalty_for(requirement: Requirement, next_variable: int, *, ancillas: bool)
     room = lattice.last_step(strict=requirement.relation == "lt") - int(lattice.steps.bounds[0])
     if asked == "slack":
         return _with_slack(lattice, room, next_variable)
-    few = requirement.entries <= INDICATOR_ENTRIES or len(requirement.sizes) <= 2
+    most = INDICATOR_ENTRIES if room > 1 else INDICATOR_ENTRIES // 4
+    few = requirement.entries <= most or len(requirement.sizes) <= 2
     if (_is_small(requirement) and (few or asked == "penalty")) or function.has_wide:
         return _indicator(requirement)
     if asked == "penalty" and ancillas and room:

@@ -7,7 +7,16 @@ import re
 from dqirc import limits
 from dqirc.diagnostics import CompileError, Source, located
 
-_MARK = re.compile(r"""["](?:[^"\\\n]|\\.)*+["]|'(?:[^'\\\n]|\\.)*+'|#[^\n]*|[][(){}\n"']""")
+# What word processors put in the place of ASCII. Each stays one character, so columns hold.
+_PASTED = {
+    **dict.fromkeys("−–—‐‑‒", "-"),
+    **dict.fromkeys("×·⋅∗", "*"),
+    **dict.fromkeys("\u200b\u2060\ufeff", " "),
+    "÷": "/",
+}
+_STRING = r""""(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'"""
+_PASTED_STRING = r"""[“”„][^"“”\\\n]*+["“”]|[‘’‚][^'‘’\\\n]*+['‘’]"""
+_MARK = re.compile(rf"""{_STRING}|{_PASTED_STRING}|#[^\n]*|[][(){{}}\n"'{"".join(_PASTED)}]""")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _BEFORE_SET = re.compile(
     r"(?:[-+*/%<>=,:(\[{]|\b(?:in|if|and|or|not|xor|implies|by|minimize|maximize)|[^}\s]\s*\belse)$"
@@ -16,7 +25,7 @@ _ELSE = re.compile(r"(?:\s|#[^\n]*+)*+else\b")
 
 
 def join_lines(source: Source) -> tuple[str, list[int]]:
-    """The text with comments and bracketed line breaks blanked, and each statement's end."""
+    """The text with plain signs, no comments and no line breaks in brackets; and statement ends."""
     text = source.text
     pieces: list[str] = []
     ends: list[int] = []
@@ -28,6 +37,10 @@ def join_lines(source: Source) -> tuple[str, list[int]]:
         continued = (bool(opened) and opened[-1] not in blocks) or start < joined_until
         if found[0] == "#" or (found == "\n" and continued):
             pieces += text[copied:start], " " * len(found)
+            copied = mark.end()
+        elif not found[0].isascii():
+            quote = '"' if found[0] in "“”„" else "'"
+            pieces += text[copied:start], _PASTED.get(found) or f"{quote}{found[1:-1]}{quote}"
             copied = mark.end()
         elif found == "\n" and not opened:
             ends.append(start)

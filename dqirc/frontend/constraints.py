@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from dqirc import limits
 from dqirc.algebra.expression import Expr, add
 from dqirc.diagnostics import CompileError, did_you_mean, located
 from dqirc.frontend import logic
@@ -36,8 +37,10 @@ def read_constraints(evaluator: Evaluator, statement: Node) -> list[Constraint]:
     clauses = [option for option in options if option.kind in ("for_clause", "filter")]
     method, weight = (_single(evaluator, options, kind) for kind in ("method", "weight"))
     location = evaluator.place(body)
-    found = []
+    found: list[Constraint] = []
     for local, condition in evaluator.bindings(clauses, {}):
+        evaluator.context.spend(limits.LOOP_WORK.most // limits.CONSTRAINTS.most // 2)
+        limits.CONSTRAINTS.check(len(found) + 1, "this statement")
         template = Constraint("", "holds", location=location)
         if weight:
             template = replace(template, weight=evaluator.converted(weight.node(0), local, _weight))
@@ -92,7 +95,7 @@ def _parts(
     elif node.kind == "comparison":
         sides = [evaluator.evaluate(side, local) for side in inner]
         for symbol, left, right in zip(node.children[1::2], sides, sides[1:], strict=False):
-            yield _comparison(evaluator, str(symbol), left, right, template)
+            yield _comparison(evaluator, logic.plain_symbol(str(symbol)), left, right, template)
     elif _calls(evaluator, node, local, "alldiff"):
         yield _alldiff(evaluator, [evaluator.evaluate(n, local) for n in inner[1:]], template)
     else:

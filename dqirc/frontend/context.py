@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from dqirc import limits
-from dqirc.algebra.expression import PAIR_TABLE, Expr, Product, Sum
+from dqirc.algebra.expression import PAIR_TABLE, SMALL_TABLE, Expr, Product, Sum, Tabulated
 from dqirc.algebra.table import grid
 from dqirc.arrays import Array
 from dqirc.diagnostics import CompileError
@@ -29,6 +29,7 @@ class Context:
         self.files: list[Path] = []
         self.guards: list[Expr] = []
         self.work = 0
+        self.levels = 0
         self._derived: dict[tuple[int, Hashable], tuple[Value, Any]] = {}
 
     def derived(self, source: Value, key: Hashable, make: Callable[[], Derived]) -> Derived:
@@ -42,6 +43,20 @@ class Context:
         self.work += steps
         if self.work > limits.LOOP_WORK.most:
             limits.LOOP_WORK.check(self.work, "this expression")
+
+    def spend_on_table(self, expr: Value) -> None:
+        """Each large table costs time and memory, but only when it is first made."""
+        if isinstance(expr, Tabulated) and expr.table.array.size > SMALL_TABLE:
+            self.derived(expr.table, "paid", lambda: self.spend(expr.entries // 10))
+
+    def paced(self, entries: Sequence[Value]) -> Iterator[Value]:
+        """The entries of a loop, which is refused once it is clearly heading past the limit."""
+        start, most = self.work, limits.LOOP_WORK.most
+        for done, entry in enumerate(entries):
+            spent = self.work - start
+            far_past = spent > most // 10 and done > 8 and spent * len(entries) > 8 * most * done
+            self.spend(most if far_past else 0)
+            yield entry
 
     @contextmanager
     def guarded(self, condition: Expr) -> Iterator[None]:
@@ -73,6 +88,7 @@ class Context:
             values = possible_values(expr)
             bad = values[is_bad(values)]
             return (float(bad[0]), "") if bad.size else None
+        self.spend(expr.entries // 200)
         if not is_bad(expr.tabulate()).any():
             return None
         seen: Expr = Product([expr])

@@ -40,6 +40,8 @@ def declare_variables(evaluator: Evaluator, statement: Node) -> list[tuple[Token
 
     def make(name: Token, indices: Sequence[int]) -> Value:
         index = len(variables)
+        evaluator.context.levels += len(values)
+        limits.ALL_LEVELS.check(evaluator.context.levels, f"`{name}`")
         label = name + "".join(f"[{i}]" for i in indices)
         variables.append(replace(template, name=label, location=evaluator.place(name)))
         if textual:

@@ -57,6 +57,7 @@ class Evaluator:
 
     def evaluate(self, node: Node, local: Locals) -> Value:
         try:
+            self.context.work += 1
             return self.rules[node.kind](node, local)
         except CompileError as error:
             if error.diagnostics[0].location:
@@ -73,7 +74,7 @@ class Evaluator:
 
     def function(self, name: str, parameters: Sequence[str], body: Node) -> Function:
         def call(*arguments: Value) -> Value:
-            self.context.spend(1)
+            self.context.spend(4)
             limits.RECURSION.check(self.calls + 1, f"`{name}`")
             self.calls += 1
             try:
@@ -92,7 +93,7 @@ class Evaluator:
         if clause.kind != "filter":
             entries = self.converted(clause.node(3), local, self._loop_entries)
             inner = dict(local)
-            for entry in entries:
+            for entry in self.context.paced(entries):
                 self._bind(clause.children[1], entry, inner)
                 if rest:
                     yield from self.bindings(rest, inner)
@@ -261,7 +262,9 @@ class Evaluator:
         left = self.evaluate(node.node(0), local)
         if len(node.children) == 3:
             right = self.evaluate(node.node(2), local)
-            return logic.compare(self.context, node.token(1), left, right)
+            holds = logic.compare(self.context, node.token(1), left, right)
+            self.context.spend_on_table(holds)
+            return holds
         links = []
         with ExitStack() as guards:
             for place in range(1, len(node.children), 2):

@@ -81,7 +81,7 @@ def _index_by_expr(
         limits.TABLE_ENTRIES.check(len(rows) * (high - low + 1), "this lookup")
         entries = [row[k] for row in rows for k in range(low, high + 1)]
         shape = (*(source.shape if isinstance(source, Options) else ()), high - low + 1)
-        context.spend(len(entries) // 8)
+        context.spend(len(entries) // 4)
         return Options(entries, shape)
 
     selector = tree.add([key, tree.Constant(-low)]) if low else key

@@ -68,7 +68,12 @@ def any_of(values: Iterable[Value]) -> Truth:
     return negation(all_of(map(negation, values)))
 
 
+def plain_symbol(symbol: str) -> str:
+    return {"≤": "<=", "≥": ">=", "≠": "!="}.get(symbol, str(symbol))
+
+
 def compare(context: Context, symbol: str, left: Value, right: Value) -> Truth:
+    symbol = plain_symbol(symbol)
     if symbol in (">", ">="):
         symbol, left, right = symbol.replace(">", "<"), right, left
     if symbol in _ORDERS:

@@ -19,6 +19,7 @@ from dqirc.frontend.constraints import read_constraints
 from dqirc.frontend.context import Context
 from dqirc.frontend.declarations import declare_parameters, declare_variables
 from dqirc.frontend.evaluator import AlreadyReported, Evaluator, shallow
+from dqirc.frontend.unused import warn_of_unused
 from dqirc.frontend.values import Value, as_expr, as_function
 from dqirc.grammars import Node
 from dqirc.limits import LimitError
@@ -122,6 +123,7 @@ class ProgramReader:
             location=self.evaluator.place(word) if word else None,
         )
         program = Program(problem, tuple(self.parameters), tuple(self.statements), self.circuit)
+        warn_of_unused(program, self.operators.values())
         return ParsedSource(
             program, self.circuit is not None, tuple(self.context.files), self.operators
         )

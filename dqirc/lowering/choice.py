@@ -7,10 +7,12 @@ from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
+from dqirc import limits
 from dqirc.diagnostics import CompileError
 from dqirc.disjoint import connected
 from dqirc.effort import Effort
 from dqirc.encodings.named import CUSTOM, code_for
+from dqirc.limits import LimitError
 from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.estimate import register_costs
 from dqirc.lowering.options import LoweringOptions
@@ -109,8 +111,15 @@ def _trials(
             tried.append(words)
             try:
                 circuit = lowering.lower(codes, options)
-            except CompileError:
-                continue  # the real lowering reports it, if the chosen encodings fail as well
+            except CompileError as error:
+                # The real lowering reports it, if the chosen encodings fail as well.
+                if (
+                    isinstance(error, LimitError)
+                    and error.limit is limits.GATES
+                    and len(tried) == 1
+                ):
+                    return
+                continue
             yield encoded, circuit
 
 

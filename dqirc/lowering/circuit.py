@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache
 
+from dqirc import limits
 from dqirc.algebra.expansion import expand
 from dqirc.constraints.exchange import mixer_groups
 from dqirc.diagnostics import located
@@ -37,15 +38,17 @@ class Lowering:
     def lower(self, codes: Sequence[Code], options: LoweringOptions) -> EncodedCircuit:
         mixer, statements = self.mixer(codes, options), self.program.statements
         writer = Statements(self.program.problem.variables, mixer, self.expanded)
-        steps = []
+        steps, size = [], 0
         if self.start:
             with located(statements[0].location):
                 actions = start_actions(self.start, self.groups, mixer.target)
                 steps += [Step(action, 0, statements[0].location) for action in actions]
         for index, statement in enumerate(statements):
-            steps += [
-                Step(action, index, statement.location) for action in writer.actions(statement)
-            ]
+            with located(statement.location):
+                for action in writer.actions(statement):
+                    steps.append(Step(action, index, statement.location))
+                    size += len(action)
+                    limits.GATES.check(size, "the circuit")
         measured = any(isinstance(statement, model.Measure) for statement in statements)
         notes = mixer.notes() if model.mixes(statements) else {}
         return EncodedCircuit(tuple(mixer.target.registers), tuple(steps), measured, notes)

@@ -48,9 +48,13 @@ def register_costs(circuit: EncodedCircuit, objective: Objective) -> Array:
         return costs
 
     total = np.zeros(len(widths))
+    known: dict[int, Array] = {}
     for step in circuit.steps:
         if isinstance(step.action, Gates):
-            total += of_gates(step.action)
+            # Layers differ only in their angles, and share these arrays.
+            if id(step.action.targets) not in known:
+                known[id(step.action.targets)] = of_gates(step.action)
+            total += known[id(step.action.targets)]
         else:
             total += sum(of_terms(terms) for terms, _ in step.action.sums)
     return total

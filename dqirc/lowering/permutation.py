@@ -131,7 +131,7 @@ def _if_then(
 ) -> Iterator[Action]:
     code = evolver.target.codes[variable]
     swaps = _swaps(images, code)
-    limits.STRINGS.check(len(swaps) * len(code) ** 2 / 8, "this permutation")
+    limits.TABLE_ENTRIES.check(len(swaps) * len(code) ** 2 / 8, "this permutation")
     # A quarter turn about a transfer swaps its levels with the phase -i, which is mended last.
     turns = np.zeros(len(code))
     for k, other in swaps:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import accumulate, pairwise
 
+from dqirc import limits
 from dqirc.circuits.gates import Gates
 from dqirc.diagnostics import CompileError, located
 from dqirc.encodings.code import Code
@@ -29,6 +30,7 @@ class Target:
     """Ancillas are numbered after the variables, and count as variables of two levels."""
 
     def __init__(self, codes: Sequence[Code], freedom: Freedom, options: LoweringOptions) -> None:
+        limits.CODE_BITS.check(sum(len(code) * code.width for code in codes), "this encoding")
         self.variable_codes = codes
         self.codes = list(codes)
         self.options = options

@@ -13,6 +13,7 @@ from math import pi
 
 import numpy as np
 
+from dqirc import limits
 from dqirc.bits import ones
 from dqirc.circuits.angle import Angle
 from dqirc.circuits.controlled import controlled_rotation, rotation_by_cases
@@ -33,6 +34,9 @@ def gains_from_flag(codes: Sequence[Code]) -> bool:
 
 def arrangement_state(codes: Sequence[Code], registers: Registers, flags: Sequence[int]) -> Gates:
     """With several ancillas as `flags`, a variable can begin before the last has finished."""
+    # A step takes at least a few gates for each bit of a level.
+    least = len(codes) ** 2 // 2 * 25 * (len(codes[0]) - 1).bit_length()
+    limits.GATES.check(least, "the superposition of all arrangements")
     parts = []
     for place, (code, register) in enumerate(zip(codes, registers, strict=True)):
         flag = [flags[place % len(flags)]] if flags else []

@@ -16,6 +16,9 @@ class Rotations:
 
     sums: tuple[tuple[PauliTerms, Angle], ...]
 
+    def __len__(self) -> int:
+        return sum(terms.coefficients.size for terms, _ in self.sums)
+
 
 @dataclass(frozen=True, eq=False)
 class Step:

@@ -14,7 +14,7 @@ import numpy as np
 from dqirc.algebra.factors import Factor
 from dqirc.algebra.merging import SCALE_GAP, Term, scale_bands
 from dqirc.algebra.operator import ONE, Monomial, Operator
-from dqirc.algebra.table import Table, without_noise
+from dqirc.algebra.table import NOISE, Table, without_noise
 from dqirc.arrays import Array
 from dqirc.effort import Effort
 from dqirc.encodings.code import Code
@@ -206,23 +206,23 @@ class _Sum:
 
     def _flush_lines(self) -> None:
         """Write each variable's own part in the parities that its blocks expose anyway."""
-        alike: dict[tuple[int, Masks, bytes], list[int]] = defaultdict(list)
+        alike: dict[tuple[Code, frozenset[int], bytes, float], list[int]] = defaultdict(list)
         for variable, (values, size) in sorted(self.lines.items()):
-            self.constant += values[0]
+            exposed = frozenset(self.exposed[variable])
+            alike[self.codes[variable], exposed, values.tobytes(), size].append(variable)
+        for (code, exposed, _, size), found in alike.items():
+            values = self.lines[found[0]][0]
             varying = without_noise(values - values[0], size)
-            if not varying.any():
-                continue
-            code, exposed = self.codes[variable], frozenset(self.exposed[variable])
-            price = partial(_line_price, exposed)
-            solve = partial(self.search.line, code=code, price=price)
-            noise = max(noise_of(values), 2.0**-49 * size)
-            form = self._up_to_scale(varying, (code, exposed), solve).pruned(noise)
-            self.constant += form.coefficients[0]
-            if rest := form.coefficients[1:].tobytes():
-                alike[code.width, form.masks[0][1:], rest].append(variable)
-        for (_, masks, rest), found in alike.items():
-            strings = [(mask,) for mask in masks]
-            self.collector.add(strings, np.frombuffer(rest), np.c_[found], np.ones(len(found)))
+            self.constant += len(found) * values[0]
+            if varying.any():
+                solve = partial(self.search.line, code=code, price=partial(_line_price, exposed))
+                noise = max(noise_of(values), NOISE * size)
+                form = self._up_to_scale(varying, (code, exposed), solve).pruned(noise)
+                self.constant += len(found) * form.coefficients[0]
+                strings = [(mask,) for mask in form.masks[0][1:]]
+                self.collector.add(
+                    strings, form.coefficients[1:], np.c_[found], np.ones(len(found))
+                )
         self.lines.clear()
 
 

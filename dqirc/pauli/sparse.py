@@ -10,7 +10,7 @@ from math import comb, prod
 import numpy as np
 
 from dqirc.arrays import Array
-from dqirc.bits import mask_of, submasks
+from dqirc.bits import Span, mask_of, submasks
 from dqirc.effort import Budget, Effort, scaled
 from dqirc.encodings.code import Code
 from dqirc.pauli.bases import bases, cube_spectrum, indicator_masks, transform
@@ -80,10 +80,11 @@ class FormSearch:
         def price(form: Form) -> float:
             return _price(form, codes, reuse)
 
-        noise, corner = noise_of(values), float(values.flat[0])
-        values = values - corner
+        entries, counts = np.unique(values, return_counts=True)
+        noise, usual = noise_of(values), float(entries[counts.argmax()])
+        values = values - usual
         care = ~np.eye(len(values), dtype=bool) if distinct else np.ones(values.shape, bool)
-        tables = [values, np.where(care, values, values[0, -1])] if distinct else [values]
+        tables = [values, values * care] if distinct else [values]
         forms = [f.pruned(noise) for table in tables for f in _in_bases(table, codes)]
         best = min(forms, key=price)
         if len(codes) == 2 and (distinct or not all(code.complete for code in codes)):
@@ -91,7 +92,7 @@ class FormSearch:
                 guess = guess.pruned(noise)
                 if price(guess) < price(best) and _fits(guess, values, codes, noise, care):
                     best = guess
-        return _shifted(best, corner)
+        return _shifted(best, usual)
 
     def _guesses(
         self, values: Array, care: Array, codes: Sequence[Code], reuse: float, noise: float
@@ -157,7 +158,7 @@ def _fits(
 
 
 def _price(form: Form, codes: Sequence[Code], reuse: float) -> float:
-    """The strings that join variables, the busiest parity's share of them, and their exposure."""
+    """The strings that join variables, the rounds that they need, and their exposure."""
     present = form.coefficients != 0
     for axis in range(present.ndim):
         present[tuple(slice(None) if a == axis else 0 for a in range(present.ndim))] = False
@@ -165,7 +166,9 @@ def _price(form: Form, codes: Sequence[Code], reuse: float) -> float:
     for axis, (code, masks) in enumerate(zip(codes, form.masks, strict=True)):
         loads = np.moveaxis(present, axis, 0).reshape(len(masks), -1).sum(axis=1)[1:]
         used = [mask for mask, load in zip(masks[1:], loads.tolist(), strict=True) if load]
-        total += 0.25 * loads.max(initial=0) * min(code.width, len(code) - 1)
+        # Only independent parities can be on wires at once.
+        rounds = max(loads.max(initial=0), loads.sum() / max(len(Span(used)), 1))
+        total += 0.25 * rounds * min(code.width, len(code) - 1)
         total += 2 * sum(exposure(code, mask, reuse) for mask in used)
     return total
 

@@ -27,6 +27,7 @@ from dqirc.model import program as model
 from dqirc.model.problem import Problem, Variable
 from dqirc.model.scopes import interaction_scopes
 from dqirc.options import Options
+from dqirc.readers.model_source import as_program
 from dqirc.studies.spectrum import describe_operator, enumerable
 from dqirc.studies.structure import describe_graph
 
@@ -64,6 +65,7 @@ def analyze(source: Source, folder: Path, options: Options) -> dict[str, Any]:
 
 def _read(source: Source, folder: Path, options: Options) -> tuple[model.Program, dict[str, Expr]]:
     """The program, and its operators by name. IR that is lowered keeps only its problem."""
+    source = as_program(source)
     if not looks_like_ir(source.text):
         parsed = read_program(source, folder, options.constants)
         return parsed.program, parsed.operators

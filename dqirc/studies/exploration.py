@@ -15,6 +15,7 @@ from dqirc.frontend import syntax
 from dqirc.frontend.program import Unparsed
 from dqirc.ir.parser import looks_like_ir
 from dqirc.options import Options
+from dqirc.readers.model_source import as_program
 from dqirc.studies.pareto import pareto_front
 from dqirc.studies.points import Cost, Found, Grid, Outcome, Variant, measure, survey
 from dqirc.studies.sweeps import check_points, reported, settings_of
@@ -70,6 +71,7 @@ def explore(
     """Points come by setting, then encoding, exchange, widening and objective."""
     settings = settings_of(sweeps)
     check_points(len(settings) * len(grid.encodings) * len(grid.objectives))
+    source = as_program(source)
     if not looks_like_ir(source.text):
         syntax.parse(source)
     given = [

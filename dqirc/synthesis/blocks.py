@@ -14,6 +14,9 @@ from dqirc.synthesis.frame import Frame, independent
 from dqirc.synthesis.network import Network, relabelled
 from dqirc.synthesis.patterns import Masks
 
+# A parity of this many wires can be given a frame of its own, and then costs no more for length.
+LONG = 4
+
 
 class Blocks(NamedTuple):
     """Row r rotates `strings[s]` on the registers `rows[r]`, by `factors[r, s]` of angle `slot`."""
@@ -56,8 +59,8 @@ def rebased(batches: Sequence[Blocks], registers: Registers) -> tuple[Network, l
 def _busiest_frame(load: Counter[int], width: int) -> Frame:
     frame = Frame(width)
     frame.expose(independent(sorted(load, key=lambda m: (-load[m], m.bit_count(), m))))
-    before = sum(count * mask.bit_count() for mask, count in load.items())
-    after = sum(count * frame.recipe(mask).bit_count() for mask, count in load.items())
+    before = sum(count * min(mask.bit_count(), LONG) for mask, count in load.items())
+    after = sum(count * min(frame.recipe(mask).bit_count(), LONG) for mask, count in load.items())
     return frame if after < 0.9 * before else Frame(width)
 
 

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
+from dqirc.arrays import Array
 from dqirc.circuits.angle import Angle
 from dqirc.circuits.gates import CX, NO_QUBIT, RZ, Gates, cx
 from dqirc.pauli.terms import Registers
 from dqirc.progress import tracked
 from dqirc.rounds import rounds_of
-from dqirc.synthesis.blocks import Blocks, rebased
+from dqirc.synthesis.blocks import LONG, Blocks, rebased
 from dqirc.synthesis.patterns import PatternSolver
 
 
@@ -20,6 +22,35 @@ def by_tiles(
     batches: Sequence[Blocks], registers: Registers, angles: Sequence[Angle], solver: PatternSolver
 ) -> Gates:
     entry, batches = rebased(batches, registers)
+    halves = [_light_and_heavy(batch, registers) for batch in batches] if entry else []
+    if (heavy := [half for _, half in halves if half.strings]) and (
+        light := [half for half, _ in halves if half.strings]
+    ):
+        body = [
+            _in_rounds(light, registers, angles, solver),
+            by_tiles(heavy, registers, angles, solver),
+        ]
+    else:
+        body = [_in_rounds(batches, registers, angles, solver)]
+    frame = Gates.of(cx(*gate) for gate in entry)
+    return Gates.join([frame, *body, frame.taken(slice(None, None, -1))])
+
+
+def _light_and_heavy(batch: Blocks, registers: Registers) -> tuple[Blocks, Blocks]:
+    """A few long parities are better exposed once, in a frame of their own, than in each block."""
+    heavy = np.array([max(map(int.bit_count, string)) >= LONG for string in batch.strings])
+    heavy &= heavy.sum() < min(batch.widths(registers))
+
+    def part(chosen: Array) -> Blocks:
+        strings = tuple(compress(batch.strings, chosen))
+        return batch._replace(strings=strings, factors=batch.factors[:, chosen])
+
+    return part(~heavy), part(heavy)
+
+
+def _in_rounds(
+    batches: Sequence[Blocks], registers: Registers, angles: Sequence[Angle], solver: PatternSolver
+) -> Gates:
     batches = sorted(batches, key=lambda batch: -batch.factors.size)
     left = sum(batch.factors.size for batch in batches)
     joins = [row for batch in batches if batch.rows.shape[1] > 1 for row in batch.rows.tolist()]
@@ -31,9 +62,7 @@ def by_tiles(
         parts.append(_copies(batch, registers, angles[batch.slot], solver, share))
         starts = [next(rounds) if batch.rows.shape[1] > 1 else -1 for _ in batch.rows]
         times.append(np.repeat(starts, len(parts[-1]) // len(starts)))
-    body = Gates.join(parts).taken(np.argsort(np.concatenate(times), kind="stable"))
-    frame = Gates.of(cx(*gate) for gate in entry)
-    return Gates.join([frame, body, frame.taken(slice(None, None, -1))])
+    return Gates.join(parts).taken(np.argsort(np.concatenate(times), kind="stable"))
 
 
 def _copies(

@@ -58,7 +58,11 @@ def test_aer_runs_the_real_circuit():
 
 
 def test_slack_never_shows_and_maximize_keeps_its_sign():
-    found = run((SAMPLES / "knapsack.dqir").read_text(), "--layers=2", "--shots=20000")
+    found = run(
+        (SAMPLES / "knapsack.dqir").read_text().rstrip() + " by slack",
+        "--layers=2",
+        "--shots=20000",
+    )
     assert list(found["best"]["assignment"]) == [f"take[{i}]" for i in range(5)]
     assert found["best"]["objective"] == found["optimum"] == 23
     assert sum(sample["count"] for sample in found["samples"]) == 20000

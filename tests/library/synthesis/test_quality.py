@@ -91,3 +91,20 @@ def test_an_even_complete_graph_packs_into_perfect_matchings(nodes):
         {(end, turn) for edge, turn in zip(edges, rounds, strict=True) for end in edge}
     ) == 2 * len(edges)
     assert max(rounds) == nodes - 2
+
+
+@pytest.mark.parametrize("encoding", ["onehot", "domain-wall", "block-unary:3"])
+@pytest.mark.parametrize("levels", [4, 13, 16])
+def test_free_entries_never_make_equality_deeper(encoding, levels):
+    source, flag = complete_graph(2, levels) + LAYER, f"--encoding={encoding}"
+    assert stats(source, flag, "-O1")["depth"] <= stats(source, flag, "-O1", "--exact")["depth"]
+
+
+def test_tiled_blocks_expose_a_long_parity_once():
+    circuit = cost_layer(complete_graph(16, 16), "--encoding=domain-wall", "-O1")
+    assert circuit.qiskit().depth() < 150
+
+    def cost(*x):
+        return sum(a == b for a, b in itertools.combinations(x, 2))
+
+    assert_evolves(circuit, cost, 0.37, random_assignments(circuit, 20))
