@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack, get_args
 
 from dqirc import driver
 from dqirc.algorithms.circuits import Algorithm, Schedule
 from dqirc.answers.decoding import BitOrder, Decoder, Sample
-from dqirc.diagnostics import Source
+from dqirc.diagnostics import Source, UsageError
 from dqirc.dialects.modules import print_module, stage_of
 from dqirc.dialects.programs import read_problem
 from dqirc.effort import Effort, Objective
 from dqirc.emit.layout import layout_of
 from dqirc.emit.pauli_sum import PauliSum, module_pauli_sum
-from dqirc.emit.qasm import qasm
+from dqirc.emit.qasm import QasmDialect, qasm
 from dqirc.emit.stats import stats_of
 from dqirc.files import from_text, read_source
 from dqirc.frontend.python_values import from_python
@@ -91,10 +91,13 @@ class Compiled:
         self._inputs = inputs
         self._options = options
 
-    def qasm(self, version: Literal[2, 3] = 3) -> str:
+    def qasm(self, dialect: QasmDialect = "qasm3") -> str:
+        """OpenQASM 3, OpenQASM 2, or the OpenQASM 3 that Amazon Braket reads."""
+        if dialect not in get_args(QasmDialect):
+            raise UsageError(f"there is no dialect {dialect!r}", "use qasm3, qasm2 or braket")
         require_stage(self._module, "gate", "OpenQASM")
         with driver.compiling():
-            return qasm(self._module, version)
+            return qasm(self._module, dialect)
 
     def ir(self) -> str:
         return print_module(self._module)

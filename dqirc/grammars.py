@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import os
+import sys
 from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
+from pathlib import Path
 
 from lark import Lark, Token, Transformer
 from lark.exceptions import UnexpectedInput, UnexpectedToken
@@ -62,10 +65,23 @@ class _BuildNodes(Transformer[Token, Node]):
         return Node(data, children)
 
 
+def _cache_file(grammar: str) -> str | bool:
+    """The tables take a fifth of a small compile to build. Lark redoes a stale or broken file."""
+    try:
+        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "dqirc")
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        # The file is a pickle, so it must be where nobody else can write.
+        status = folder.stat()
+        private = os.name == "nt" or (status.st_uid == os.getuid() and not status.st_mode & 0o022)
+    except (OSError, RuntimeError):
+        return False
+    return private and str(folder / f"{grammar}-{sys.implementation.cache_tag}.lark")
+
+
 @cache
 def _parser(grammar: str) -> Lark:
     text = files("dqirc_grammar").joinpath(f"{grammar}.lark").read_text(encoding="utf-8")
-    return Lark(text, parser="lalr", transformer=_BuildNodes())
+    return Lark(text, parser="lalr", transformer=_BuildNodes(), cache=_cache_file(grammar))
 
 
 def parse_with(grammar: str, text: str) -> Node:

@@ -63,7 +63,9 @@ def with_algorithm(program: model.Program, options: AlgorithmOptions) -> model.P
                 body += model.Evolve(Cost(), Parameter(gamma)), model.Mix(Parameter(beta))
                 names += gamma, beta
     placed = (replace(s, location=program.problem.location) for s in [*body, model.Measure()])
-    return replace(program, parameters=tuple(names), statements=tuple(placed))
+    # The source's own parameters matter only to an operator that is being exported.
+    names += program.parameters if program.problem.exported else ()
+    return replace(program, parameters=tuple(dict.fromkeys(names)), statements=tuple(placed))
 
 
 def _steps(options: AlgorithmOptions, by_default: float) -> int:

@@ -11,11 +11,11 @@ import numpy as np
 from dqirc.answers.reward import Reward
 from dqirc.arrays import Array
 from dqirc.circuits.gates import Gates
+from dqirc.circuits.sparse import SparseStates, TooManyAmplitudes, simulate
 from dqirc.diagnostics import CompileError
 from dqirc.lowering.target import Target
 from dqirc.model.problem import Problem
 from dqirc.simulation.operations import run, run_backward
-from dqirc.simulation.sparse import SparseStates, TooManyAmplitudes, simulate
 from dqirc.simulation.subspace import SubspaceCircuit
 
 MOST_SUBSPACE_STATES = 2**22

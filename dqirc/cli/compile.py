@@ -27,7 +27,10 @@ def configure(parser: ArgumentParser) -> None:
     flag = parser.add_argument_group("what to write").add_argument
     flag("-o", "--output", metavar="FILE", help="default: standard output")
     flag(
-        "--emit", choices=["qasm3", "qasm2", "ir", "pauli"], default="qasm3", help="default: qasm3"
+        "--emit",
+        choices=["qasm3", "qasm2", "braket", "ir", "pauli"],
+        default="qasm3",
+        help="default: qasm3",
     )
     flag("--no-penalties", action="store_true", help="with --emit pauli, the bare objective")
     flag("--operator", metavar="NAME", help="with --emit pauli, this `op` and not the cost")
@@ -92,11 +95,7 @@ def _check_call(arguments: Namespace, names: list[str]) -> None:
 def _emitted(compiled: Compiled, arguments: Namespace) -> str:
     if arguments.emit == "pauli":
         return compiled._pauli_sum(not arguments.no_penalties).json()
-    return (
-        compiled.ir()
-        if arguments.emit == "ir"
-        else compiled.qasm(2 if arguments.emit == "qasm2" else 3)
-    )
+    return compiled.ir() if arguments.emit == "ir" else compiled.qasm(arguments.emit)
 
 
 def _pass_list() -> str:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from math import isfinite
+from typing import Literal, TypeAlias
 
 from dqirc.circuits.angle import Angle
 from dqirc.circuits.gates import NAMES, Gates
@@ -22,15 +23,21 @@ PROBLEM_COMMENT = "// dqirc problem: "
 STATEMENT_COMMENT = "// statement "
 
 
-def qasm(module: Module, version: int) -> str:
+QasmDialect: TypeAlias = Literal["qasm3", "qasm2", "braket"]
+# Braket has no stdgates.inc, and its own names for these.
+BRAKET_NAMES = {"cx": "cnot", "sdg": "si"}
+
+
+def qasm(module: Module, dialect: QasmDialect = "qasm3") -> str:
     circuit, layout = read_circuit(module), layout_of(module)
     names, qubits = qasm_names(parameters_of(module)), layout["qubits"]
     # JSON in ASCII has no line breaks, so no name can leave the comment.
     comment = (
         f"{LAYOUT_COMMENT}{json.dumps(layout)}\n{PROBLEM_COMMENT}{json.dumps(problem_text(module))}"
     )
-    if version == 3:
-        lines = ["OPENQASM 3.0;", 'include "stdgates.inc";', comment]
+    spelled = [BRAKET_NAMES.get(name, name) if dialect == "braket" else name for name in NAMES]
+    if dialect != "qasm2":
+        lines = ["OPENQASM 3.0;", *['include "stdgates.inc";'] * (dialect == "qasm3"), comment]
         lines += (f"input float[64] {name};" for name in names.values())
         lines += [f"qubit[{qubits}] {QUBITS};", *[f"bit[{qubits}] {BITS};"] * circuit.measured]
         measure = f"{BITS} = measure {QUBITS};"
@@ -41,24 +48,24 @@ def qasm(module: Module, version: int) -> str:
         lines = ["OPENQASM 2.0;", 'include "qelib1.inc";', comment, f"qreg {QUBITS}[{qubits}];"]
         lines += [f"creg {BITS}[{qubits}];"] * circuit.measured
         measure = f"measure {QUBITS} -> {BITS};"
-    statement = None
+    statement, wires = None, [f"{QUBITS}[{qubit}]" for qubit in range(qubits)]
     for step in circuit.steps:
         assert isinstance(step.action, Gates)
         if step.statement not in (None, statement):
             statement = step.statement
             lines.append(f"{STATEMENT_COMMENT}{statement}")
-        lines += _calls(step.action, names, qubits)
+        lines += _calls(step.action, spelled, names, wires)
     return "\n".join([*lines, *[measure] * circuit.measured, ""])
 
 
-def _calls(gates: Gates, names: Mapping[str, str], qubits: int) -> Iterator[str]:
-    wires = [f"{QUBITS}[{qubit}]" for qubit in range(qubits)]
-
+def _calls(
+    gates: Gates, spelled: Sequence[str], names: Mapping[str, str], wires: Sequence[str]
+) -> Iterator[str]:
     @cache
     def head(kind: int, factor: float, slot: int) -> str:
         if slot < 0:
-            return NAMES[kind]
-        return f"{NAMES[kind]}({_angle(gates.angles[slot].scaled(factor), names)})"
+            return spelled[kind]
+        return f"{spelled[kind]}({_angle(gates.angles[slot].scaled(factor), names)})"
 
     columns = gates.kinds, gates.controls, gates.targets, gates.factors, gates.slots
     for kind, control, target, factor, slot in zip(*(c.tolist() for c in columns), strict=True):

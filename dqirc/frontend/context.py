@@ -83,8 +83,14 @@ class Context:
         return variable.values.index(value)
 
     def witness(self, expr: Expr, is_bad: Callable[[Array], Array]) -> tuple[float, str] | None:
-        """A bad value that `expr` can take in this branch, and a phrase that says when."""
-        if expr.entries > PAIR_TABLE or len(expr.sizes) > 24:
+        """A bad value that `expr` can take in this branch, and a phrase that says when.
+
+        A guard on the same variables that is too wide to examine is trusted.
+        """
+        guards = [g for g in self.guards if not g.sizes.keys().isdisjoint(expr.sizes)]
+        if guards and not _can_list(Product([expr, *guards])):
+            return None
+        if not _can_list(expr):
             values = possible_values(expr)
             bad = values[is_bad(values)]
             return (float(bad[0]), "") if bad.size else None
@@ -94,7 +100,7 @@ class Context:
         seen: Expr = Product([expr])
         for guard in reversed(self.guards):
             wider = Product([*seen.args, guard])
-            if wider.entries <= PAIR_TABLE and len(wider.sizes) <= 24:
+            if _can_list(wider):
                 seen = wider
         levels = grid(seen.sizes)
         values, taken = np.broadcast_arrays(
@@ -110,6 +116,10 @@ class Context:
             for level in [int(np.broadcast_to(levels[v], values.shape)[place])]
         ]
         return float(values[place]), f" when {', '.join(settings)}" if settings else ""
+
+
+def _can_list(expr: Expr) -> bool:
+    return expr.entries <= PAIR_TABLE and len(expr.sizes) <= 24
 
 
 def possible_values(expr: Expr) -> Array:

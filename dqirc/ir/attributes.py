@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
-from math import isfinite
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,11 +42,13 @@ DENSE = BulkFormat("dense", np.ndarray, _format_dense, _parse_dense)
 
 
 def is_real(value: Any) -> bool:
-    return type(value) in (int, float) and abs(value) < 2**1023 and isfinite(value)
+    return type(value) in (int, float) and abs(value) <= sys.float_info.max
 
 
 def is_number(value: Any) -> bool:
-    return is_real(value) or (type(value) is complex and is_real(abs(value.real) + abs(value.imag)))
+    return is_real(value) or (
+        type(value) is complex and is_real(value.real) and is_real(value.imag)
+    )
 
 
 def list_of(item: Attribute, description: str) -> Attribute:

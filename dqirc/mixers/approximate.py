@@ -16,12 +16,12 @@ from dqirc.algebra.transitions import Transition
 from dqirc.arrays import Array
 from dqirc.circuits.angle import OPEN
 from dqirc.circuits.gates import Gates
+from dqirc.circuits.sparse import SparseStates, TooManyAmplitudes, simulate
 from dqirc.encodings.code import Code
 from dqirc.mixers.partial import joint_word, registers_for
 from dqirc.pauli.diagonal import ZSum
 from dqirc.pauli.terms import Parts, PauliTerms
 from dqirc.pauli.transfers import transition_strings
-from dqirc.simulation.sparse import SparseStates, TooManyAmplitudes, simulate
 from dqirc.synthesis.ordered import OrderedSolver
 from dqirc.synthesis.patterns import PatternSolver
 

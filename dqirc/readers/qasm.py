@@ -10,10 +10,11 @@ from math import isfinite
 from dqirc.circuits.angle import UNIT, Angle
 from dqirc.circuits.gates import KINDS, NO_QUBIT, ROTATIONS, Gate
 from dqirc.diagnostics import CompileError, Source
-from dqirc.emit.qasm import STATEMENT_COMMENT
+from dqirc.emit.qasm import BRAKET_NAMES, STATEMENT_COMMENT
 
 _CALL = re.compile(r"(\w+)\s*(?:\((.*)\))?\s*q\[([0-9]{1,9})\](?:\s*,\s*q\[([0-9]{1,9})\])?")
 _TERM = re.compile(r"([-+]?(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]+)?)(?:\*(\w+))?")
+_ALIASES = {theirs: ours for ours, theirs in BRAKET_NAMES.items()}
 _QUBITS = re.compile(r"qubit\[([0-9]{1,9})\] q|qreg q\[([0-9]{1,9})\]")
 _INPUT = re.compile(r"input float\[64\] (\w+)")
 _MEASURE = re.compile(r"\w+ = measure q|measure q -> \w+")
@@ -81,9 +82,6 @@ def _gate(text: str) -> Gate | None:
         return Gate(name, int(second), int(first)) if int(first) != int(second) else None
     angle = _angle(written) if written else UNIT
     return angle and Gate(name, int(first), NO_QUBIT, float(bool(written)), angle)
-
-
-_ALIASES = {"cnot": "cx", "si": "sdg"}
 
 
 @lru_cache(maxsize=2**16)

@@ -1,1 +1,1 @@
-"""Simulators: of gates on few basis states, and of statements on the feasible subspace."""
+"""Simulating statements on the feasible subspace, whatever the encoding."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from dqirc.arrays import Array
 from dqirc.circuits.gates import Gate
-from dqirc.simulation.sparse import SparseStates, TooManyAmplitudes, gate_matrix, simulate
+from dqirc.circuits.sparse import SparseStates, TooManyAmplitudes, gate_matrix, simulate
 from dqirc.verification.outcome import Unchecked
 
 MOST_AMPLITUDES = 2**18

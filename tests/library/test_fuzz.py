@@ -6,6 +6,7 @@ import re
 
 import pytest
 
+from dqirc.frontend.builtins import FUNCTIONS
 from support import SAMPLES
 from support.command import dqirc, output
 
@@ -97,3 +98,100 @@ def test_qasm_and_counts(tmp_path):
         assert_survives(mutated(qasm, [qasm], chance), "verify", program, "-")
         assert_survives(mutated(layout, [layout], chance), "decode", "-", tmp_path / "counts.json")
         assert_survives(mutated(counts, [counts], chance), "decode", tmp_path / "out.qasm", "-")
+
+
+HEADER = """var x, y: -1..2
+var v[2]: {0.5, 3}
+var s: {"a", "b"}
+var w[13]: 0..1
+param g
+const m = [[1, 2], [3, 4]]
+def f(a) = a
+"""
+ATOMS = [
+    *ODD,
+    "x",
+    "y",
+    "v",
+    "s",
+    "g",
+    "m",
+    "f",
+    "sum(w)",
+    '"a"',
+    "2",
+    "T(x, 0, 1)",
+    "m[x > 0]",
+    "0..2",
+    "[s]",
+    "(x, 1)",
+]
+SIGNS = [
+    "+",
+    "-",
+    "*",
+    "/",
+    "//",
+    "%",
+    "**",
+    "==",
+    "!=",
+    "<",
+    ">=",
+    "and",
+    "or",
+    "xor",
+    "implies",
+    "in",
+    "..",
+]
+SHAPES = [
+    "-{}",
+    "not {}",
+    "[{}, {}]",
+    "{{{}, {}}}",
+    "{{{}: {}}}",
+    "{}[{}]",
+    "{}[{}:{}]",
+    "{}.n",
+    "{} if {} else {}",
+    "[{} for x in {} if {}]",
+    "[a for a, b in {}]",
+    "{} < {} <= {}",
+]
+PLACES = [
+    "minimize {}",
+    "minimize {}",
+    "subject to {}",
+    "subject to {} by mixer",
+    "subject to x < 1 weight {} for i in {} if {}",
+    "var z[{}]: {}",
+    "var z: 0..1 as ({})",
+    "circuit {{ evolve {} by {} }}",
+    "circuit {{ evolve T(y, 0, 1) * {} by 1 steps {} }}",
+    "circuit {{ prepare {} = {} }}",
+    "circuit {{ prepare v with amplitudes {} }}",
+    "circuit {{ permute {} by {} times {} }}",
+    "circuit {{ if {} {{ add {} to y }} }}",
+]
+
+
+def filled(shape, chance, depth):
+    return shape.format(*(expression(chance, depth) for _ in range(3)))
+
+
+def expression(chance, depth):
+    if chance.random() > 0.45 * depth:
+        return f"({chance.choice(ATOMS)})"
+    call = (
+        chance.choice(list(FUNCTIONS)) + "(" + ", ".join(["{}"] * chance.choice([1, 1, 2, 3])) + ")"
+    )
+    shape = chance.choice([call, f"{{}} {chance.choice(SIGNS)} {{}}", chance.choice(SHAPES)])
+    return f"({filled(shape, chance, depth - 1)})"
+
+
+@pytest.mark.parametrize("place", range(len(PLACES)))
+def test_well_formed_nonsense(place):
+    chance = random.Random(place)
+    for _ in range(ROUNDS):
+        assert_survives(HEADER + filled(PLACES[place], chance, chance.choice([1, 2])), "-", "-O0")

@@ -76,3 +76,11 @@ def test_text_cannot_leave_its_comment(value):
 
 def test_a_program_with_no_choice_still_loads():
     assert qasm3.loads(output("var x: {5}\nminimize x")).num_qubits == 1
+
+
+def test_braket_gets_its_own_gate_names_and_no_include():
+    source = "var x: 0..2\nop y = 1j * ketbra(x, 1, 2)\ncircuit { evolve y + adjoint(y) by 1 }"
+    plain, braket = output(source), output(source, "--emit=braket")
+    assert "cx " in plain
+    renamed = plain.replace("cx ", "cnot ").replace("sdg ", "si ")
+    assert braket == renamed.replace('include "stdgates.inc";\n', "")

@@ -100,3 +100,11 @@ def test_without_room_for_ancillas_a_table_is_used_or_the_refusal_says_so():
     source = "var b[{}]: 0..1\nminimize max(0, sum(b) - 3)"
     assert stats(source.format(13), "--max-qubits=13", "-O0")["ancillas"] == 0
     assert "raise --max-qubits" in error(source.format(40), "--max-qubits=41")
+
+
+def test_a_wide_divisor_needs_a_guard():
+    source = "var b[24]: 0..1\nminimize 6 / sum(b)"
+    assert "the divisor is 0" in error(source)
+    circuit = cost_layer(f"{source} if sum(b) > 0 else 7", "-O1")
+    points = [(0,) * 24, *random_assignments(circuit, 5)]
+    assert_evolves(circuit, lambda *b: 6 / sum(b) if sum(b) else 7, 0.37, points)

@@ -167,3 +167,10 @@ def test_only_what_can_leave_a_constraint_is_warned_of():
     assert dqirc("-", stdin=header % f"evolve {hop} + adjoint({hop}) by 1").err == ""
     for statement in ("evolve T(a, 0, 1) by 1", "add b to a"):
         assert "warning: this may leak" in dqirc("-", stdin=header % statement).err
+
+
+def test_an_exported_operator_takes_bound_parameters():
+    source = "var x: 0..1\nparam J\nop A = J * T(x, 0, 1)\nop B = x"
+    strings, _ = exported(source, "--operator=A", "--bind=J=3")
+    assert strings.to_list() == [("X", 3)]
+    assert "--bind J=" in error(source, "--emit=pauli", "--operator=A")

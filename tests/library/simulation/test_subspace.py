@@ -43,7 +43,7 @@ def test_state_and_gradient(case):
     source, flags = CASES[case]
     layers = {} if "steps" in flags or "circuit" in source else {"layers": 2}
     run, module = prepare_run(Source("test", source), Path(), Options(effort=1, **layers, **flags))
-    backend, text = run.backend(module), qasm(module, 3)
+    backend, text = run.backend(module), qasm(module)
     names = Circuit(text).layout["parameters"]
     values = dict(zip(names, np.random.default_rng(0).uniform(-1, 1, len(names)), strict=True))
     circuit = qasm3.loads(text).remove_final_measurements(inplace=False).assign_parameters(values)

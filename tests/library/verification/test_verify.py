@@ -5,11 +5,14 @@ from itertools import pairwise
 from pathlib import Path
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from dqirc import verification
 from support import ENCODINGS, SAMPLES
 from support.circuits import CALL
 from support.command import dqirc, output
+from support.programs import expressions, problems
 
 COLOURING = (SAMPLES / "colouring.dqir").read_text()
 BOUND = ["--bind=gamma_0=0.4", "--bind=beta_0=0.3"]
@@ -118,3 +121,35 @@ def test_another_source_is_noticed(verify):
 def test_it_imports_no_lowering_or_synthesis():
     for path in Path(verification.__file__).parent.glob("*.py"):
         assert not re.search(r"from dqirc\.(lowering|synthesis|pauli)", path.read_text())
+
+
+FLAGS = [
+    "--exact",
+    "--optimize=cx",
+    "--widen",
+    "--mixer=ry",
+    "--algorithm=ansatz",
+    "--layers=2",
+    "--exchange=depth",
+    "--exchange=penalty",
+    "--permutation-mixer=values",
+]
+
+
+@given(problems(most_variables=4, most_levels=4), st.data())
+@settings(max_examples=settings.default.max_examples // 3)
+def test_random_constrained_programs_verify_under_random_flags(tmp_path_factory, problem, data):
+    source, domains, _ = problem
+    names = ", ".join(f"x{i}" for i in range(len(domains)))
+    fixed = [f"alldiff([{names}])", f"sum([{names}]) == 2", f"sum([{names}]) <= 3"]
+    bodies = st.sampled_from(fixed) | expressions(len(domains)).map(lambda pair: pair[0])
+    methods = st.sampled_from(["", " by mixer", " by slack"])
+    for body, method in data.draw(st.lists(st.tuples(bodies, methods), max_size=2)):
+        source += f"subject to {body}{method}\n"
+    flags = ["-O1", *data.draw(st.lists(st.sampled_from(FLAGS), max_size=3))]
+    path = tmp_path_factory.getbasetemp() / "random.qasm"
+    done = dqirc("-", "-o", path, *flags, stdin=source)
+    assert done.code == 0 or " hold" in done.err, done.err
+    if done.code == 0:
+        checked = dqirc("verify", "-", path, *flags, stdin=source)
+        assert checked.code == 0, checked.err
