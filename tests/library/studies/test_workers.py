@@ -6,6 +6,7 @@ import sys
 import time
 from functools import partial
 from multiprocessing import active_children
+from multiprocessing.context import SpawnProcess
 
 import pytest
 
@@ -42,23 +43,41 @@ def test_an_interrupt_stops_the_workers():
     assert [process.exitcode for process in started] == [-signal.SIGKILL] * 2
 
 
+def test_ctrl_c_while_a_worker_starts_is_not_lost(monkeypatch):
+    start = SpawnProcess.start
+
+    def interrupted_start(process):
+        signal.raise_signal(signal.SIGINT)
+        start(process)
+
+    monkeypatch.setattr(SpawnProcess, "start", interrupted_start)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt), local_workers(1) as workers:
+            list(workers.finish([partial(pow, 2, 3)]))
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
 def test_ctrl_c_leaves_no_traceback_and_no_file(tmp_path):
-    program, table = SAMPLES / "study" / "tour.dqir", tmp_path / "out.csv"
-    flags = ["-D", "d=12..40", "--layers=2", "--jobs=2", "--csv", table]
+    program, table = tmp_path / "p.dqir", tmp_path / "out.csv"
+    program.write_text('const data = json("pipe")\nvar x: 0..2\nminimize data[x]\n')
+    os.mkfifo(tmp_path / "pipe")
+    flags = ["--jobs=2", "--csv", table]
     command = [sys.executable, "-m", "dqirc", "explore", program, *flags]
-    with subprocess.Popen(
+    process = subprocess.Popen(
         command,
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,
         # A test run in the background ignores Ctrl-C, and would pass that on.
         preexec_fn=partial(signal.signal, signal.SIGINT, signal.default_int_handler),
-    ) as process:
-        # The warning comes once the workers have read the program.
-        assert "--layers has no effect" in process.stderr.readline()
+    )
+    # The pipe opens once a worker is reading it, and keeps that worker waiting.
+    with process, open(tmp_path / "pipe", "w"):
         os.killpg(process.pid, signal.SIGINT)
-        # The workers share the pipe, so it ends only when they all have.
-        assert "Traceback" not in process.stderr.read()
+        # The workers share standard error, so it ends only when they all have.
+        assert process.stderr.read() == ""
     assert (process.returncode, table.exists()) == (130, False)
 
 
