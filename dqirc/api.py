@@ -26,12 +26,13 @@ from dqirc.mixers.permutations import PermutationMixer
 from dqirc.mixers.plan import VariableMixer
 from dqirc.options import Options
 from dqirc.pipeline.manager import Observer, require_stage
+from dqirc.readers.model_formats import SUFFIXES
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
     from qiskit.quantum_info import SparsePauliOp
 
-_SUFFIXES = (".dqir", ".ir", ".lp", ".mps")
+_SUFFIXES = (".dqir", ".ir", *SUFFIXES)
 
 
 class _Flags(TypedDict, total=False):

@@ -28,7 +28,7 @@ from dqirc.pauli.diagonal import Freedom
 from dqirc.pipeline.base import Pass
 from dqirc.pipeline.manager import Observer, run_passes
 from dqirc.pipeline.text import parse_pipeline
-from dqirc.readers.model_source import as_program
+from dqirc.readers.model_formats import as_program
 
 BEFORE_LOWERING = "canonicalize,penalty-exchange,fit-imaginary-time,choose-encodings"
 DEFAULT_PIPELINE = f"{BEFORE_LOWERING},lower-encoding,schedule-pauli-frame"

@@ -18,7 +18,7 @@ class Node:
 
     __slots__ = ("children", "kind")
 
-    def __init__(self, kind: str, children: list[Child], meta: object = None) -> None:
+    def __init__(self, kind: str, children: list[Child]) -> None:
         self.kind = str(kind)
         self.children = children
 

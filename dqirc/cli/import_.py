@@ -8,7 +8,8 @@ from pathlib import Path
 
 from dqirc.cli.arguments import read_input
 from dqirc.cli.output import write_outputs
-from dqirc.readers.model_source import format_of, translate
+from dqirc.readers.model_formats import format_of
+from dqirc.readers.model_source import translate
 
 
 def configure(parser: ArgumentParser) -> None:

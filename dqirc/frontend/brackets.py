@@ -16,7 +16,7 @@ _PASTED = {
 }
 _STRING = r""""(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'"""
 _PASTED_STRING = r"""[“”„][^"“”\\\n]*+["“”]|[‘’‚][^'‘’\\\n]*+['‘’]"""
-_MARK = re.compile(rf"""{_STRING}|{_PASTED_STRING}|#[^\n]*|[][(){{}}\n"'{"".join(_PASTED)}]""")
+_MARK = re.compile(rf"""{_STRING}|{_PASTED_STRING}|#[^\n]*|[][(){{}}\n\x1b"'{"".join(_PASTED)}]""")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _BEFORE_SET = re.compile(
     r"(?:[-+*/%<>=,:(\[{]|\b(?:in|if|and|or|not|xor|implies|by|minimize|maximize)|[^}\s]\s*\belse)$"
@@ -54,6 +54,8 @@ def join_lines(source: Source) -> tuple[str, list[int]]:
         elif found in _CLOSERS.values():
             if _close(source, opened, start) in blocks and (rest := _ELSE.match(text, start + 1)):
                 joined_until = rest.end()
+        elif found == "\x1b":
+            raise CompileError("this is a terminal's colour code", "remove it", source.at(start))
         elif found in ('"', "'"):
             raise CompileError("this string never ends", f"add the {found}", source.at(start))
     if opened:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial, reduce
+from importlib import import_module
 from itertools import combinations
 
 import numpy as np
@@ -14,7 +15,7 @@ from dqirc.algebra import expression as tree
 from dqirc.algebra.expression import Expr
 from dqirc.algebra.table import Table
 from dqirc.diagnostics import CompileError
-from dqirc.frontend import data_files, logic
+from dqirc.frontend import logic
 from dqirc.frontend.arithmetic import binary, checked, function, refuse, total
 from dqirc.frontend.context import Context
 from dqirc.frontend.indexing import for_each_option
@@ -217,6 +218,11 @@ def _matrix(context: Context, subject: Value, rows: Value) -> Expr:
     return tree.Local(index, Table.of([[complex(finite(e)) for e in row] for row in rows]))
 
 
+def _reader(name: str) -> Callable[..., Value]:
+    """Most programs read no file, and so need not load the readers."""
+    return lambda *arguments: getattr(import_module("dqirc.frontend.data_files"), name)(*arguments)
+
+
 # name: (function, fewest arguments, most arguments)
 FUNCTIONS: dict[str, tuple[Callable[..., Value], int, int | None]] = {
     "sum": (_aggregate(_sum, 0), 1, 1),
@@ -245,8 +251,8 @@ FUNCTIONS: dict[str, tuple[Callable[..., Value], int, int | None]] = {
     "ketbra": (partial(_transfer, both=False), 3, 3),
     "matrix": (_matrix, 2, 2),
     "adjoint": (lambda _, value: tree.Adjoint(as_expr(value)), 1, 1),
-    "dimacs": (data_files.dimacs, 1, 1),
-    "tsplib": (data_files.tsplib, 1, 1),
-    "csv": (data_files.csv, 1, 3),
-    "json": (data_files.json, 1, 1),
+    "dimacs": (_reader("dimacs"), 1, 1),
+    "tsplib": (_reader("tsplib"), 1, 1),
+    "csv": (_reader("csv"), 1, 3),
+    "json": (_reader("json"), 1, 1),
 }

@@ -15,7 +15,6 @@ from dqirc.readers.model_domains import choices, make_discrete
 from dqirc.readers.model_highs import Format, read_model
 from dqirc.readers.model_names import legal_names
 
-_FORMATS: dict[str, Format] = {".lp": "lp", ".mps": "mps"}
 _WIDTH = 100
 _Statement = tuple[str, Location]
 
@@ -29,16 +28,6 @@ class Translation(Source):
 
     def at(self, offset: int) -> Location:
         return self.origins[bisect_right(self.starts, offset) - 1]
-
-
-def format_of(source: Source) -> Format | None:
-    return _FORMATS.get(PurePath(source.name).suffix.lower())
-
-
-def as_program(source: Source) -> Source:
-    """The translation of a model's file; any other source as it is."""
-    format = None if isinstance(source, Translation) else format_of(source)
-    return translate(source, format) if format else source
 
 
 def translate(source: Source, format: Format) -> Translation:

@@ -27,7 +27,7 @@ from dqirc.model import program as model
 from dqirc.model.problem import Problem, Variable
 from dqirc.model.scopes import interaction_scopes
 from dqirc.options import Options
-from dqirc.readers.model_source import as_program
+from dqirc.readers.model_formats import as_program
 from dqirc.studies.spectrum import describe_operator, enumerable
 from dqirc.studies.structure import describe_graph
 

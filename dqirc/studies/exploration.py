@@ -15,7 +15,7 @@ from dqirc.frontend import syntax
 from dqirc.frontend.program import Unparsed
 from dqirc.ir.parser import looks_like_ir
 from dqirc.options import Options
-from dqirc.readers.model_source import as_program
+from dqirc.readers.model_formats import as_program
 from dqirc.studies.pareto import pareto_front
 from dqirc.studies.points import Cost, Found, Grid, Outcome, Variant, measure, survey
 from dqirc.studies.sweeps import check_points, reported, settings_of

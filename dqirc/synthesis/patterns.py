@@ -82,7 +82,7 @@ class PatternSolver:
         per_state = beam.step_work(len(heavy), len(used))
         overhead = _STEP_OVERHEAD * (len(heavy) + 2 * len(used))
         allowed = int(self.budget.left * share)
-        styles = beam.STYLES[self.objective][: 1 + len(heavy) // 5]
+        styles = beam.STYLES[self.objective][: 1 + len(heavy) // 7]
         styles = styles[: max(1, allowed // (overhead + _GOOD_WIDTH * per_state))]
         widest = min(scaled(_WIDEST_BEAM, self.effort), len(heavy) ** 2)
         width = min((allowed // len(styles) - overhead) // per_state, widest)

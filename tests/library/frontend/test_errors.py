@@ -39,6 +39,7 @@ def test_an_error_has_its_place_its_line_a_caret_and_a_mend():
         (X + "param a, b\ncircuit { mix by a * b }", "3:11", "sum of multiples"),
         (X + "circuit { prepare x = 7 }", "2:23", "7 is not a value of `x`"),
         (X + "circuit { mix by 1; prepare uniform }", "2:21", "must come before"),
+        ("\x1b[32mvar x: 0..1", "1:1", "colour code"),
         ("var x: 3..1", "1:8", "empty"),
         ("var x: {1, 'a'}", "1:8", "only numbers or only strings"),
         ("var x: 0..3 as grey", "1:16", "did you mean `gray`?"),

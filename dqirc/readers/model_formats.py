@@ -1,0 +1,26 @@
+"""Telling an LP or MPS model from a program, without loading what reads models."""
+
+from __future__ import annotations
+
+from pathlib import PurePath
+from typing import TYPE_CHECKING
+
+from dqirc.diagnostics import Source
+
+if TYPE_CHECKING:
+    from dqirc.readers.model_highs import Format
+
+SUFFIXES: dict[str, Format] = {".lp": "lp", ".mps": "mps"}
+
+
+def format_of(source: Source) -> Format | None:
+    return SUFFIXES.get(PurePath(source.name).suffix.lower())
+
+
+def as_program(source: Source) -> Source:
+    """The translation of a model's file; any other source as it is."""
+    if (format := format_of(source)) is None:
+        return source
+    from dqirc.readers.model_source import Translation, translate
+
+    return source if isinstance(source, Translation) else translate(source, format)
