@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+from dqirc.cli.main import COMMANDS
 from dqirc.dialects.modules import DEFINITIONS
 from support import ROOT, SAMPLES
 from support.command import dqirc
@@ -21,8 +22,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCE = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
 # Packages of the examples go into the folder, and need no network.
 PIP = f'pip() {{ "{sys.executable}" -m pip "$@" -q --no-deps --no-build-isolation -t site; }}\n'
-# These measure for minutes, or set up an editor; tests/benchmarks and tests/grammar cover them.
-NOT_RUN = {"benchmarks.md", "editors.md"}
+# Its commands measure for minutes; tests/benchmarks covers them.
+NOT_RUN = {"benchmarks.md"}
 
 
 def run(command, folder):
@@ -73,7 +74,7 @@ def test_the_readme_lists_every_page_and_shows_the_sample():
     assert (SAMPLES / "colouring.dqir").read_text() in readme
 
 
-@pytest.mark.parametrize("command", ["", "run", "decode", "verify", "explore", "analyze", "mixer"])
+@pytest.mark.parametrize("command", ["", *COMMANDS])
 def test_every_flag_is_in_the_reference(command):
     page = (ROOT / "docs" / "command-line.md").read_text()
     flags = set(re.findall(r"--[a-z][a-z-]+[a-z]\b", dqirc(*command.split(), "--help").out))

@@ -15,6 +15,7 @@ from dqirc.cli.terminal import progress_bars
 from dqirc.diagnostics import UsageError, did_you_mean
 from dqirc.dialects.modules import print_module
 from dqirc.driver import Request, pipeline_for
+from dqirc.editor.colour import coloured_ir, wants_colour
 from dqirc.emit.stats import format_stats
 from dqirc.ir.core import Module
 from dqirc.pipeline.registry import pass_named, registered
@@ -56,11 +57,14 @@ def run(arguments: Namespace) -> int:
         return 0
     _check_call(arguments, [step.name for step in passes])
     timings: list[tuple[str, float]] = []
+    # Asked now, because progress bars put a stream of their own in its place.
+    in_colour = wants_colour(sys.stderr)
 
     def observe(name: str, module: Module, seconds: float) -> None:
         timings.append((name, seconds))
         if name in arguments.print_ir_after or (arguments.print_ir_after_all and name != "parse"):
-            print(f"// IR after {name}\n{print_module(module)}", end="", file=sys.stderr)
+            text = f"// IR after {name}\n{print_module(module)}"
+            sys.stderr.write(coloured_ir(text) if in_colour else text)
 
     source, folder = read_input(arguments.program)
     with progress_bars():
@@ -95,7 +99,10 @@ def _check_call(arguments: Namespace, names: list[str]) -> None:
 def _emitted(compiled: Compiled, arguments: Namespace) -> str:
     if arguments.emit == "pauli":
         return compiled._pauli_sum(not arguments.no_penalties).json()
-    return compiled.ir() if arguments.emit == "ir" else compiled.qasm(arguments.emit)
+    if arguments.emit != "ir":
+        return compiled.qasm(arguments.emit)
+    in_colour = arguments.output in (None, "-") and wants_colour(sys.stdout)
+    return coloured_ir(compiled.ir()) if in_colour else compiled.ir()
 
 
 def _pass_list() -> str:

@@ -23,6 +23,7 @@ COMMANDS = {
     "analyze": "describe a problem before any encoding",
     "import": "write an LP or MPS model as .dqir source",
     "mixer": "show a mixer's design, graph and cost",
+    "lsp": "serve an editor with errors, hover, definitions and completion",
 }
 
 

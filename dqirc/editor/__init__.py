@@ -1,0 +1,1 @@
+"""What editors and terminals get: the language server, and IR in colour."""
