@@ -33,16 +33,19 @@ def by_phases(
     Seven parities on three wires then keep all wires busy, where otherwise the last runs alone.
     """
     state = _Phases(terms, registers, shifts)
-    gates: Network = []
-    for _ in range(most_phases):
-        if not any(state.partners.values()):
-            for register, frame in state.frames.items():
-                gates += relabelled(frame.way_home(), registers[register])
-            return gates
+    phases: list[tuple[Network, list[Edge]]] = []
+    while any(state.partners.values()):
+        if len(phases) + 1 >= most_phases:
+            return None
+        entry: Network = []
         for register, wanted in state.choose().items():
-            gates += relabelled(state.frames[register].expose(wanted), registers[register])
-        gates += solve(state.take_edges())
-    return None
+            entry += relabelled(state.frames[register].expose(wanted), registers[register])
+        phases.append((entry, state.take_edges()))
+    # Solving the graphs is the slow part, so it waits until the phases are known to be enough.
+    gates = [gate for entry, edges in phases for gate in entry + solve(edges)]
+    for register, frame in state.frames.items():
+        gates += relabelled(frame.way_home(), registers[register])
+    return gates
 
 
 class _Phases:
