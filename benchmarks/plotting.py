@@ -9,28 +9,18 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from benchmarks.process import ROOT
+from dqirc.studies.plot import STYLE
 
 FIGURES = ROOT / "docs" / "figures"
 # From the Okabe-Ito palette, which colour-blind readers can tell apart.
 BLUE, ORANGE = "#0072b2", "#e69f00"
 GREY = "#555555"
 
-_STYLE = {
-    "axes.axisbelow": True,
-    "axes.edgecolor": GREY,
-    "axes.grid": True,
-    "axes.spines.right": False,
-    "axes.spines.top": False,
-    "font.size": 9,
-    "grid.color": "#e6e6e6",
-    "legend.frameon": False,
-}
-
 
 @contextmanager
 def figure(name: str, width: float, height: float) -> Iterator[Figure]:
     """A figure, sized in inches, that is saved as docs/figures/NAME.png when the block ends."""
-    with matplotlib.rc_context(_STYLE):
+    with matplotlib.rc_context(STYLE):
         drawing = Figure(figsize=(width, height), layout="constrained")
         yield drawing
         FIGURES.mkdir(exist_ok=True)

@@ -21,7 +21,7 @@ _METADATA = {
     "svg": {"Date": None, "Creator": None},
     "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
 }
-_STYLE = {
+STYLE = {
     "axes.axisbelow": True,
     "axes.edgecolor": "#555555",
     "axes.grid": True,
@@ -62,7 +62,7 @@ def plot_format(name: str) -> str:
 def plot_bytes(study: Study, title: str, file_format: str) -> bytes:
     import matplotlib
 
-    with matplotlib.rc_context(_STYLE):
+    with matplotlib.rc_context(STYLE):
         data = BytesIO()
         metadata = _METADATA[file_format]
         draw(study, title).savefig(data, format=file_format, dpi=110, metadata=metadata)
