@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import reduce
 
 import numpy as np
@@ -13,7 +13,7 @@ Reals = NDArray[np.float64]
 State = NDArray[np.complex128]
 
 # The heights of the ramps, the numbers of descents and the budget are those of `dqirc run`.
-_RAMPS = [(gamma, beta) for gamma in (0.25, 0.5, 1, 2, 4) for beta in (-0.35, -0.7, 0.5)]
+_RAMPS = [(gamma, beta) for gamma in (0.5, 1, 2, 4, 10, 25) for beta in (-0.35, -0.7, 0.5)]
 _FROM_RAMPS, _DESCENTS = 8, 24
 _EVALUATIONS, _EVALUATIONS_A_DESCENT = 1440, 120
 # Qubits that one matrix product turns. Four is several times quicker than one.
@@ -25,10 +25,12 @@ class Qaoa:
     """From |+...+>, each layer is exp(-i gamma cost), then exp(-i beta X) on every qubit.
 
     `energies[k]` is the cost when qubit i holds bit i of k. Angles are gamma_0, beta_0, gamma_1...
+    Means are those of `scores`, which is the cost unless it is given.
     """
 
-    def __init__(self, energies: Reals) -> None:
+    def __init__(self, energies: Reals, scores: Reals | None = None) -> None:
         self.energies = energies
+        self.scores = energies if scores is None else scores
         self.qubits = len(energies).bit_length() - 1
         self._levels, self._level_of = np.unique(energies, return_inverse=True)
 
@@ -41,13 +43,10 @@ class Qaoa:
     def chances(self, angles: Reals) -> Reals:
         return np.abs(self.state(angles)) ** 2
 
-    def mean(self, angles: Reals) -> float:
-        return float(self.chances(angles) @ self.energies)
-
     def mean_and_gradient(self, angles: Reals) -> tuple[float, Reals]:
-        """By the adjoint method: undo the layers on the state and on cost times the state."""
+        """By the adjoint method: undo the layers on the state and on score times the state."""
         state = self.state(angles)
-        pull = self.energies * state
+        pull = self.scores * state
         mean, slopes = np.vdot(state, pull).real, []
         for gamma, beta in angles.reshape(-1, 2)[::-1]:
             slopes.append(2 * self._x_sum_between(pull, state).imag)
@@ -90,21 +89,35 @@ def scaled(energies: Reals) -> Reals:
     return (energies - energies.mean()) / np.sqrt(np.mean(squares))
 
 
-def tune(qaoa: Qaoa, layers: int, seed: int = 0) -> Reals:
-    """Descend on the mean cost from the best annealing ramps, then from near the best point."""
+def tune_cost(energies: Reals, layers: int) -> Reals:
+    """The angles with the least mean cost."""
+    return _descend(Qaoa(energies).mean_and_gradient, layers)
+
+
+def tune_reward(energies: Reals, rewards: Reals, layers: int) -> Reals:
+    """The angles with the greatest mean reward."""
+    qaoa = Qaoa(energies, rewards)
+
+    def loss(angles: Reals) -> tuple[float, Reals]:
+        mean, gradient = qaoa.mean_and_gradient(angles)
+        return -np.log(mean), -gradient / mean
+
+    return _descend(loss, layers)
+
+
+def _descend(loss: Callable[[Reals], tuple[float, Reals]], layers: int) -> Reals:
+    """From the best annealing ramps, then from near the best point."""
     progress = (np.arange(layers) + 0.5) / layers
     ramps = [np.column_stack([g * progress, b * (1 - progress)]).ravel() for g, b in _RAMPS]
-    ramps.sort(key=qaoa.mean)
-    random = np.random.default_rng(seed)
+    ramps.sort(key=lambda ramp: loss(ramp)[0])
+    random = np.random.default_rng(0)
     least, best, left = np.inf, ramps[0], _EVALUATIONS
     for attempt in range(_DESCENTS):
         if left <= 0:
             break
         start = ramps[attempt] if attempt < _FROM_RAMPS else random.normal(best, 0.6)
         options = {"maxfun": min(_EVALUATIONS_A_DESCENT, left), "ftol": 1e-7}
-        found = minimize(
-            qaoa.mean_and_gradient, start, jac=True, method="L-BFGS-B", options=options
-        )
+        found = minimize(loss, start, jac=True, method="L-BFGS-B", options=options)
         left -= found.nfev
         if found.fun < least:
             least, best = found.fun, found.x

@@ -17,7 +17,7 @@ from benchmarks.instances import Instance
 from benchmarks.machine import measured_on
 from benchmarks.page import table, write_section
 from benchmarks.process import CommandError
-from benchmarks.qaoa import Qaoa, scaled, tune
+from benchmarks.qaoa import Qaoa, scaled, tune_cost, tune_reward
 from benchmarks.qubo import qubo_of
 
 LAYERS = 3
@@ -30,7 +30,9 @@ INSTANCES = [
     instances.packing("knapsack, 5 items, up to 2 each", items=5, most=2, resources=1),
     instances.packing("0/1 knapsack, 8 items", items=8, most=1, resources=1),
 ]
+_COLUMNS = ["dqirc", "QUBO", "QUBO, same reward", "guess"]
 _TIE = 1e-7
+_SHARPNESS = 3  # as in the reward of `dqirc run`
 
 
 class MismatchError(Exception):
@@ -47,7 +49,12 @@ class Row(NamedTuple):
     qubits: tuple[int, int]  # dqirc's and the QUBO's
     dqirc: Chances
     qubo: Chances
+    rewarded: Chances  # the QUBO, tuned on dqirc's reward
     guess: Chances
+
+    @property
+    def columns(self) -> list[Chances]:
+        return [self.dqirc, self.qubo, self.rewarded, self.guess]
 
 
 def compare(instance: Instance) -> Row:
@@ -67,31 +74,34 @@ def compare(instance: Instance) -> Row:
     if ground != optima or not math.isclose(energies.min(), least, abs_tol=_TIE):
         raise MismatchError("the QUBO's ground states are not the optima")
     qaoa = Qaoa(scaled(energies))
-    chances = qaoa.chances(tune(qaoa, LAYERS))
-    qubo = Chances(*(chances @ [x in wanted for x in assignments] for wanted in (optima, costs)))
+    gaps = np.array([costs.get(x, np.inf) - least for x in assignments])
+    rewards = np.exp(-_SHARPNESS * gaps / (np.std(list(costs.values())) or 1))
+    tunings = tune_cost(qaoa.energies, LAYERS), tune_reward(qaoa.energies, rewards, LAYERS)
+    qubo, rewarded = (
+        Chances(chances @ (gaps < _TIE), chances @ np.isfinite(gaps))
+        for chances in map(qaoa.chances, tunings)
+    )
 
     ours = Chances(report["p_optimal"], report["p_feasible"])
-    return Row(instance, (report["qubits"], qaoa.qubits), ours, qubo, guess)
+    return Row(instance, (report["qubits"], qaoa.qubits), ours, qubo, rewarded, guess)
 
 
 def optimal_table(rows: Sequence[Row]) -> str:
     def cells(row: Row) -> list[object]:
+        chances = [column.optimal for column in row.columns]
         among_feasible = row.guess.optimal / row.guess.feasible
-        chances = row.dqirc.optimal, row.qubo.optimal, row.guess.optimal, among_feasible
-        return [row.instance.problem.name, *_marked(chances)]
+        return [row.instance.problem.name, *_marked([*chances, among_feasible])]
 
-    return table(
-        ["chance of an optimum", "dqirc", "QUBO", "guess", "feasible guess"], map(cells, rows)
-    )
+    return table(["chance of an optimum", *_COLUMNS, "feasible guess"], map(cells, rows))
 
 
 def feasible_table(rows: Sequence[Row]) -> str:
     def cells(row: Row) -> list[object]:
-        chances = row.dqirc.feasible, row.qubo.feasible, row.guess.feasible
+        chances = [column.feasible for column in row.columns]
         return [row.instance.problem.name, *_marked(chances), *row.qubits]
 
-    header = ["chance of a feasible sample", "dqirc", "QUBO", "guess"]
-    return table([*header, "dqirc's qubits", "QUBO's qubits"], map(cells, rows))
+    header = ["chance of a feasible sample", *_COLUMNS, "dqirc's qubits", "QUBO's qubits"]
+    return table(header, map(cells, rows))
 
 
 def _marked(chances: Sequence[float]) -> list[str]:

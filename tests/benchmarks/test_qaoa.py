@@ -6,7 +6,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit.library import DiagonalGate
 from qiskit.quantum_info import Statevector
 
-from benchmarks.qaoa import Qaoa, scaled, tune
+from benchmarks.qaoa import Qaoa, scaled, tune_cost, tune_reward
 
 ANGLES = np.array([0.3, -0.7, 0.9, 0.2, -1.4, 0.5])
 
@@ -27,13 +27,16 @@ def test_state_is_qiskits(qubits):
 
 @pytest.mark.parametrize("qubits", [2, 9])
 def test_gradient_is_the_slope_of_the_mean(qubits):
-    qaoa, step = random_qaoa(qubits), 1e-6
-    rises = [qaoa.mean(ANGLES + move) - qaoa.mean(ANGLES - move) for move in step * np.eye(6)]
+    scores, step = np.cos(np.arange(2**qubits)), 1e-6
+    qaoa = Qaoa(random_qaoa(qubits).energies, scores)
+    rises = [qaoa.chances(ANGLES + move) - qaoa.chances(ANGLES - move) for move in step * np.eye(6)]
     mean, gradient = qaoa.mean_and_gradient(ANGLES)
-    assert mean == pytest.approx(qaoa.mean(ANGLES))
-    assert gradient == pytest.approx(np.array(rises) / (2 * step), abs=1e-6)
+    assert mean == pytest.approx(qaoa.chances(ANGLES) @ scores)
+    assert gradient == pytest.approx(np.array(rises) @ scores / (2 * step), abs=1e-6)
 
 
 def test_tuning_solves_independent_bits_at_any_scale():
-    qaoa = Qaoa(scaled(1e4 * np.bitwise_count(np.arange(8) ^ 0b110).astype(float)))
-    assert qaoa.chances(tune(qaoa, layers=1))[0b110] > 0.999
+    energies = scaled(1e4 * np.bitwise_count(np.arange(8) ^ 0b110).astype(float))
+    assert Qaoa(energies).chances(tune_cost(energies, layers=1))[0b110] > 0.999
+    # A reward for the worst state shows that it is the reward that is followed.
+    assert Qaoa(energies).chances(tune_reward(energies, np.exp(energies), 1))[0b001] > 0.999
