@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import cache
 from itertools import product
 from math import prod
 
@@ -51,6 +52,19 @@ def _pieces(factor: Factor) -> Iterator[tuple[Transition, tuple[Factor, ...], co
     for new, old in np.argwhere(matrix).tolist():
         if new != old:
             yield ((factor.scope[0], new, old),), (), matrix[new, old].item()
+
+
+def put_together(found: Mapping[Transition, Operator], sizes: Mapping[int, int]) -> Operator:
+    """The inverse of `transitions`."""
+
+    @cache
+    def ketbra(size: int, new: int, old: int) -> Table:
+        return Table.of(np.outer(np.arange(size) == new, np.arange(size) == old))
+
+    return Operator.total(
+        coefficient * Operator.of(*(Factor((v,), ketbra(sizes[v], n, o)) for v, n, o in moves))
+        for moves, coefficient in found.items()
+    )
 
 
 def reverse(moves: Transition) -> Transition:

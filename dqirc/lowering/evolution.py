@@ -2,27 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, partial
 
-import numpy as np
-
 from dqirc import limits
-from dqirc.algebra.factors import Factor
 from dqirc.algebra.merging import merged
 from dqirc.algebra.operator import Monomial, Operator
-from dqirc.algebra.table import Table
 from dqirc.algebra.transitions import (
     Transition,
     by_parameters,
     commute,
     first_difference,
     moved_variables,
+    put_together,
     real_part,
     reverse,
     transitions,
 )
-from dqirc.circuits.angle import Angle
+from dqirc.algebra.twists import polar, untwisted
+from dqirc.circuits.angle import UNIT, Angle
 from dqirc.diagnostics import CompileError
 from dqirc.lowering.arithmetic import Computer, by_wide_part, needs_ancillas, with_computed
 from dqirc.lowering.target import Action, Target
@@ -79,6 +77,7 @@ class Evolver:
         self.target = target
         self._split = cache(self._diagonal_and_moving)
         self._sums = cache(self._lowered)
+        self._untwisted = cache(untwisted)
         self._backwards = cache(_backwards)
 
     def evolve(
@@ -100,9 +99,17 @@ class Evolver:
             return operator, Operator({})
         found = transitions(operator)
         diagonal = merged(real_part(found.pop((), Operator({}))), exact=self.target.options.exact)
-        return diagonal, _put_together(found, operator.sizes)
+        return diagonal, put_together(found, operator.sizes)
 
     def _moving(self, moving: Operator, angle: Angle, backwards: bool) -> list[Action]:
+        plain, twisted = self._untwisted(moving) if moving else (moving, [])
+        parts = [self._transfers(plain, angle, backwards)]
+        for phase, transfers in twisted:
+            turn = self._transfers(transfers, angle, backwards)
+            parts.append([*self._turn(phase, UNIT), *turn, *self._turn(phase, UNIT.scaled(-1))])
+        return [action for part in parts[:: -1 if backwards else 1] for action in part]
+
+    def _transfers(self, moving: Operator, angle: Angle, backwards: bool) -> list[Action]:
         parts = [moving] if moving else []
         if needs_ancillas(moving):
             parts = by_wide_part(moving)[:: -1 if backwards else 1]
@@ -137,17 +144,6 @@ def _backwards(terms: PauliTerms) -> PauliTerms:
     return PauliTerms(terms.strings[::-1], terms.rows[::-1], terms.coefficients[::-1, ::-1])
 
 
-def _put_together(found: Mapping[Transition, Operator], sizes: Mapping[int, int]) -> Operator:
-    @cache
-    def ketbra(size: int, new: int, old: int) -> Table:
-        return Table.of(np.outer(np.arange(size) == new, np.arange(size) == old))
-
-    return Operator.total(
-        coefficient * Operator.of(*(Factor((v,), ketbra(sizes[v], n, o)) for v, n, o in moves))
-        for moves, coefficient in found.items()
-    )
-
-
 def _all_commute(diagonal: Operator, moving: Operator) -> bool:
     """Whether one step is exact. The terms are the diagonal, and each transfer with its adjoint."""
     found = transitions(moving)
@@ -155,9 +151,9 @@ def _all_commute(diagonal: Operator, moving: Operator) -> bool:
         return False
     terms = []
     for moves, coefficient in found.items():
-        for part in by_parameters(coefficient).items() if moves > reverse(moves) else ():
-            for half in (real_part(part[1]), real_part(part[1] * -1j) * 1j):
-                forth = _put_together({moves: half}, moving.sizes)
+        for part in by_parameters(coefficient).values() if moves > reverse(moves) else ():
+            for half in [part] if polar(part) else (real_part(part), real_part(part * -1j) * 1j):
+                forth = put_together({moves: half}, moving.sizes)
                 terms += [forth + forth.adjoint()] * bool(half)
     for place, term in enumerate(terms):
         moved = moved_variables(term)

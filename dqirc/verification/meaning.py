@@ -18,6 +18,7 @@ from dqirc.verification.outcome import Unchecked
 # An amplitude for each tuple of levels.
 State = dict[tuple[int, ...], complex]
 MOST_DIMENSIONS = 512
+_WHOLE_ENTRIES = 4096
 
 
 def dense(
@@ -135,7 +136,7 @@ class Meaning:
                 statement.angle, self.values
             )
             self._unitaries[key] = expm(-1j * generator)
-            bound = _formula_error(generator, columns, statement.steps, statement.order)
+            bound = _formula_error(generator, columns, statement)
             self.slack += max(0.0, bound - self._bounds[statement])
             self._bounds[statement] = max(bound, self._bounds[statement])
         return self._unitaries[key]
@@ -152,19 +153,24 @@ def _permuted(levels: tuple[int, ...], statement: model.Permute, times: int) -> 
     )
 
 
-def _formula_error(generator: Array, states: Array, steps: int, order: int) -> float:
+def _formula_error(generator: Array, states: Array, statement: model.Evolve) -> float:
     """A bound for any order of the terms, which are the diagonal and each transfer.
 
     From Childs et al., arXiv:1912.08854, by the triangle inequality.
     """
     from scipy.sparse import csr_array
 
+    steps, order, operator = statement.steps, statement.order, statement.operator
+    # The language lets these turn the real and the imaginary part of a transfer one by one.
+    in_halves = operator.entries > _WHOLE_ENTRIES or any(
+        isinstance(part, tree.Parameter) for part in tree.walk(operator)
+    )
     entries: dict[object, list[tuple[complex, int, int]]] = defaultdict(list)
     for row, column in np.argwhere(np.abs(generator) > 1e-15).tolist():
         changed = np.flatnonzero(states[row] != states[column]).tolist()
         ends = frozenset(tuple(states[end, changed].tolist()) for end in (row, column))
         entry = complex(generator[row, column])
-        for kind, part in enumerate((entry.real, 1j * entry.imag)):
+        for kind, part in enumerate((entry.real, 1j * entry.imag) if in_halves else [entry]):
             entries[tuple(changed), ends, kind] += [(part, row, column)] * bool(part)
     parts = (tuple(zip(*found, strict=True)) for found in entries.values() if found)
     terms = [csr_array((data, (r, c)), shape=generator.shape) for data, r, c in parts]

@@ -10,7 +10,7 @@ from scipy.linalg import expm
 
 from support import ENCODINGS, SAMPLES
 from support.circuits import assert_same_up_to_phase, compiled, leakage
-from support.command import dqirc, error
+from support.command import dqirc, error, stats
 from support.hamiltonians import exported
 from support.programs import encodings
 
@@ -36,6 +36,18 @@ COMMUTING = {
     "T(x, 0, 2)": both_ways(on_x(0, 2)),
     "T(y, 4, 0) * (x + 1) + P(y, 2) * x": both_ways(on_y(4, 0)) @ (X + np.eye(15)) + on_y(2, 2) @ X,
     "1j * ketbra(y, -1, 7) - 1j * ketbra(y, 7, -1)": both_ways(1j * on_y(-1, 7)),
+    "(0.6 - 0.8j) * ketbra(y, 4, 7) + (0.6 + 0.8j) * ketbra(y, 7, 4)": both_ways(
+        (0.6 - 0.8j) * on_y(4, 7)
+    ),
+    "x * ((1 + 2j) * ketbra(y, 2, 0) + (1 - 2j) * ketbra(y, 0, 2)) + T(y, 4, 7)": both_ways(
+        (1 + 2j) * X @ on_y(2, 0) + on_y(4, 7)
+    ),
+    "(x - 1 + 2j) * ketbra(y, 0, 4) + (x - 1 - 2j) * ketbra(y, 4, 0)": both_ways(
+        (X + (2j - 1) * np.eye(15)) @ on_y(0, 4)
+    ),
+    "(1+1j) * ketbra(x, 2, 0) * ketbra(y, 4, 7) + (1-1j) * ketbra(x, 0, 2) * ketbra(y, 7, 4)": (
+        both_ways((1 + 1j) * on_x(2, 0) @ on_y(4, 7))
+    ),
     "T(x, 0, 1) * T(y, 2, 0) + T(y, 4, 7)": (
         both_ways(on_x(0, 1)) @ both_ways(on_y(2, 0)) + both_ways(on_y(4, 7))
     ),
@@ -117,6 +129,34 @@ def test_any_hermitian_operator_evolves(operator):
         f"{header}op A = {text}\ncircuit {{ evolve A + adjoint(A) by {angle} order 2 }}"
     )
     assert_same_up_to_phase(circuit.matrix(), expm(-1j * angle * both_ways(matrix)), 3e-5)
+
+
+@given(st.data(), st.sampled_from([(), ("--exact",)]), st.booleans())
+@settings(max_examples=25)
+def test_one_transfer_is_exact_whatever_its_coefficient(data, flags, controlled):
+    numbers = st.sampled_from([0, 1, -2j, 0.6 - 0.8j, -1 + 3j])
+    a, b = data.draw(numbers), data.draw(numbers)
+    new, old = data.draw(st.permutations(Y_VALUES))[:2]
+    header = "".join(
+        f"var {name}: {values} as {data.draw(encodings(len(values)))}\n"
+        for name, values in (("x", [0, 1, 2]), ("y", Y_VALUES))
+    )
+    header += f"op A = ({a} + {b} * x) * ketbra(y, {new}, {old})\n"
+    step = "evolve A + adjoint(A) by 0.9"
+    step = f"if x != 1 {{ {step} }}" if controlled else step
+    generator = both_ways((a * np.eye(15) + b * X) @ on_y(new, old))
+    generator = generator @ (np.eye(15) - controlled * on_x(1, 1))
+    circuit = compiled(f"{header}circuit {{ {step} }}", *flags)
+    assert_same_up_to_phase(circuit.matrix(), expm(-0.9j * generator))
+
+
+def test_a_ring_with_a_phase_on_each_link_is_no_deeper_when_longer():
+    def depth(sites):
+        hop = f"(0.6 + 0.8j) * ketbra(n[i], 1, 0) * ketbra(n[(i + 1) % {sites}], 0, 1)"
+        source = f"var n[{sites}]: 0..1\nop A = sum({hop} for i in range({sites}))\n"
+        return stats(source + "circuit { evolve A + adjoint(A) by 1 }")["depth"]
+
+    assert depth(24) == depth(6)
 
 
 def test_transfers_act_on_their_bitmask_subsets_only():

@@ -107,6 +107,16 @@ def test_a_cost_layer_on_a_thousand_qubits(verify):
         )
 
 
+def test_a_complex_transfer_is_held_to_be_exact(verify):
+    header = "var x: 0..2\nop A = ketbra(x, 0, 1)\nop B = adjoint(A)\n"
+    source = header + "circuit { evolve (0.6 + 0.8j) * A + (0.6 - 0.8j) * B by 1 }"
+    in_halves = header + "circuit { evolve 0.6 * (A + B) by 1; evolve 0.8j * (A - B) by 1 }"
+    assert verify(source, output(source))[1]["checks"][0]["detail"].startswith("exact")
+    lines = output(in_halves).splitlines(keepends=True)
+    joined = "".join(line for line in lines if not line.startswith("// statement 1"))
+    assert "away from what the source says" in verify(source, joined)[0].err
+
+
 def test_another_source_is_noticed(verify):
     qasm = output(COLOURING)
     assert (
