@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypedDict, Unpack, get_args
 from dqirc import driver
 from dqirc.algorithms.circuits import Algorithm, Schedule
 from dqirc.answers.decoding import BitOrder, Decoder, Sample
-from dqirc.diagnostics import Source, UsageError
+from dqirc.diagnostics import Source, UsageError, did_you_mean
 from dqirc.dialects.modules import print_module, stage_of
 from dqirc.dialects.programs import read_problem
 from dqirc.effort import Effort, Objective
@@ -65,6 +65,13 @@ def compile(
     `constants` may be numbers, strings, lists, dicts, numpy arrays or networkx graphs. Each other
     keyword is the command-line flag of that name; `effort` is -O.
     """
+    known = _Flags.__annotations__
+    for name in sorted(flags.keys() - known):
+        mend = did_you_mean(name, known, f"use {', '.join(known)}")
+        raise UsageError(f"there is no option `{name}`", mend)
+    for name, named in (("constants", constants), ("bind", flags.get("bind"))):
+        if not isinstance(named, Mapping | None):
+            raise UsageError(f"`{name}` is not a dict", "give each value under its name")
     if isinstance(program, str) and ("\n" in program or not program.lower().endswith(_SUFFIXES)):
         source, folder = from_text(program, "<string>"), Path()
     else:

@@ -35,7 +35,7 @@ class Outcomes(NamedTuple):
 
 
 class SubspaceBackend:
-    description = "the feasible subspace"
+    description = "the states that its mixers can reach"
 
     def __init__(self, circuit: SubspaceCircuit, problem: Problem) -> None:
         self.circuit = circuit

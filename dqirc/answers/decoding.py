@@ -58,6 +58,8 @@ class Decoder:
     def decode(self, counts: Mapping[str, Any], order: BitOrder, repair: bool) -> list[Sample]:
         if order not in ("qiskit", "braket"):
             raise CompileError(f"there is no bit order `{order}`", "use qiskit or braket")
+        if not isinstance(counts, Mapping):
+            raise CompileError("the counts are not a dict", 'give them like {"0110": 12}')
         outcomes = []
         for key, count in counts.items():
             if not isinstance(count, Real) or count < 0 or not count < 1e300:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields
 from math import isfinite
 from pathlib import Path
@@ -12,10 +13,12 @@ from typing import NoReturn, get_args
 
 from dqirc import limits
 from dqirc.algorithms.circuits import Algorithm, Schedule
-from dqirc.diagnostics import Source, printable
+from dqirc.diagnostics import CompileError, Source, printable
 from dqirc.effort import Effort, Objective
 from dqirc.files import decode, read_source
-from dqirc.frontend.program import Unparsed
+from dqirc.frontend.context import Context
+from dqirc.frontend.program import Unparsed, typed_constant
+from dqirc.frontend.values import as_float
 from dqirc.lowering.options import Exchange
 from dqirc.mixers.permutations import PermutationMixer
 from dqirc.mixers.plan import VariableMixer
@@ -62,7 +65,17 @@ def assignment(text: str) -> tuple[str, str]:
 
 def _binding(text: str) -> tuple[str, float]:
     name, value = assignment(text)
-    return name.replace("[", "_").replace("]", ""), real(value)
+    return name.replace("[", "_").replace("]", ""), _angle(value)
+
+
+def _angle(text: str) -> float:
+    """A number, or a constant expression such as `pi / 4`."""
+    with suppress(ArgumentTypeError):
+        return real(text)
+    with suppress(CompileError):
+        if isinstance(value := typed_constant("angle", text, Context(Path()), {}), int | float):
+            return as_float(value)
+    raise ArgumentTypeError(f"`{text}` is not a finite number")
 
 
 def add_program_flags(parser: ArgumentParser) -> None:

@@ -12,7 +12,7 @@ from importlib import import_module
 from io import TextIOWrapper
 from keyword import iskeyword
 
-from dqirc.diagnostics import CompileError, CompileWarning, UsageError
+from dqirc.diagnostics import CompileError, CompileWarning, UsageError, did_you_mean
 
 INTERRUPTED, PIPE_CLOSED = 130, 141
 COMMANDS = {
@@ -74,6 +74,14 @@ class _WarningPrinter:
             print(message, file=sys.stderr)
 
 
+def _refuse_unknown_command(arguments: list[str]) -> None:
+    """A compile takes one file, so a bare word before another was meant as a command."""
+    word, after, *_ = [*arguments, "-", "-"]
+    if word.isalpha() and not after.startswith("-") and not os.path.exists(word):
+        otherwise = f"to compile, write `dqirc PROGRAM`; the commands are {', '.join(COMMANDS)}"
+        raise UsageError(f"there is no command `{word}`", did_you_mean(word, COMMANDS, otherwise))
+
+
 def _dispatch(arguments: list[str]) -> int:
     from dqirc import __version__
     from dqirc.cli.arguments import Parser
@@ -84,6 +92,7 @@ def _dispatch(arguments: list[str]) -> int:
         parser = Parser(prog=f"dqirc {name}", description=f"{COMMANDS[name].capitalize()}.")
     else:
         name = "compile"
+        _refuse_unknown_command(arguments)
         listed = "".join(f"\n  dqirc {word:<9}{summary}" for word, summary in COMMANDS.items())
         parser = Parser(
             prog="dqirc",

@@ -48,7 +48,8 @@ def _report(found: dict[str, Any]) -> Report:
     facts = {
         "mixer": f"{found['mixer']}, for {found['values']} values in {found['encoding']}",
         "codewords": " ".join(found["codewords"][:16]) + " ..." * (found["values"] > 16),
-        "cost": f"{found['cx']} CX, depth {found['depth']}, {found['qubits']} qubits",
+        "cost": f"{found['cx']} CX, depth {found['depth']}, {found['qubits']} qubit"
+        + "s" * (found["qubits"] != 1),
         "leakage": "too large to measure" if leakage is None else f"{leakage:.3g} at angle pi/4",
     }
     rows = [

@@ -33,11 +33,11 @@ def run(arguments: Namespace) -> int:
     with progress_bars():
         sampling = arguments.backend, arguments.shots, arguments.seed
         found = run_program(source, folder, options_from(arguments), *sampling)
-    show(arguments, found, _report(found, arguments.top))
+    show(arguments, found, _report(found, arguments))
     return 0
 
 
-def _report(found: dict[str, Any], top: int) -> Report:
+def _report(found: dict[str, Any], arguments: Namespace) -> Report:
     best = found["best"]
     facts = {
         "best" if best["feasible"] else "best, but not feasible": assignment_text(
@@ -48,18 +48,25 @@ def _report(found: dict[str, Any], top: int) -> Report:
         facts["objective"] = best["objective"]
     if "optimum" in found:
         facts["optimum"] = found["optimum"]
-    facts["simulated"] = f"{found['simulated']}; the circuit has {found['qubits']} qubits"
-    chances = [
-        [f"{label} sample", _percent(found[key]), _percent(found.get("random", {}).get(key))]
+    facts |= {"qubits": found["qubits"], "simulated": found["simulated"]}
+    tables = [_chances(found), samples_table(found["samples"], arguments.top)]
+    flags = [f"--bind {quote(f'{n}={v:.8g}')}" for n, v in found["parameters"].items()]
+    # These decide which parameters there are.
+    shape = [f"--{n} {v}" for n in ("algorithm", "layers") if (v := getattr(arguments, n))]
+    return Report(facts, tables, ("Angles", " ".join(shape + flags)) if flags else None)
+
+
+def _chances(found: dict[str, Any]) -> Table:
+    guesses = {"random guess": found.get("random", {})}
+    feasible = guesses["random guess"].get("p_feasible", 0)
+    if 0 < feasible < 1:
+        guesses["feasible guess"] = {key: p / feasible for key, p in found["random"].items()}
+    rows = [
+        [f"{label} sample", *(_percent(column.get(key)) for column in (found, *guesses.values()))]
         for key, label in (("p_feasible", "a feasible"), ("p_optimal", "an optimal"))
         if key in found
     ]
-    tables = [
-        Table("Chances", ["", "this circuit", "random guess"], chances),
-        samples_table(found["samples"], top),
-    ]
-    flags = " ".join(f"--bind {quote(f'{n}={v:.8g}')}" for n, v in found["parameters"].items())
-    return Report(facts, tables, ("Angles", flags) if flags else None)
+    return Table("Chances", ["", "this circuit", *guesses], rows)
 
 
 def _percent(chance: float | None) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from math import isfinite
+from typing import SupportsFloat
 
 from dqirc.diagnostics import CompileError, did_you_mean
 from dqirc.dialects import dqir
@@ -20,9 +21,11 @@ def bind(module: Module, values: Mapping[str, float]) -> None:
         if name not in parameters:
             known = f"it has {', '.join(list(parameters)[:12]) or 'none'}"
             mend = did_you_mean(name, parameters, known)
+            if f"{name.rpartition('_')[0]}_0" in parameters:
+                mend = f"{known}; each layer of --layers has its own"
             raise CompileError(f"the circuit has no parameter `{name}`", mend)
-        if not isfinite(value):
-            raise CompileError(f"`{name}` cannot be {value}", "give a finite angle in radians")
+        if not (isinstance(value, SupportsFloat) and isfinite(value)):
+            raise CompileError(f"`{name}` cannot be {value!r}", "give a finite angle in radians")
         constant = Operation(dqir.CONSTANT, attributes={"value": float(value)})
         parameters[name].result.replace_with(constant.result)
         record = Operation(dqir.BOUND, attributes={"name": name, "value": float(value)})

@@ -17,12 +17,14 @@ from dqirc.diagnostics import CompileError
 from dqirc.frontend.context import Context
 from dqirc.frontend.values import (
     NUMBERS,
+    Selection,
     Value,
     as_expr,
     as_function,
     as_integer,
     describe,
     finite,
+    items_of,
     shown,
 )
 
@@ -50,6 +52,10 @@ def total(context: Context, terms: Sequence[Value], signs: Sequence[int]) -> Val
         if all(isinstance(term, kind) for term in terms):
             context.spend(sum(map(len, terms)))
             return "".join(terms) if kind is str else [item for term in terms for item in term]
+    if any(isinstance(term, Selection) for term in terms) and _can_join(terms, signs):
+        items = [item for term in terms for item in items_of(term)]
+        context.spend(len(items))
+        return Selection(items)
     if all(isinstance(term, NUMBERS) for term in terms):
         result: complex = 0
         for term, sign in zip(terms, signs, strict=True):
@@ -58,6 +64,11 @@ def total(context: Context, terms: Sequence[Value], signs: Sequence[int]) -> Val
             result = result + term if sign > 0 else result - term
         return checked(result)
     return tree.add(map(as_expr, terms), signs)
+
+
+def _can_join(terms: Sequence[Value], signs: Sequence[int]) -> bool:
+    lists = (not t.is_set if isinstance(t, Selection) else type(t) is list for t in terms)
+    return len(terms) > 1 and min(signs) > 0 and all(lists)
 
 
 def binary(context: Context, symbol: str, left: Value, right: Value) -> Value:

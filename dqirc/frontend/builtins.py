@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial, reduce
 from importlib import import_module
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -19,12 +19,15 @@ from dqirc.frontend import logic
 from dqirc.frontend.arithmetic import binary, checked, function, refuse, total
 from dqirc.frontend.context import Context
 from dqirc.frontend.indexing import for_each_option
+from dqirc.frontend.selections import flattened, members, together_and_equal
 from dqirc.frontend.values import (
+    COLLECTIONS,
     NUMBERS,
     SEQUENCES,
     Choice,
-    Filtered,
     Function,
+    Item,
+    Selection,
     Value,
     as_expr,
     as_float,
@@ -33,6 +36,7 @@ from dqirc.frontend.values import (
     as_sequence,
     finite,
     length,
+    varies,
 )
 
 
@@ -50,36 +54,31 @@ def items(context: Context, arguments: Sequence[Value]) -> list[Value]:
     return list(entries)
 
 
-def flattened(context: Context, values: Sequence[Value]) -> Iterator[Value]:
-    for value in values:
-        if isinstance(value, SEQUENCES) and not isinstance(value, Filtered):
-            context.spend(length(value))
-            yield from flattened(context, value)
-        else:
-            yield value
-
-
 def _aggregate(
     combine: Callable[[Context, list[Value]], Value], neutral: int
 ) -> Callable[..., Value]:
-    """A function of a list, in which an item that is filtered out counts as `neutral`."""
+    """A function of a list, in which an item that is not there counts as `neutral`."""
 
     def call(context: Context, *arguments: Value) -> Value:
         if len(arguments) == 1 and isinstance(arguments[0], Choice):
             return for_each_option(context, arguments[0], partial(call, context))
-        entries = [
-            logic.select(entry.condition, entry.value, neutral)
-            if isinstance(entry, Filtered)
-            else entry
-            for entry in items(context, arguments)
-        ]
-        return combine(context, entries)
+        if len(arguments) == 1 and isinstance(arguments[0], Selection):
+            present = members(context, arguments[0])
+            return combine(context, [logic.where(c, value, neutral) for value, c in present])
+        return combine(context, items(context, arguments))
 
     return call
 
 
+def _truths(entries: list[Value]) -> list[logic.Truth]:
+    for entry in entries:
+        if isinstance(entry, SEQUENCES) and varies(entry):
+            raise logic.not_a_condition(entry)
+    return list(map(logic.truth, entries))
+
+
 def _sum(context: Context, entries: list[Value]) -> Value:
-    if any(isinstance(entry, (*SEQUENCES, str)) for entry in entries):
+    if any(isinstance(entry, (*COLLECTIONS, str)) for entry in entries):
         entries = list(map(as_expr, entries))
     return total(context, entries, [1] * len(entries)) if entries else 0
 
@@ -93,11 +92,14 @@ def _product(context: Context, entries: list[Value]) -> Value:
     return tree.Product(exprs)
 
 
-_count_true = _aggregate(lambda context, entries: _sum(context, [*map(logic.truth, entries)]), 0)
+_count_true = _aggregate(lambda context, entries: _sum(context, _truths(entries)), 0)
 
 
 def _count(context: Context, entries: Value, *wanted: Value) -> Value:
-    if wanted:
+    if wanted and isinstance(entries, Selection):
+        sought = Item(wanted[0])
+        entries = [together_and_equal(context, item, sought) for item in members(context, entries)]
+    elif wanted:
         entries = [logic.equal(context, entry, wanted[0]) for entry in items(context, [entries])]
     return _count_true(context, entries)
 
@@ -105,21 +107,22 @@ def _count(context: Context, entries: Value, *wanted: Value) -> Value:
 def _len(context: Context, value: Value) -> Value:
     if isinstance(value, Choice):
         return for_each_option(context, value, partial(_len, context))
-    entries = as_sequence(value)
-
-    def filtered() -> list[Value]:
-        return [entry.condition for entry in entries if isinstance(entry, Filtered)]
-
-    conditions = context.derived(entries, "filtered", filtered) if type(value) is list else []
-    return _sum(context, [length(entries) - len(conditions), *conditions])
+    if isinstance(value, Selection):
+        return _sum(context, [0, *(item.condition for item in members(context, value))])
+    return length(as_sequence(value))
 
 
 def _extreme(name: str, pick: Callable[[list[Value]], Value]) -> Callable[..., Value]:
     def call(context: Context, *arguments: Value) -> Value:
         if len(arguments) == 1 and isinstance(arguments[0], Choice):
             return for_each_option(context, arguments[0], partial(call, context))
-        entries = items(context, arguments)
-        if not entries or any(isinstance(entry, Filtered) for entry in entries):
+        if len(arguments) == 1 and isinstance(arguments[0], Selection):
+            # An item that is always there can stand in for any that is not.
+            always = [value for value, condition in arguments[0].items if condition is True]
+            entries = [logic.where(c, v, always[0]) for v, c in arguments[0].items if always]
+        else:
+            entries = items(context, arguments)
+        if not entries:
             raise CompileError(
                 f"`{name}` may have no items here", "write `a if condition else fallback` inside"
             )
@@ -134,7 +137,7 @@ def collisions(context: Context, arguments: Sequence[Value]) -> Value:
     """How many pairs of the items are equal."""
     entries = list(flattened(context, arguments))
     context.spend(len(entries) ** 2 // 2)
-    return _sum(context, [logic.equal(context, a, b) for a, b in combinations(entries, 2)])
+    return _sum(context, [together_and_equal(context, a, b) for a, b in combinations(entries, 2)])
 
 
 def _alldiff(context: Context, *arguments: Value) -> Value:
@@ -143,7 +146,16 @@ def _alldiff(context: Context, *arguments: Value) -> Value:
 
 def _allequal(context: Context, *arguments: Value) -> Value:
     entries = list(flattened(context, arguments))
-    return logic.all_of(logic.equal(context, entries[0], other) for other in entries[1:])
+    always = [item for item in entries if item.condition is True]
+    context.spend(0 if always else len(entries) ** 2)
+    pairs = product(always[:1], entries) if always else combinations(entries, 2)
+    return logic.all_of(
+        logic.where(
+            logic.all_of([a.condition, b.condition]), logic.equal(context, a.value, b.value), True
+        )
+        for a, b in pairs
+        if a is not b
+    )
 
 
 def _numeric(name: str, constant: Callable[[float], complex]) -> Callable[[Context, Value], Value]:
@@ -227,8 +239,8 @@ def _reader(name: str) -> Callable[..., Value]:
 FUNCTIONS: dict[str, tuple[Callable[..., Value], int, int | None]] = {
     "sum": (_aggregate(_sum, 0), 1, 1),
     "prod": (_aggregate(_product, 1), 1, 1),
-    "any": (_aggregate(lambda _, entries: logic.any_of(entries), 0), 1, None),
-    "all": (_aggregate(lambda _, entries: logic.all_of(entries), 1), 1, None),
+    "any": (_aggregate(lambda _, entries: logic.any_of(_truths(entries)), 0), 1, None),
+    "all": (_aggregate(lambda _, entries: logic.all_of(_truths(entries)), 1), 1, None),
     "count": (_count, 1, 2),
     "len": (_len, 1, 1),
     "min": (_extreme("min", min), 1, None),

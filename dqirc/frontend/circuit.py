@@ -9,8 +9,8 @@ from dqirc.algebra.expression import Constant, Expr, mentions_cost
 from dqirc.diagnostics import CompileError, did_you_mean, located
 from dqirc.frontend import logic
 from dqirc.frontend.arithmetic import function
-from dqirc.frontend.builtins import flattened
 from dqirc.frontend.evaluator import Evaluator, Locals, shallow
+from dqirc.frontend.selections import flattened
 from dqirc.frontend.values import (
     NUMBERS,
     SEQUENCES,
@@ -43,7 +43,11 @@ class CircuitReader:
             yield from self.step(step, local)
 
     def _loop(self, node: Node, local: Locals) -> Iterator[Statement]:
-        for inner, _ in self.evaluator.bindings([node], local):
+        for inner, condition in self.evaluator.bindings([node], local):
+            if condition is not True:
+                raise CompileError(
+                    "the passes of this loop depend on variables", "use an `if` inside the loop"
+                )
             self.count += 1
             limits.STATEMENTS.check(self.count * len(node.node(4).children), "this loop")
             yield from self._block(node.node(4), inner)
@@ -143,7 +147,10 @@ class CircuitReader:
     def _pairs(self, targets: Value, value: Value, depth: int) -> Iterator[tuple[Value, Value]]:
         """Each variable with its own entry of `value`, or with all of it if `depth` lists deep."""
         if not isinstance(targets, SEQUENCES) or _nesting(value) <= depth:
-            yield from ((target, value) for target in flattened(self.context, [targets]))
+            for target, condition in flattened(self.context, targets):
+                if condition is not True:
+                    raise CompileError("what is prepared depends on variables", "remove the `if`")
+                yield target, value
         elif length(targets) != length(value):
             raise CompileError(
                 f"there are {length(value)} entries for {length(targets)} variables",

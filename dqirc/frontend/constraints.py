@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from dqirc import limits
 from dqirc.algebra.expression import Expr, add
-from dqirc.diagnostics import CompileError, did_you_mean, located
+from dqirc.diagnostics import CompileError, did_you_mean, located, warn
 from dqirc.frontend import logic
-from dqirc.frontend.builtins import collisions, flattened
+from dqirc.frontend.builtins import collisions
 from dqirc.frontend.evaluator import Evaluator, Locals, shallow
+from dqirc.frontend.selections import flattened
 from dqirc.frontend.values import (
+    COLLECTIONS,
     NUMBERS,
     Value,
     as_float,
@@ -23,6 +26,7 @@ from dqirc.grammars import Node
 from dqirc.model.problem import Constraint, Method, Relation
 
 _METHODS: dict[str, Method] = {"mixer": "mixer", "penalty": "penalty", "slack": "slack"}
+_LISTS = ("list", "tuple", "set")
 _RELATIONS: dict[str, tuple[Relation, int]] = {
     "==": ("eq", 1),
     "<=": ("le", 1),
@@ -48,14 +52,31 @@ def read_constraints(evaluator: Evaluator, statement: Node) -> list[Constraint]:
             template = replace(template, method=_method(evaluator, method, weight))
         with located(location):
             if isinstance(condition, Expr):
-                holds = evaluator.converted(body, local, logic.truth)
+                holds = evaluator.converted(body, local, partial(_holds, evaluator))
                 found.append(_predicate(template, logic.select(condition, holds, 1)))
             else:
                 found += _parts(evaluator, body, local, template)
+    if all(map(_is_plainly_true, found)):
+        reason = "it is true whatever the variables are" if found else "its loop has no passes"
+        warn(f"this constraint has no effect: {reason}", "correct or remove it", location)
     name = str(statement.children[1] or f"line {location.line}")
     if len(found) == 1 and not clauses:
         return [replace(found[0], name=name)]
     return [replace(constraint, name=f"{name}[{i}]") for i, constraint in enumerate(found)]
+
+
+def _is_plainly_true(constraint: Constraint) -> bool:
+    """Limits that merely cannot be reached are common in real data, and do not count."""
+    function = constraint.function
+    return constraint.relation == "holds" and function is not None and function.bounds[0] > 0
+
+
+def _holds(evaluator: Evaluator, value: Value) -> logic.Truth:
+    """A list of conditions stands for all of them."""
+    if not isinstance(value, COLLECTIONS):
+        return logic.truth(value)
+    items = flattened(evaluator.context, value)
+    return logic.all_of(logic.where(there, logic.truth(entry), True) for entry, there in items)
 
 
 def _single(evaluator: Evaluator, options: list[Node], kind: str) -> Node | None:
@@ -106,13 +127,17 @@ def _conjuncts(
     evaluator: Evaluator, node: Node, local: Locals, template: Constraint
 ) -> list[Constraint]:
     # Evaluating the whole first reports errors as Python's short-circuits would have them.
-    whole = _predicate(template, evaluator.evaluate(node, local))
+    whole = _predicate(template, _holds(evaluator, evaluator.evaluate(node, local)))
     inner = node.nodes()
     pieces: Iterator[tuple[Node, Locals, Value]]
-    if node.kind == "conjunction":
+    if _calls(evaluator, node, local, "all") and len(inner) == 2:
+        node, inner = inner[1], inner[1].nodes()
+    if node.kind in ("paren", *_LISTS) and inner and inner[0].kind == "generator":
+        node, inner = inner[0], inner[0].nodes()
+    if node.kind in ("conjunction", *_LISTS) and inner:
         pieces = ((part, local, True) for part in inner)
-    elif _calls(evaluator, node, local, "all") and inner[1].kind == "generator":
-        body, *clauses = inner[1].nodes()
+    elif node.kind == "generator":
+        body, *clauses = inner
         pieces = ((body, *binding) for binding in evaluator.bindings(clauses, local))
     else:
         return [whole]
@@ -146,8 +171,9 @@ def _comparison(
 
 def _alldiff(evaluator: Evaluator, arguments: list[Value], template: Constraint) -> Constraint:
     entries = list(flattened(evaluator.context, arguments))
-    variables = tuple({v: None for v in map(variable_of, entries) if v is not None})
+    always = (variable_of(value) for value, condition in entries if condition is True)
+    variables = tuple({v: None for v in always if v is not None})
     if len(variables) == len(entries) > 1:
         return replace(template, relation="alldiff", variables=variables)
-    clashes = as_function(collisions(evaluator.context, entries))
+    clashes = as_function(collisions(evaluator.context, arguments))
     return replace(template, relation="le", function=clashes)

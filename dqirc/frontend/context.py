@@ -13,7 +13,7 @@ from dqirc import limits
 from dqirc.algebra.expression import PAIR_TABLE, SMALL_TABLE, Expr, Product, Sum, Tabulated
 from dqirc.algebra.table import grid
 from dqirc.arrays import Array
-from dqirc.diagnostics import CompileError
+from dqirc.diagnostics import CompileError, Location
 from dqirc.frontend.values import Value, shown, variable_of
 from dqirc.model.problem import Variable
 
@@ -28,6 +28,7 @@ class Context:
         self.variables: list[Variable] = []
         self.files: list[Path] = []
         self.guards: list[Expr] = []
+        self.statement: Location | None = None
         self.work = 0
         self.levels = 0
         self._derived: dict[tuple[int, Hashable], tuple[Value, Any]] = {}

@@ -17,11 +17,13 @@ from dqirc.frontend.arithmetic import binary, checked, total
 from dqirc.frontend.builtins import builtins
 from dqirc.frontend.context import Context
 from dqirc.frontend.indexing import hashable, index
+from dqirc.frontend.selections import members, set_of
 from dqirc.frontend.values import (
     Choice,
-    Filtered,
     Function,
+    Item,
     Record,
+    Selection,
     SetValue,
     Value,
     as_integer,
@@ -32,6 +34,14 @@ from dqirc.frontend.values import (
 from dqirc.grammars import Node, offset_of
 
 Locals = dict[str, Value]
+_DECLARE = "declare it above, with `var`, `const` or `param`; a string needs quotes"
+# Names that other modelling languages have.
+_ELSEWHERE = {
+    **dict.fromkeys(("bool", "boolean", "binary", "bit"), "a yes-or-no variable is `var x: 0..1`"),
+    **dict.fromkeys(("integer", "real", "float"), "a domain lists its values: `var x: 0..9`"),
+    **dict.fromkeys(("sin", "cos", "tan"), "it is not built in; index a list of its values"),
+    "set": "write `{v for v in items}`",
+}
 
 
 class AlreadyReported(Exception):
@@ -90,27 +100,36 @@ class Evaluator:
             yield local, True
             return
         clause, rest = clauses[0], clauses[1:]
-        if clause.kind != "filter":
-            entries = self.converted(clause.node(3), local, self._loop_entries)
-            inner = dict(local)
-            for entry in self.context.paced(entries):
-                self._bind(clause.children[1], entry, inner)
-                if rest:
-                    yield from self.bindings(rest, inner)
-                else:
-                    yield inner, True
+        if clause.kind == "filter":
+            yield from self._where(self.converted(clause.node(1), local, logic.truth), rest, local)
             return
-        condition = self.converted(clause.node(1), local, logic.truth)
+        entries = self.converted(clause.node(3), local, self._loop_entries)
+        inner = dict(local)
+        if isinstance(entries, Selection):
+            for entry, condition in members(self.context, entries):
+                self._bind(clause.children[1], entry, inner)
+                yield from self._where(condition, rest, inner)
+            return
+        for entry in self.context.paced(entries):
+            self._bind(clause.children[1], entry, inner)
+            if rest:
+                yield from self.bindings(rest, inner)
+            else:
+                yield inner, True
+
+    def _where(
+        self, condition: logic.Truth, clauses: Sequence[Node], local: Locals
+    ) -> Iterator[tuple[Locals, Value]]:
         if isinstance(condition, Expr):
             with self.context.guarded(condition):
-                for inner, further in self.bindings(rest, local):
+                for inner, further in self.bindings(clauses, local):
                     yield inner, logic.all_of([condition, further])
         elif condition:
-            yield from self.bindings(rest, local)
+            yield from self.bindings(clauses, local)
 
-    def _loop_entries(self, value: Value) -> Sequence[Value]:
-        entries = as_sequence(value)
-        self.context.spend(length(entries))
+    def _loop_entries(self, value: Value) -> Sequence[Value] | Selection:
+        entries = value if isinstance(value, Selection) else as_sequence(value)
+        self.context.spend(length(entries.items if isinstance(entries, Selection) else entries))
         return entries
 
     def _bind(self, target: Node | Token | None, value: Value, local: Locals) -> None:
@@ -130,19 +149,15 @@ class Evaluator:
         for part, entry in zip(target.children, value, strict=True):
             self._bind(part, entry, local)
 
-    def entries(self, nodes: Sequence[Node], local: Locals) -> list[Value]:
-        """The items between brackets, which may be one comprehension."""
-        if len(nodes) == 1 and nodes[0].kind == "generator":
-            return list(self.evaluate(nodes[0], local))
-        return [self.evaluate(node, local) for node in nodes]
-
-    def _on_generator(self, node: Node, local: Locals) -> list[Value]:
+    def _on_generator(self, node: Node, local: Locals) -> list[Value] | Selection:
         body, *clauses = node.nodes()
-        found = []
+        values, conditions = [], []
         for inner, condition in self.bindings(clauses, local):
-            value = self.evaluate(body, inner)
-            found.append(value if condition is True else Filtered(value, condition))
-        return found
+            values.append(self.evaluate(body, inner))
+            conditions.append(condition)
+        if all(condition is True for condition in conditions):
+            return values
+        return Selection(list(map(Item, values, conditions)))
 
     def _on_name(self, node: Node, local: Locals) -> Value:
         name = str(node.children[0])
@@ -155,7 +170,7 @@ class Evaluator:
         if name in self.builtins:
             return self.builtins[name]
         known = [*self.builtins, *self.globals, *local]
-        mend = did_you_mean(name, known, "declare it above, with `var`, `const` or `param`")
+        mend = _ELSEWHERE.get(name.lower()) or did_you_mean(name, known, _DECLARE)
         raise CompileError(f"`{name}` is not defined", mend)
 
     def _on_number(self, node: Node, local: Locals) -> complex:
@@ -167,16 +182,17 @@ class Evaluator:
     def _on_paren(self, node: Node, local: Locals) -> Value:
         return self.evaluate(node.node(1), local)
 
-    def _on_list(self, node: Node, local: Locals) -> list[Value]:
-        return self.entries(node.nodes(), local)
+    def _on_list(self, node: Node, local: Locals) -> list[Value] | Selection:
+        nodes = node.nodes()
+        if len(nodes) == 1 and nodes[0].kind == "generator":
+            return self._on_generator(nodes[0], local)
+        return [self.evaluate(entry, local) for entry in nodes]
 
     def _on_tuple(self, node: Node, local: Locals) -> tuple[Value, ...]:
-        return tuple(self.entries(node.nodes(), local))
+        return tuple(self.evaluate(entry, local) for entry in node.nodes())
 
-    def _on_set(self, node: Node, local: Locals) -> SetValue:
-        entries = self.entries(node.nodes(), local)
-        keys = (entry if isinstance(entry, Expr | Choice) else hashable(entry) for entry in entries)
-        return SetValue(dict.fromkeys(keys))
+    def _on_set(self, node: Node, local: Locals) -> SetValue | Selection:
+        return set_of(self._on_list(node, local))
 
     def _on_dict(self, node: Node, local: Locals) -> dict[Value, Value]:
         return {
@@ -185,6 +201,13 @@ class Evaluator:
         }
 
     def _on_interval(self, node: Node, local: Locals) -> range:
+        if all(end.kind == "number" for end in node.nodes()) and any(
+            "." in end.token(0) for end in node.nodes()
+        ):
+            raise CompileError(
+                "a range holds whole numbers only, and no variable is continuous",
+                "write whole ends, or list the values: `{0, 0.5, 1}`",
+            )
         low, high = (self.converted(end, local, as_integer) for end in node.nodes())
         return range(low, high + 1)
 
@@ -201,7 +224,7 @@ class Evaluator:
         value = self.evaluate(node.node(0), local)
         subscripts = node.nodes()[1:]
         if isinstance(value, dict) and len(subscripts) > 1:
-            return index(self.context, value, self.entries(subscripts, local))
+            return index(self.context, value, [self.evaluate(s, local) for s in subscripts])
         for subscript in subscripts:
             key = self.evaluate(subscript, local)
             try:

@@ -19,6 +19,7 @@ from dqirc.frontend.values import (
     SEQUENCES,
     Choice,
     Options,
+    Selection,
     SetValue,
     Value,
     as_expr,
@@ -41,7 +42,8 @@ def index(context: Context, container: Value, key: Value) -> Value:
     if isinstance(container, dict):
         return _look_up(context, container, key)
     if not isinstance(container, (*SEQUENCES, str)) or isinstance(container, SetValue):
-        raise CompileError(f"{describe(container)} cannot be indexed", "remove this index")
+        mend = "loop over it" if isinstance(container, Selection) else "remove this index"
+        raise CompileError(f"{describe(container)} cannot be indexed", mend)
     if isinstance(key, Expr):
         return _index_by_expr(context, (), container, key)
     if isinstance(key, slice):
@@ -54,6 +56,8 @@ def index(context: Context, container: Value, key: Value) -> Value:
 
 def _out_of_range(key: float, when: str, size: int) -> CompileError:
     mend = f"keep it from 0 to {size - 1}, for example with `% {size}`" if size else "fill the list"
+    if size and key == size and not when:
+        mend = f"the last is {size - 1}, and `0..{size}` includes {size}; `% {size}` wraps round"
     return CompileError(f"the index is {shown(key)}{when}, in a list of {size}", mend)
 
 

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterable
+from difflib import get_close_matches
+from itertools import islice
 
 from dqirc.algebra import expression as tree
 from dqirc.algebra.expression import Expr
-from dqirc.diagnostics import CompileError
+from dqirc.diagnostics import CompileError, warn
 from dqirc.frontend.arithmetic import function
 from dqirc.frontend.context import Context
 from dqirc.frontend.indexing import choose, for_each_option
@@ -15,16 +17,19 @@ from dqirc.frontend.values import (
     NUMBERS,
     SEQUENCES,
     Choice,
-    Filtered,
     Function,
+    NumericVariable,
     Options,
+    Selection,
     SetValue,
     Value,
     as_expr,
     as_function,
     as_sequence,
     describe,
+    items_of,
     length,
+    shown,
 )
 
 Truth = bool | Expr
@@ -36,9 +41,34 @@ _ORDERS = {"<": (operator.lt, "lt"), "<=": (operator.le, "le")}
 def truth(value: Value) -> Truth:
     if isinstance(value, Expr):
         return value if value.boolean else function("ne", value, 0)
-    if isinstance(value, Choice | Filtered | Function):
+    if isinstance(value, Selection) or _lists_conditions(value):
+        raise not_a_condition(value)
+    if isinstance(value, Choice | Function):
         raise CompileError(f"{describe(value)} is not a condition", "compare it with something")
     return bool(value)
+
+
+def _lists_conditions(value: Value) -> bool:
+    """In Python such a list is true unless it is empty, which nobody means by it."""
+    return isinstance(value, list | tuple) and any(
+        entry.boolean and not isinstance(entry, NumericVariable)
+        if isinstance(entry, Expr)
+        else isinstance(entry, Selection) or _lists_conditions(entry)
+        for entry in value
+    )
+
+
+def not_a_condition(collection: Value) -> CompileError:
+    return CompileError(
+        f"{describe(collection)} is not a condition",
+        "write `all(...)`, `any(...)` or `len(...) > 0`",
+    )
+
+
+def where(condition: Truth, then: Value, otherwise: Value) -> Value:
+    if isinstance(condition, Expr):
+        return select(condition, then, otherwise)
+    return then if condition else otherwise
 
 
 def negation(value: Value) -> Truth:
@@ -100,10 +130,14 @@ def equal(context: Context, left: Value, right: Value) -> Truth:
         if isinstance(right, Choice) and _both_text(left, right):
             numbers = {text: n for n, text in enumerate(left.options.entries)}
             return function("eq", _numbered(left, numbers), _numbered(right, numbers))
+        _warn_of_stranger(context, left, right)
         return truth(for_each_option(context, left, lambda o: equal(context, o, right)))
-    if isinstance(left, SetValue) and isinstance(right, SetValue):
-        pairs = ((left, right), (right, left))
-        return all_of(contains(context, a, item) for a, b in pairs for item in b)
+    if _is_set(left) and _is_set(right):
+        return all_of(
+            where(condition, contains(context, a, value), True)
+            for a, b in ((left, right), (right, left))
+            for value, condition in items_of(b)
+        )
     if isinstance(left, SEQUENCES) and isinstance(right, SEQUENCES):
         if length(left) != length(right):
             return False
@@ -116,6 +150,28 @@ def equal(context: Context, left: Value, right: Value) -> Truth:
     raise CompileError(
         f"{describe(left)} cannot be compared with {describe(right)}", "compare like with like"
     )
+
+
+def _is_set(value: Value) -> bool:
+    return isinstance(value, SetValue) or (isinstance(value, Selection) and value.is_set)
+
+
+def _warn_of_stranger(context: Context, choice: Choice, constant: Value) -> None:
+    """A string variable against a value that no such variable has is most likely a typing slip."""
+    if choice.variable is None or not isinstance(constant, (str, *NUMBERS)):
+        return
+    variable = context.variables[choice.variable]
+
+    def check() -> None:
+        if not (isinstance(constant, str) and any(constant in v.values for v in context.variables)):
+            known = {str(value).casefold(): shown(value) for value in variable.values}
+            close = get_close_matches(str(constant).casefold(), known, 1)
+            listed = ", ".join(islice(known.values(), 8))
+            mend = f"did you mean {known[close[0]]}?" if close else f"use one of {listed}"
+            warn(f"{shown(constant)} is not a value of `{variable.name}`", mend, context.statement)
+
+    if constant not in variable.values:
+        context.derived(choice.options, ("compared", constant), check)
 
 
 def _both_text(left: Choice, right: Choice) -> bool:
@@ -138,6 +194,9 @@ def contains(context: Context, container: Value, item: Value) -> Truth:
         inside = [function("le", container.start, item), function("lt", item, container.stop)]
         whole = as_function(item).integral or function("eq", item, function("floor", item))
         return all_of([*inside, whole])
+    if isinstance(container, Selection):
+        context.spend(len(container.items))
+        return any_of(all_of([c, equal(context, item, value)]) for value, c in container.items)
     entries = as_sequence(container)
     if _is_plain(item) and length(entries) > FEW_CONDITIONS:
         known = context.derived(container, "members", lambda: _plain_members(container))

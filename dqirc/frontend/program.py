@@ -61,6 +61,14 @@ def read_program(source: Source, folder: Path, constants: Mapping[str, Value]) -
     return reader.result()
 
 
+def typed_constant(name: str, text: str, context: Context, known: dict[str, Value]) -> Value:
+    """The value of an expression from the command line, which may use the `known` names."""
+    source = Source(f"-D {name}", f"const {name} = {text}")
+    evaluator = Evaluator(source, context)
+    evaluator.globals = known
+    return evaluator.evaluate(syntax.parse(source)[0].node(1), {})
+
+
 class ProgramReader:
     def __init__(self, source: Source, folder: Path, constants: Mapping[str, Value]) -> None:
         self.context = Context(folder)
@@ -95,8 +103,9 @@ class ProgramReader:
         past_limit = any(isinstance(error, LimitError) for error in self.errors)
         if past_limit or len(self.errors) >= syntax.MOST_ERRORS:
             return False
+        self.context.statement = self.evaluator.place(node)
         try:
-            with located(self.evaluator.place(node)):
+            with located(self.context.statement):
                 try:
                     read(node)
                 except RecursionError:
@@ -158,10 +167,7 @@ class ProgramReader:
     def _typed_constant(self, name: str, text: str, expects_string: bool) -> Value:
         if expects_string and text[:1] not in ("'", '"'):
             return text
-        source = Source(f"-D {name}", f"const {name} = {text}")
-        evaluator = Evaluator(source, self.context)
-        evaluator.globals = self.evaluator.globals
-        return evaluator.evaluate(syntax.parse(source)[0].node(1), {})
+        return typed_constant(name, text, self.context, self.evaluator.globals)
 
     def _op(self, node: Node) -> None:
         operator = self.evaluator.converted(node.node(1), {}, as_expr)

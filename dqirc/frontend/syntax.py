@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from itertools import pairwise
+from pathlib import PurePath
 
 from lark.exceptions import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
@@ -16,6 +17,7 @@ MOST_ERRORS = 20
 TOP_WORDS = ("const", "def", "var", "param", "op", "minimize", "maximize", "subject", "circuit")
 STEP_WORDS = ("prepare", "evolve", "mix", "permute", "add", "if", "for", "measure")
 _RESERVED = ("if", "else", "for", "in", "not", "and", "or", "xor", "implies")
+_READERS = {".csv": "csv", ".json": "json", ".col": "dimacs", ".tsp": "tsplib", ".atsp": "tsplib"}
 _WORD = re.compile(r"\w+|&&|\|\||=[<>]|\S")
 _SPELLINGS = {
     "=": "write `==` to compare",
@@ -52,6 +54,7 @@ _FORMS = {
 
 def parse(source: Source) -> list[Node]:
     """The statements. If any is malformed, the error reports each one that is."""
+    _refuse_other_files(source)
     text, ends = join_lines(source)
     try:
         return parse_with("source", text).nodes()
@@ -65,6 +68,16 @@ def parse(source: Source) -> list[Node]:
             except UnexpectedInput as error:
                 errors.append(_explain(source, text, error, start))
     raise CompileError.of(errors)
+
+
+def _refuse_other_files(source: Source) -> None:
+    suffix = PurePath(source.name).suffix.lower()
+    if source.text.startswith("OPENQASM"):
+        mend = "give the .dqir source; `dqirc decode` and `dqirc verify` take circuits"
+        raise CompileError("this is an OpenQASM circuit, not a program", mend, source.at(0))
+    if suffix in _READERS and not source.text.startswith("const "):
+        mend = f'read it in a .dqir program: `const data = {_READERS[suffix]}("file{suffix}")`'
+        raise CompileError("this is a data file, not a program", mend, source.at(0))
 
 
 def _explain(source: Source, text: str, error: UnexpectedInput, start: int) -> CompileError:
@@ -91,6 +104,10 @@ def _advice(word: str, expected: set[str], line: str) -> tuple[str, str]:
             if word in others:
                 side = "inside" if terminal == "_VAR" else "outside"
                 return f"`{word}` cannot stand here", f"move it {side} the `circuit` block"
+            if word in ("+", "-", "*", "and", "or"):
+                return f"a statement cannot start with `{word}`", _SPELLINGS["\\"]
+            if word == "/":
+                return "a statement cannot start with `/`", "comments start with `#`"
             mend = did_you_mean(word, words, f"start with one of {', '.join(words)}")
             return f"a statement cannot start with `{word[:40]}`", mend
     if len(word) == 1 and not word.isascii() and not word.isalnum():

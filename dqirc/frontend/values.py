@@ -50,15 +50,29 @@ class Choice:
     variable: int | None = None
 
 
-class Filtered(NamedTuple):
-    """An item of a comprehension whose `if` depends on variables."""
+class Item(NamedTuple):
+    """A value that is in its list where `condition` holds."""
 
     value: Value
-    condition: Expr
+    condition: bool | Expr = True
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """A comprehension whose `if` depends on variables, or a set whose items do.
+
+    It is no sequence, since its items have no fixed places. A set's `items` include repeats.
+    """
+
+    items: list[Item]
+    is_set: bool = False
 
 
 class SetValue(tuple[Value, ...]):
-    """A set that keeps the order in which it was written."""
+    """A set of constants, which keeps the order in which it was written."""
+
+
+COLLECTIONS = (*SEQUENCES, Selection)
 
 
 @dataclass(frozen=True)
@@ -83,8 +97,8 @@ def describe(value: Value) -> str:
         return f"a {value.kind}"
     if isinstance(value, Function):
         return f"the function `{value.name}`"
-    if isinstance(value, Filtered):
-        return "an item whose `if` depends on a variable"
+    if isinstance(value, Selection):
+        return f"a {'set' if value.is_set else 'list'} whose length depends on variables"
     kinds = ((SetValue, "a set"), (SEQUENCES, "a list"), (str, "a string"), (dict, "a dict"))
     return next((name for kind, name in kinds if isinstance(value, kind)), "a number")
 
@@ -113,7 +127,7 @@ def as_expr(value: Value) -> Expr:
         return value
     if isinstance(value, NUMBERS):
         return Constant(finite(value))
-    mend = "take one entry, or their `sum(...)`" if isinstance(value, SEQUENCES) else ""
+    mend = "take one entry, or their `sum(...)`" if isinstance(value, COLLECTIONS) else ""
     if isinstance(value, str | Choice):
         mend = "compare strings with `==` and `!=`, and index lists down to a number"
     raise CompileError(f"expected a number, not {describe(value)}", mend or "use a number here")
@@ -143,10 +157,22 @@ def as_sequence(value: Value) -> Sequence[Value]:
         return list(value)
     if isinstance(value, Record) and "edges" in value.fields:
         return as_sequence(value.fields["edges"])
-    if isinstance(value, (*SEQUENCES, str)) and not isinstance(value, Filtered):
+    if isinstance(value, (*SEQUENCES, str)):
         return value
+    if isinstance(value, Selection):
+        raise CompileError(f"{describe(value)} cannot stand here", "move its `if` to the outside")
     mend = "write `range(n)` or `a..b`" if isinstance(value, int) else "use a list or a range"
     raise CompileError(f"expected a list, not {describe(value)}", mend)
+
+
+def items_of(value: Value) -> list[Item]:
+    return value.items if isinstance(value, Selection) else list(map(Item, as_sequence(value)))
+
+
+def varies(value: Value) -> bool:
+    if isinstance(value, list | tuple):
+        return any(map(varies, value))
+    return isinstance(value, Expr | Choice | Selection)
 
 
 def length(sequence: Sequence[Value]) -> int:

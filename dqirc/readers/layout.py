@@ -49,6 +49,8 @@ def _check(layout: Any, place: Location) -> None:
     if type(version) is int and version > FORMAT_VERSION:
         message = f"this layout has format {version}, and this dqirc reads {FORMAT_VERSION}"
         raise CompileError(message, "upgrade dqirc", place)
+    if isinstance(layout, dict) and not {"format", "variables"} & layout.keys():
+        raise CompileError("this is not a layout", "give the circuit first, then the counts", place)
     try:
         entries = [*layout["variables"], *layout.get("slack", [])]
         sound = (

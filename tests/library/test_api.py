@@ -68,11 +68,20 @@ def test_arrays_and_lists_are_the_same_constant():
         ({"constants": {"colors": 3}}, "did you mean `colours`"),
         ({"optimize": "speed"}, "use 'depth', 'cx'"),
         ({"layers": 1.5}, "whole number"),
+        ({"layer": 2}, "did you mean `layers`"),
+        ({"bind": [0.1, 0.2]}, "`bind` is not a dict"),
+        ({"bind": {"gamma_0": "0.1"}}, "give a finite angle"),
+        ({"constants": 3}, "`constants` is not a dict"),
     ],
 )
 def test_errors(keywords, words):
     with pytest.raises(dqirc.CompileError, match=words):
         dqirc.compile(SAMPLES / "colouring.dqir", **keywords)
+
+
+def test_counts_must_be_a_dict():
+    with pytest.raises(dqirc.CompileError, match="not a dict"):
+        dqirc.compile(SAMPLES / "colouring.dqir").decode(["00000000"])
 
 
 def test_warnings_are_pythons():

@@ -18,7 +18,7 @@ PAST = {
     "signs": (X + "minimize " + "-" * 50_000 + "x", "2:1", limits.NESTING),
     "range": (X + "minimize sum(x for i in range(10**12))", "2:25", limits.LOOP_WORK),
     "list": (X + "const a = [0] * 10**10", "2:15", limits.LOOP_WORK),
-    "loops": (X + "const a = [i for i in 0..10**5 for j in 0..10**4]", "2:12", limits.LOOP_WORK),
+    "loops": (X + "const a = [i for i in 0..10**5 for j in 0..10**4]", "2:11", limits.LOOP_WORK),
     "chain": (
         X + "op a0 = x\n" + "".join(f"op a{i + 1} = a{i} + 1\n" for i in range(1100)),
         "1002:4",

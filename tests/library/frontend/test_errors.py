@@ -1,6 +1,10 @@
+from math import pi
+
 import pytest
 
-from support.command import error
+from dqirc.cli.main import COMMANDS
+from support import SAMPLES
+from support.command import dqirc, error, output
 
 X = "var x: 0..3\n"
 
@@ -40,6 +44,13 @@ def test_an_error_has_its_place_its_line_a_caret_and_a_mend():
         (X + "circuit { prepare x = 7 }", "2:23", "7 is not a value of `x`"),
         (X + "circuit { mix by 1; prepare uniform }", "2:21", "must come before"),
         ("\x1b[32mvar x: 0..1", "1:1", "colour code"),
+        ("var x: 0.0..1.0", "1:8", "no variable is continuous"),
+        ("var x: bool", "1:8", "`var x: 0..1`"),
+        ("var x: {red, green}", "1:9", "a string needs quotes"),
+        (X + "minimize x\n  + 1", "3:3", "put brackets round"),
+        (X + "// a comment", "2:1", "comments start with `#`"),
+        ("var x[3]: 0..1\nminimize sum(x[i] for i in 0..3)", "2:16", "`0..3` includes 3"),
+        ("OPENQASM 3.0;\nqubit q;", "1:1", "OpenQASM circuit, not a program"),
         ("var x: 3..1", "1:8", "empty"),
         ("var x: {1, 'a'}", "1:8", "only numbers or only strings"),
         ("var x: 0..3 as grey", "1:16", "did you mean `gray`?"),
@@ -74,3 +85,24 @@ def test_unknown_names_on_the_command_line():
 
 def test_control_characters_never_reach_the_terminal():
     assert "\x1b" not in error('var x: {"a", "b"}\ncircuit { prepare x = "\x1b[2J" }')
+
+
+def test_files_and_commands_in_the_wrong_place(tmp_path):
+    (tmp_path / "counts.json").write_text('{"01": 3}')
+    counts, program = tmp_path / "counts.json", SAMPLES / "colouring.dqir"
+    assert "a data file, not a program" in dqirc(counts).err
+    assert "the circuit first, then the counts" in dqirc("decode", counts, program).err
+    assert "did you mean `run`?" in dqirc("rnu", program).err
+    assert dqirc("compile", program)[::2] == (
+        2,
+        "dqirc: error: there is no command `compile`\n  help: to compile, write `dqirc PROGRAM`; "
+        f"the commands are {', '.join(COMMANDS)}\n",
+    )
+    assert "--layers" in dqirc(program, "--bind", "gamma_1=0.1").err
+
+
+def test_a_bound_angle_may_be_a_constant_expression():
+    source = X + "minimize x"
+    assert output(source, "--bind=gamma_0=pi/4") == output(source, f"--bind=gamma_0={pi / 4!r}")
+    for wrong in ("x", "1/0", "'a'", "nan", "9**9**9", "1j"):
+        assert dqirc("-", f"--bind=gamma_0={wrong}", stdin=source).code == 2
