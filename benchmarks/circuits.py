@@ -41,7 +41,7 @@ def main() -> None:
     )
     scope.add_argument("--write", action="store_true", help="update the docs page and its plot")
     parser.add_argument(
-        "--limit", type=float, default=60, metavar="SECONDS", help="for a peer on a row (60)"
+        "--limit", type=float, default=200, metavar="SECONDS", help="for a peer on a row (200)"
     )
     options = parser.parse_args()
 
