@@ -1,6 +1,9 @@
 import os
 
+# The tests already run on every core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("RAYON_NUM_THREADS", "1")
 
 from hypothesis import HealthCheck, settings
 

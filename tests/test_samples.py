@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+import dqirc
 from support import ENCODINGS, SAMPLES
-from support.circuits import Circuit, compiled, leakage
-from support.command import output, stats
+from support.circuits import Circuit, leakage
 
 
 def distinct(*values):
@@ -27,12 +27,14 @@ SIMULABLE = [path for path in sorted(SAMPLES.glob("*.dqir")) if path.stem != "ma
 @pytest.mark.parametrize("encoding", ["auto", *ENCODINGS])
 @pytest.mark.parametrize("path", SIMULABLE, ids=lambda path: path.stem)
 def test_nothing_leaks(path, encoding):
-    source, flags = path.read_text(), [f"--encoding={encoding}", "-O1"]
-    flags += ["--layers=2"] * ("circuit {" not in source)
-    methods = [constraint["method"] for constraint in stats(source, *flags)["constraints"]]
+    source = path.read_text()
+    layers = None if "circuit {" in source else 2
+    found = dqirc.compile(source, encoding=encoding, effort=0, layers=layers)
+    methods = [constraint["method"] for constraint in found.stats["constraints"]]
     assert ("mixer" in methods) == (path.stem in KEPT)
-    names = Circuit(output(source, *flags)).layout["parameters"]
+    names = found.layout["parameters"]
     angles = dict(zip(names, np.random.default_rng(0).uniform(-3, 3, len(names)), strict=True))
-    circuit = compiled(source, *flags, **angles)
+    bound = dqirc.compile(source, encoding=encoding, effort=1, layers=layers, bind=angles)
+    circuit = Circuit(bound.qasm())
     kept = KEPT.get(path.stem, lambda *values: True)
     assert leakage(circuit.columns([0], [v for v in circuit.assignments if kept(*v)])) < 1e-10
