@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from qiskit import qasm3
 from qiskit.quantum_info import Statevector
 
+import dqirc
 from dqirc.answers.running import prepare_run
 from dqirc.diagnostics import Source
 from dqirc.emit.qasm import qasm
@@ -46,7 +46,9 @@ def test_state_and_gradient(case):
     backend, text = run.backend(module), qasm(module)
     names = Circuit(text).layout["parameters"]
     values = dict(zip(names, np.random.default_rng(0).uniform(-1, 1, len(names)), strict=True))
-    circuit = qasm3.loads(text).remove_final_measurements(inplace=False).assign_parameters(values)
+    circuit = Circuit(
+        dqirc.compile(source, effort=1, bind=values, **layers, **flags).qasm()
+    ).qiskit()
     target, levels = run.mixer.target, backend.circuit.space.levels
     words = sum(
         np.array(code.words)[levels[variable]] << target.registers[variable][0]
