@@ -66,12 +66,12 @@ def compile(
     keyword is the command-line flag of that name; `effort` is -O.
     """
     known = _Flags.__annotations__
-    for name in sorted(flags.keys() - known):
+    if (name := min(flags.keys() - known, default=None)) is not None:
         mend = did_you_mean(name, known, f"use {', '.join(known)}")
         raise UsageError(f"there is no option `{name}`", mend)
-    for name, named in (("constants", constants), ("bind", flags.get("bind"))):
+    for keyword, named in (("constants", constants), ("bind", flags.get("bind"))):
         if not isinstance(named, Mapping | None):
-            raise UsageError(f"`{name}` is not a dict", "give each value under its name")
+            raise UsageError(f"`{keyword}` is not a dict", "give each value under its name")
     if isinstance(program, str) and ("\n" in program or not program.lower().endswith(_SUFFIXES)):
         source, folder = from_text(program, "<string>"), Path()
     else:

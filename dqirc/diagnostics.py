@@ -18,12 +18,17 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
-def did_you_mean(name: str, known: Iterable[str], otherwise: str = "") -> str:
+def closest(name: str, known: Iterable[str]) -> str | None:
     from difflib import get_close_matches
 
     by_folded = {other.casefold(): other for other in known}
     close = get_close_matches(name.casefold()[:100], list(by_folded), n=1)
-    return f"did you mean `{by_folded[close[0]]}`?" if close else otherwise
+    return by_folded[close[0]] if close else None
+
+
+def did_you_mean(name: str, known: Iterable[str], otherwise: str = "") -> str:
+    close = closest(name, known)
+    return otherwise if close is None else f"did you mean `{close}`?"
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +125,11 @@ class CompileWarning(UserWarning):
     def __init__(self, diagnostic: Diagnostic) -> None:
         super().__init__(diagnostic)
         self.diagnostic = diagnostic
+
+
+def diagnostics_of(caught: Iterable[warnings.WarningMessage]) -> list[Diagnostic]:
+    """Those of the recorded warnings that are the compiler's."""
+    return [w.message.diagnostic for w in caught if isinstance(w.message, CompileWarning)]
 
 
 def warn(message: str, mend: str = "", location: Location | None = None) -> None:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from threading import Lock, Timer
 from typing import TYPE_CHECKING
 
-from dqirc.diagnostics import CompileError, CompileWarning
+from dqirc.diagnostics import CompileError, diagnostics_of
 from dqirc.progress import reporting_to
 
 if TYPE_CHECKING:
@@ -57,8 +57,7 @@ def progress_bars() -> Iterator[None]:
         with warnings.catch_warnings(record=True) as held, _bars():
             yield
     except CompileError as error:
-        found = (w.message.diagnostic for w in held if isinstance(w.message, CompileWarning))
-        error.diagnostics += dict.fromkeys(found)
+        error.diagnostics += dict.fromkeys(diagnostics_of(held))
         raise
     for warning in held:
         warnings.warn(warning.message, stacklevel=1)

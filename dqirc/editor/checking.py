@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from dqirc import driver
 from dqirc.algorithms.circuits import with_algorithm
-from dqirc.diagnostics import CompileError, CompileWarning, Diagnostic, Source
+from dqirc.diagnostics import CompileError, CompileWarning, Diagnostic, Source, diagnostics_of
 from dqirc.dialects import dqir
 from dqirc.dialects.modules import parse_module, stage_of
 from dqirc.dialects.programs import read_variable, write_program
@@ -51,8 +51,7 @@ def check(text: str, folder: Path) -> Iterator[Report]:
         warnings.simplefilter("always", CompileWarning)
 
         def report(errors: list[Diagnostic]) -> Report:
-            warned = (w.message.diagnostic for w in held if isinstance(w.message, CompileWarning))
-            found = (_finding(diagnostic, source, folder) for diagnostic in [*errors, *warned])
+            found = (_finding(d, source, folder) for d in [*errors, *diagnostics_of(held)])
             return Report(list(dict.fromkeys(found)), checker.facts)
 
         try:

@@ -52,10 +52,6 @@ def total(context: Context, terms: Sequence[Value], signs: Sequence[int]) -> Val
         if all(isinstance(term, kind) for term in terms):
             context.spend(sum(map(len, terms)))
             return "".join(terms) if kind is str else [item for term in terms for item in term]
-    if any(isinstance(term, Selection) for term in terms) and _can_join(terms, signs):
-        items = [item for term in terms for item in items_of(term)]
-        context.spend(len(items))
-        return Selection(items)
     if all(isinstance(term, NUMBERS) for term in terms):
         result: complex = 0
         for term, sign in zip(terms, signs, strict=True):
@@ -63,6 +59,10 @@ def total(context: Context, terms: Sequence[Value], signs: Sequence[int]) -> Val
                 finite(result), finite(term)
             result = result + term if sign > 0 else result - term
         return checked(result)
+    if _can_join(terms, signs):
+        items = [item for term in terms for item in items_of(term)]
+        context.spend(len(items))
+        return Selection(items)
     return tree.add(map(as_expr, terms), signs)
 
 

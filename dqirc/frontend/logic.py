@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterable
-from difflib import get_close_matches
-from itertools import islice
 
 from dqirc.algebra import expression as tree
 from dqirc.algebra.expression import Expr
-from dqirc.diagnostics import CompileError, warn
+from dqirc.diagnostics import CompileError, closest, warn
 from dqirc.frontend.arithmetic import function
 from dqirc.frontend.context import Context
 from dqirc.frontend.indexing import choose, for_each_option
@@ -164,10 +162,9 @@ def _warn_of_stranger(context: Context, choice: Choice, constant: Value) -> None
 
     def check() -> None:
         if not (isinstance(constant, str) and any(constant in v.values for v in context.variables)):
-            known = {str(value).casefold(): shown(value) for value in variable.values}
-            close = get_close_matches(str(constant).casefold(), known, 1)
-            listed = ", ".join(islice(known.values(), 8))
-            mend = f"did you mean {known[close[0]]}?" if close else f"use one of {listed}"
+            close = closest(str(constant), map(str, variable.values))
+            listed = ", ".join(map(shown, variable.values[:8]))
+            mend = f"use one of {listed}" if close is None else f"did you mean {shown(close)}?"
             warn(f"{shown(constant)} is not a value of `{variable.name}`", mend, context.statement)
 
     if constant not in variable.values:

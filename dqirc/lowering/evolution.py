@@ -102,7 +102,7 @@ class Evolver:
         return diagonal, put_together(found, operator.sizes)
 
     def _moving(self, moving: Operator, angle: Angle, backwards: bool) -> list[Action]:
-        plain, twisted = self._untwisted(moving) if moving else (moving, [])
+        plain, twisted = self._untwisted(moving)
         parts = [self._transfers(plain, angle, backwards)]
         for phase, transfers in twisted:
             turn = self._transfers(transfers, angle, backwards)

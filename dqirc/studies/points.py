@@ -15,7 +15,7 @@ from dqirc import driver
 from dqirc.api import compile_source
 from dqirc.constraints.exchange import enforce
 from dqirc.constraints.padding import widen
-from dqirc.diagnostics import CompileError, CompileWarning, Diagnostic, Source
+from dqirc.diagnostics import CompileError, CompileWarning, Diagnostic, Source, diagnostics_of
 from dqirc.dialects.modules import stage_of
 from dqirc.dialects.programs import read_program
 from dqirc.effort import Objective
@@ -111,8 +111,7 @@ def _attempt(work: Callable[[], Found]) -> Outcome[Found]:
         except Exception as error:
             message = f"internal error, {type(error).__name__}: {error}"
             outcome = Outcome(errors=(Diagnostic(message, "please report it"),))
-    said = [w.message.diagnostic for w in caught if isinstance(w.message, CompileWarning)]
-    return replace(outcome, warnings=tuple(said))
+    return replace(outcome, warnings=tuple(diagnostics_of(caught)))
 
 
 def _files_before_error(source: Source, folder: Path, options: Options) -> list[Path]:
