@@ -83,9 +83,10 @@ class Run:
 
     def backend(self, compiled: Module) -> SubspaceBackend | GateBackend:
         if self.in_subspace and self.lowering.start:
-            return SubspaceBackend(
-                SubspaceCircuit(self.lowering, self.mixer, self.lowering.start), self.problem
-            )
+            circuit = SubspaceCircuit(self.lowering, self.mixer, self.lowering.start)
+            bound = layout_of(compiled).get("bound", {})
+            circuit.keep_parameters({*parameters_of(compiled), *bound})
+            return SubspaceBackend(circuit, self.problem)
         gates = Gates.join(
             [s.action for s in read_circuit(compiled).steps if isinstance(s.action, Gates)]
         )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from math import prod
 
 import numpy as np
@@ -45,6 +45,19 @@ class SubspaceCircuit:
         self._energies: dict[Operator, Phases] = {}
         self.start = self._first_state(start)
         self.operations = [op for s in lowering.program.statements for op in self._operations(s)]
+
+    def keep_parameters(self, names: Collection[str]) -> None:
+        """Drop the phases that turn by any other parameter.
+
+        An ansatz has no parameter for a block that is constant on the feasible states, since the
+        compiler writes no gates for it.
+        """
+        self.operations = [
+            operation
+            for operation in self.operations
+            if not isinstance(operation, Phases)
+            or all(name in names for name, _ in operation.angle.weights)
+        ]
 
     def _first_state(self, start: Start) -> Array:
         space, state = self.space, np.ones(self.space.shape, complex)

@@ -97,3 +97,13 @@ def test_refusals(source, flags, words):
     done = dqirc("run", "-", *flags, stdin=source)
     assert done.code == 1
     assert words in done.err
+
+
+@pytest.mark.parametrize("bound", [{}, {"gamma_0_0": 0.3}])
+def test_an_ansatz_whose_free_entries_remove_a_block(bound):
+    source = "var x, y: 0..2\nminimize (x == y) + x\nsubject to alldiff(x, y)"
+    found = run(source, "--algorithm=ansatz", *(f"--bind={n}={v}" for n, v in bound.items()))
+    assert found["optimum"] == 0 and "gamma_0_1" not in found["parameters"]
+    circuit = compiled(source, "--algorithm=ansatz", **found["parameters"])
+    optimal = [x == 0 != y for x, y in circuit.assignments]
+    assert np.abs(circuit.state()) ** 2 @ optimal == pytest.approx(found["p_optimal"])
