@@ -60,6 +60,8 @@ def _check_angle(op: Operation) -> str | None:
 def _check_run(op: Operation) -> str | None:
     if op["gates"].targets.min(initial=0) < 0:
         return "has a gate on a negative qubit"
+    if (op["gates"].controls == op["gates"].targets).any():
+        return "has a `cx` from a qubit to itself"
     known = op["gates"].slots.max(initial=-1) < len(op.operands) - 1
     return None if known else "has a rotation by an angle that is not among its operands"
 

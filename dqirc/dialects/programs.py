@@ -108,6 +108,8 @@ def read_program(module: Module, *, resolve_cost: bool = True) -> model.Program:
                 return model.Permute(variable, op["images"], exprs[0], location=location)
             case dqir.IF:
                 return model.If(exprs[0], *map(body, op.regions), location=location)
+        if op.kind is not MEASURE:
+            raise invalid(op, "is not a statement that this pass can read")
         return model.Measure(location=location)
 
     def body(region: Region) -> tuple[model.Statement, ...]:
@@ -195,7 +197,9 @@ def _write_statements(writer: OperatorWriter, statements: Iterable[model.Stateme
             case model.If(condition, then, otherwise):
                 regions = [_write_statements(writer, body) for body in (then, otherwise)]
                 op = thread.add(dqir.IF, [writer.write(condition)], regions=regions)
-            case _:
+            case model.Measure():
                 op = thread.add(MEASURE)
+            case _:
+                raise TypeError(f"the IR has no operation for {type(statement).__name__}")
         op.location = statement.location
     return thread.finish()

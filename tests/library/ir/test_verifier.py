@@ -1,5 +1,12 @@
+from dataclasses import replace
+
 import pytest
 
+from dqirc.diagnostics import CompileError
+from dqirc.dialects import dqir, gate
+from dqirc.dialects.modules import circuit_of, parse_module, verify
+from dqirc.dialects.programs import read_program
+from dqirc.files import from_text
 from support.command import error, output
 
 VALID = """module version 1 {
@@ -45,3 +52,20 @@ def test_invalid_ir(old, new, line, words):
     report = error(VALID.replace(old, new))
     assert report.startswith(f"<stdin>:{line}:")
     assert words in report
+
+
+def test_an_unknown_statement_is_not_read_as_a_measurement():
+    module = parse_module(from_text(VALID, "a.ir"))
+    (mix,) = circuit_of(module).regions[0].find(dqir.MIX)
+    mix.kind = replace(dqir.MIX, name="dqir.stir")
+    with pytest.raises(CompileError, match=r"`dqir\.stir` is not a statement"):
+        read_program(module)
+
+
+def test_a_pass_may_not_leave_a_cx_on_one_qubit():
+    module = parse_module(from_text(output(VALID, "--emit=ir", "--encoding=onehot"), "a.ir"))
+    gates = circuit_of(module).regions[0].find(gate.RUN)[-1]["gates"]
+    first_cx = (gates.controls >= 0).argmax()
+    gates.controls[first_cx] = gates.targets[first_cx]
+    with pytest.raises(CompileError, match="from a qubit to itself"):
+        verify(module)
