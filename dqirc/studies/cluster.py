@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import logging
+import pickle
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from operator import call
 from typing import Any
 
 from dqirc.diagnostics import CompileError, UsageError, warn
@@ -78,25 +78,40 @@ class _Cluster:
         suspects = []
         for future in as_completed(places, loop=self.client.loop):
             try:
-                yield places[future], future.result()
+                yield places[future], _result(future)
             except KilledWorker:
                 suspects.append(places[future])
-            except Exception as error:
-                yield places[future], _failed(error)
         # Dask blames every call that a dying worker held, so each gets a turn by itself.
         for place in suspects:
             try:
-                yield place, self._submit([calls[place]])[0].result()
+                yield place, _result(self._submit([calls[place]])[0])
             except KilledWorker:
                 yield place, Lost("the cluster's workers died on this point")
-            except Exception as error:
-                yield place, _failed(error)
 
     def _submit(self, calls: Sequence[Callable[[], object]]) -> Any:
         if self.client.status != "running":
             raise CompileError("the Dask scheduler has gone", "start it again")
-        return self.client.map(call, calls, pure=False)
+
+        # Dask waits for ever on a task that a worker cannot unpickle. So a call travels as bytes,
+        # with a local function, which is sent whole and needs no dqirc to load.
+        def call_pickled(call: bytes) -> bytes:
+            return pickle.dumps(pickle.loads(call)())
+
+        return self.client.map(call_pickled, [pickle.dumps(call) for call in calls], pure=False)
 
 
-def _failed(error: Exception) -> Lost:
-    return Lost(f"the cluster failed with {type(error).__name__}: {error}")
+def _result(future: Any) -> Any:
+    """Return what the call gave, or `Lost` if it failed. A worker's death is the caller's."""
+    from distributed import KilledWorker
+
+    try:
+        return pickle.loads(future.result())
+    except KilledWorker:
+        raise
+    except ImportError as error:
+        raise CompileError(
+            f"a worker of the cluster cannot import dqirc: {error}",
+            "install this version of dqirc on every worker",
+        ) from None
+    except Exception as error:
+        return Lost(f"the cluster failed with {type(error).__name__}: {error}")

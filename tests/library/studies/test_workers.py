@@ -4,6 +4,7 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from functools import partial
 from multiprocessing import active_children
 from multiprocessing.context import SpawnProcess
@@ -104,6 +105,46 @@ def test_a_cluster_gives_what_this_machine_does(scheduler):
         ended = dict(workers.finish([partial(divmod, 1, 0), partial(divmod, 7, 2)]))
     assert "ZeroDivisionError" in ended[0].reason
     assert ended[1] == (3, 1)
+
+
+DASK_NODE = """
+import asyncio, sys
+from distributed import Scheduler, Worker
+
+async def serve(has_dqirc, address=None):
+    if has_dqirc == "False":
+        sys.modules["dqirc"] = None
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    node = Worker(address, nthreads=1, **local) if address else Scheduler(port=0, **local)
+    async with node:
+        print(node.address, flush=True)
+        await node.finished()
+
+asyncio.run(serve(*sys.argv[1:]))
+"""
+
+
+@contextmanager
+def dask_node(*scheduler, has_dqirc):
+    """Start a worker of this scheduler, or else a scheduler, in a process of its own."""
+    command = [sys.executable, "-c", DASK_NODE, str(has_dqirc), *scheduler]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield process.stdout.readline().strip()
+        finally:
+            process.kill()
+
+
+def test_workers_need_dqirc_and_the_scheduler_does_not():
+    pytest.importorskip("distributed")
+    with dask_node(has_dqirc=False) as address:
+        call = ["explore", EQUALITY[0], "-O0", "--encoding=gray", "--scheduler", address]
+        with dask_node(address, has_dqirc=True):
+            assert dqirc(*call).code == 0
+        with dask_node(address, has_dqirc=False):
+            done = dqirc(*call)
+    assert (done.code, done.out) == (1, "")
+    assert "a worker of the cluster cannot import dqirc" in done.err
 
 
 @pytest.mark.parametrize("listening", [False, True])
