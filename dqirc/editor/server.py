@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import asyncio
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from lsprotocol import types as lsp
+from pygls.capabilities import get_capability
 from pygls.lsp.server import LanguageServer
 
 from dqirc import __version__
 from dqirc.editor.checking import Finding, Report
 from dqirc.editor.document import Document
+from dqirc.editor.lifecycle import OrderedProtocol
+from dqirc.editor.markup import marked_up
 from dqirc.editor.positions import Positions
 from dqirc.editor.scheduling import CheckQueue
 
@@ -33,16 +37,17 @@ def serve(time_limit: float) -> int:
     # pygls closes the stream that it is given, and the caller still needs its own.
     with open(sys.stdout.fileno(), "wb", closefd=False) as output:
         session.server.start_io(stdout=output)
-    return 0 if session.shut_down else 1
+    return 0 if cast(OrderedProtocol, session.server.protocol).shut_down else 1
 
 
 class _Session:
     def __init__(self, time_limit: float) -> None:
         # pygls applies partial changes by Python's idea of a line, which is not the protocol's.
-        self.server = LanguageServer("dqirc", __version__, lsp.TextDocumentSyncKind.Full)
+        self.server = LanguageServer(
+            "dqirc", __version__, lsp.TextDocumentSyncKind.Full, protocol_cls=OrderedProtocol
+        )
         self.documents: dict[str, Document] = {}
         self.checks = CheckQueue(self._publish, time_limit)
-        self.shut_down = False
         # Scanning a huge text must not hold up other messages; a cancelled request leaves the line.
         self.lookups = ThreadPoolExecutor(1)
         self._register()
@@ -73,7 +78,8 @@ class _Session:
 
         @feature(lsp.TEXT_DOCUMENT_HOVER)
         async def hover(params: lsp.HoverParams) -> lsp.Hover | None:
-            return await self._look_up(_hover, params.text_document.uri, params.position)
+            find = partial(_hover, self._formats("hover.content_format"))
+            return await self._look_up(find, params.text_document.uri, params.position)
 
         @feature(lsp.TEXT_DOCUMENT_DEFINITION)
         async def definition(params: lsp.DefinitionParams) -> lsp.Location | None:
@@ -81,11 +87,13 @@ class _Session:
 
         @feature(lsp.TEXT_DOCUMENT_COMPLETION, lsp.CompletionOptions([".", "%", "!"]))
         async def completion(params: lsp.CompletionParams) -> lsp.CompletionList | None:
-            return await self._look_up(_completions, params.text_document.uri, params.position)
+            formats = self._formats("completion.completion_item.documentation_format")
+            find = partial(_completions, formats)
+            return await self._look_up(find, params.text_document.uri, params.position)
 
-        @feature(lsp.SHUTDOWN)
-        def shutdown(params: None) -> None:
-            self.shut_down = True
+    def _formats(self, capability: str) -> Sequence[lsp.MarkupKind]:
+        client = self.server.client_capabilities
+        return get_capability(client, f"text_document.{capability}") or ()
 
     def _update(self, uri: str, version: int) -> None:
         workspace = self.server.workspace
@@ -125,12 +133,11 @@ def _diagnostic(document: Document, finding: Finding) -> lsp.Diagnostic:
     return found
 
 
-def _hover(document: Document, offset: int) -> lsp.Hover | None:
+def _hover(formats: Sequence[lsp.MarkupKind], document: Document, offset: int) -> lsp.Hover | None:
     if (found := document.guide.hover(offset, document.facts)) is None:
         return None
     word, text = found
-    contents = lsp.MarkupContent(lsp.MarkupKind.Markdown, text)
-    return lsp.Hover(contents, document.positions.range(word.start, word.end))
+    return lsp.Hover(marked_up(text, formats), document.positions.range(word.start, word.end))
 
 
 def _definition(document: Document, offset: int) -> lsp.Location | None:
@@ -139,7 +146,9 @@ def _definition(document: Document, offset: int) -> lsp.Location | None:
     return lsp.Location(document.uri, document.positions.range(name.start, name.end))
 
 
-def _completions(document: Document, offset: int) -> lsp.CompletionList:
+def _completions(
+    formats: Sequence[lsp.MarkupKind], document: Document, offset: int
+) -> lsp.CompletionList:
     start, items = document.guide.completions(offset, document.facts)
     too_many = len(items) > _MOST_COMPLETIONS
     if too_many:
@@ -149,4 +158,6 @@ def _completions(document: Document, offset: int) -> lsp.CompletionList:
     span = document.positions.range(start, offset)
     for item in items:
         item.text_edit = lsp.TextEdit(span, item.label)
+        if isinstance(item.documentation, lsp.MarkupContent):
+            item.documentation = marked_up(item.documentation.value, formats)
     return lsp.CompletionList(too_many, items)

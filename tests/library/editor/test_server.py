@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 from lsprotocol import types as lsp
+from pygls.exceptions import JsonRpcException
 from pygls.lsp.client import LanguageClient
 
 from support import SAMPLES
@@ -62,19 +63,34 @@ class Editor(LanguageClient):
         return text
 
 
+async def refusal(request):
+    with pytest.raises(JsonRpcException) as caught:
+        await request
+    return caught.value.code
+
+
 @asynccontextmanager
-async def session(folder, *flags, encodings=None):
+async def session(folder, *flags, encodings=None, formats=(lsp.MarkupKind.Markdown,)):
+    """Each session also makes requests out of turn, before its start and after its end."""
     editor = Editor(folder)
     await editor.start_io(*COMMAND, *flags)
     try:
         async with asyncio.timeout(90):
             general = lsp.GeneralClientCapabilities(position_encodings=encodings)
-            await editor.initialize_async(
-                lsp.InitializeParams(lsp.ClientCapabilities(general=general))
+            text = lsp.TextDocumentClientCapabilities(
+                hover=lsp.HoverClientCapabilities(content_format=formats)
             )
+            start = lsp.InitializeParams(
+                lsp.ClientCapabilities(general=general, text_document=text)
+            )
+            editor.write(WRONG, "early.dqir")
+            assert await refusal(editor.hover(0, 0)) == lsp.ErrorCodes.ServerNotInitialized
+            await editor.initialize_async(start)
+            assert await refusal(editor.initialize_async(start)) == lsp.ErrorCodes.InvalidRequest
             editor.initialized(lsp.InitializedParams())
             yield editor
             await editor.shutdown_async(None)
+            assert await refusal(editor.hover(0, 0)) == lsp.ErrorCodes.InvalidRequest
             editor.exit(None)
             # The worker shares standard error, so its end shows that the worker has gone too.
             assert (await editor._server.stderr.read(), await editor._server.wait()) == (b"", 0)
@@ -174,6 +190,20 @@ async def test_hover_definition_and_completion(folder):
         items = {item.label: item for item in offered.items}
         assert {"row", "c", "round"} <= set(items) and span(items["row"].text_edit) == (1, 34, 36)
         assert await editor.hover(99, 99) == await editor.hover(0, 0, "unopened.dqir") == ""
+
+
+@in_a_loop
+async def test_a_client_without_markdown_gets_plain_text(folder):
+    async with session(folder, formats=None) as editor:
+        editor.write("var x: 0..3\nminimize x\n")
+        assert (await editor.hover_until("Domain", 0, 4)).startswith("var x: 0..3\n- Domain: 0..3")
+        found = await editor.text_document_hover_async(lsp.HoverParams(*editor.at(0, 4)))
+        offered = await editor.text_document_completion_async(
+            lsp.CompletionParams(*editor.at(1, 9))
+        )
+        texts = [found.contents, *(i.documentation for i in offered.items if i.documentation)]
+        assert len(texts) > 10
+        assert {(text.kind, "`" in text.value) for text in texts} == {("plaintext", False)}
 
 
 @needs_pipes
