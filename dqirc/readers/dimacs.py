@@ -7,8 +7,12 @@ from math import isfinite
 from dqirc.diagnostics import CompileError, Location, Source, warn
 from dqirc.readers.lines import filled_lines
 
-# Node weights, and the descriptors that say how a generator made the graph.
-_SKIPPED = ("n", "d", "v", "x")
+_UNREAD = {
+    "n": "node weights",
+    "d": "dimension and metric",
+    "v": "node coordinates",
+    "x": "generator's parameters",
+}
 
 
 def read_dimacs(source: Source) -> dict[str, object]:
@@ -18,6 +22,7 @@ def read_dimacs(source: Source) -> dict[str, object]:
     heading = source.at(0)
     edges: dict[tuple[int, int], float] = {}
     loops: list[Location] = []
+    unread: dict[str, Location] = {}
     listed = 0
     for place, line in filled_lines(source):
         kind, *words = line.lower().split(maxsplit=5)
@@ -32,7 +37,9 @@ def read_dimacs(source: Source) -> dict[str, object]:
                 raise CompileError(message, "give each edge one weight", place)
         elif kind == "p" and nodes is None and _are_counts(words[1:2], 1):
             nodes, stated, heading = int(words[1]), words[2:3], place
-        elif kind[0] not in "c#%" and kind not in _SKIPPED:
+        elif kind in _UNREAD:
+            unread.setdefault(kind, place)
+        elif kind[0] not in "c#%":
             wanted = "`p edge NODES EDGES`" if nodes is None else "`e U V`"
             raise CompileError(
                 "this is not a line of a DIMACS graph",
@@ -41,6 +48,9 @@ def read_dimacs(source: Source) -> dict[str, object]:
             )
     if nodes is None:
         raise CompileError("this graph has no `p` line", "add `p edge NODES EDGES`", heading)
+    for kind, place in unread.items():
+        message = f"the `{kind}` lines, with the {_UNREAD[kind]}, are not read"
+        warn(message, "remove them, and give what you need of them in a CSV file", place)
     if loops:
         message = f"{len(loops)} self-loop{'s' * (len(loops) > 1)} left out of the graph"
         warn(message, "no colouring could satisfy one", loops[0])

@@ -25,6 +25,19 @@ _TRIANGLES = {
     "LOWER_DIAG_ROW": (np.tril_indices, 0),
     "UPPER_DIAG_COL": (np.tril_indices, 0),
 }
+_FIELDS = (
+    *("TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE"),
+    "EDGE_DATA_FORMAT",
+)
+# These name or draw the instance, and have no bearing on a tour.
+_DESCRIPTIONS = ("NAME", "COMMENT", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION")
+_UNREAD = {
+    "FIXED_EDGES_SECTION": ("the fixed edges are not read", "require them with `subject to`"),
+    "EDGE_DATA_SECTION": (
+        "EDGE_DATA_SECTION is not read, so `dist` joins every pair of cities",
+        "forbid the edges that it leaves out with `subject to`",
+    ),
+}
 
 
 class _File:
@@ -34,19 +47,41 @@ class _File:
         self.fields: dict[str, str] = {}
         self.sections: dict[str, list[float]] = {}
         numbers: list[float] | None = None
+        self.stray: Location | None = None
+        key = ""
         for place, line in filled_lines(source):
             start = 0
+            if key == "EOF":
+                self.stray = self.stray or place
+                break
             if keyword := _KEYWORD.match(line):
                 key, start = keyword[1].upper(), keyword.end()
                 if key == "EOF":
-                    break
-                self.places[key], self.fields[key] = place, line[start:].strip().upper()
+                    continue
+                value = line[start:].strip().upper()
+                if key in _FIELDS and self.fields.get(key, value) != value:
+                    raise CompileError(f"{key} is given twice", "keep one", place)
+                self.places[key], self.fields[key] = place, value
                 numbers = self.sections.setdefault(key, []) if key.endswith("_SECTION") else None
+            elif numbers is None:
+                self.stray = self.stray or place
             if numbers is not None:
                 for word in _WORD.finditer(line, start):
                     numbers.append(self._number(word[0], place.offset + word.start()))
                     if len(numbers) % 1024 == 1:
                         check_entries(len(numbers), "this section", place)
+
+    def warn_of_unread(self, is_explicit: bool) -> None:
+        """Beside an explicit matrix, coordinates serve only to draw the cities."""
+        known = [*_FIELDS, *_DESCRIPTIONS, "NODE_COORD_SECTION"]
+        known += ["EDGE_WEIGHT_SECTION"] * is_explicit
+        for key, place in self.places.items():
+            if key not in known:
+                mend = "remove it, or check its spelling and EDGE_WEIGHT_TYPE"
+                warn(*_UNREAD.get(key, (f"{key[:40]} is not read", mend)), place)
+        if self.stray:
+            mend = "remove it, or move it into its section"
+            warn("this line is outside every section, and is not read", mend, self.stray)
 
     def _number(self, word: str, offset: int) -> float:
         try:
@@ -88,9 +123,8 @@ def read_tsplib(source: Source) -> dict[str, object]:
         raise file.error("DIMENSION", "the number of cities is missing", "write `DIMENSION: 17`")
     n = int(dimension)
     check_entries(n * n, f"the distance matrix of {n} cities", file.places["DIMENSION"])
-    if place := file.places.get("FIXED_EDGES_SECTION"):
-        warn("the fixed edges are not read", "require them with `subject to`", place)
     kind = file.choice("EDGE_WEIGHT_TYPE", ["EXPLICIT", *DISTANCES])
+    file.warn_of_unread(kind == "EXPLICIT")
     matrix = _explicit(file, n) if kind == "EXPLICIT" else _from_coordinates(file, n, kind)
     whole = (np.abs(matrix) < 2**53).all() and (matrix % 1 == 0).all()
     return {"n": n, "dist": (matrix.astype(int) if whole else matrix).tolist()}

@@ -17,7 +17,7 @@ def graph(text):
     [
         "c a path\np edge 3 2\ne 1 2\ne 2 3\n",
         "p col 3 4\ne 1 2\ne 2 1\n\n  e\t3 2\ne 2 3",
-        "p edges 3 4\nn 1 7\nx seed 4\nE 1 2\ne 2 3 c the last\n",
+        "p edges 3 4\nE 1 2\ne 2 3 c the last\n",
     ],
 )
 def test_forms(text):
@@ -69,3 +69,8 @@ def test_errors(text, expected):
 def test_published(name, nodes, edges):
     found = read_dimacs(read_source(published(f"dimacs/{name}.col")))
     assert (found["n"], len(found["edges"])) == (nodes, edges)
+
+
+def test_node_weights_draw_a_warning():
+    with pytest.warns(CompileWarning, match="g.col:2:1: warning: the `n` lines"):
+        graph("p edge 2 1\nn 1 5\nn 2 7\ne 1 2")

@@ -103,3 +103,24 @@ def test_fixed_edges_are_not_dropped_silently():
 def test_errors(old, new, expected):
     with pytest.raises(CompileError, match=expected):
         distances(pair("EUC_2D", "0 0", "3 4").replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("extra", "expected"),
+    [
+        ("EDGE_DATA_SECTION\n1 2\n-1", "EDGE_DATA_SECTION is not read"),
+        ("EDGE_WEIGHT_SECTION\n7", "EDGE_WEIGHT_SECTION is not read"),
+        ("DEMAND_SECTION\n1 0\n2 4", "DEMAND_SECTION is not read"),
+        ("SCALE: 10", "SCALE is not read"),
+        ("COMMENT: more\n3 1 1", "outside every section"),
+        ("EOF\n3 1 1", "outside every section"),
+    ],
+)
+def test_what_is_not_read_draws_a_warning(extra, expected):
+    with pytest.warns(CompileWarning, match=expected):
+        assert distances(pair("EUC_2D", "0 0", "3 4") + extra) == [[0, 5], [5, 0]]
+
+
+def test_a_field_has_one_value():
+    with pytest.raises(CompileError, match="EDGE_WEIGHT_TYPE is given twice"):
+        distances(pair("EUC_2D", "0 0", "3 4") + "EDGE_WEIGHT_TYPE: MAN_2D")
