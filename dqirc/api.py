@@ -26,6 +26,7 @@ from dqirc.mixers.permutations import PermutationMixer
 from dqirc.mixers.plan import VariableMixer
 from dqirc.options import Options
 from dqirc.pipeline.manager import Observer, require_stage
+from dqirc.readers.counts import find_counts
 from dqirc.readers.model_formats import SUFFIXES
 
 if TYPE_CHECKING:
@@ -144,10 +145,15 @@ class Compiled:
             return module_pauli_sum(self._module, self.layout["qubits"], self._options, penalties)
 
     def decode(
-        self, counts: Mapping[str, float], *, bit_order: BitOrder = "qiskit", repair: bool = False
+        self, counts: Mapping[str, Any], *, bit_order: BitOrder | None = None, repair: bool = False
     ) -> list[Sample]:
-        """The distinct assignments, best first. `repair` moves invalid codewords to the nearest."""
+        """The distinct assignments, best first. `repair` moves invalid codewords to the nearest.
+
+        Without `bit_order`, a result that has Braket's keys is in Braket's order, and any other is
+        in Qiskit's.
+        """
+        outcomes, shown = find_counts(counts, "qiskit")
         with driver.compiling():
             return Decoder(self.layout, read_problem(self._module)).decode(
-                counts, bit_order, repair
+                outcomes, shown if bit_order is None else bit_order, repair
             )

@@ -11,7 +11,8 @@ from dqirc.cli.arguments import read_input
 from dqirc.cli.reports import Report, add_json_flag, show
 from dqirc.cli.samples import add_top_flag, samples_table
 from dqirc.diagnostics import located
-from dqirc.readers.counts import read_counts
+from dqirc.readers.counts import circuit_bit_order, find_counts
+from dqirc.readers.json_text import parse_json
 from dqirc.readers.layout import read_layout
 
 
@@ -21,8 +22,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--bit-order",
         choices=get_args(BitOrder),
-        default="qiskit",
-        help="qubit 0 is rightmost in Qiskit (default) and leftmost in Braket",
+        help="qubit 0 is rightmost in Qiskit and leftmost in Braket (default: as the files show)",
     )
     parser.add_argument("--repair", action="store_true", help="take the nearest valid codewords")
     add_top_flag(parser, 20)
@@ -30,12 +30,13 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    layout, problem = read_layout(read_input(arguments.circuit)[0])
+    circuit = read_input(arguments.circuit)[0]
+    layout, problem = read_layout(circuit)
     counts = read_input(arguments.counts)[0]
     with located(counts.at(0)):
-        found = Decoder(layout, problem).decode(
-            read_counts(counts), arguments.bit_order, arguments.repair
-        )
+        outcomes, shown = find_counts(parse_json(counts), circuit_bit_order(circuit))
+        order = arguments.bit_order or shown
+        found = Decoder(layout, problem).decode(outcomes, order, arguments.repair)
     samples, shots = [asdict(sample) for sample in found], sum(sample.count for sample in found)
     shares = {
         key: sum(sample["count"] for sample in samples if sample[key]) / (shots or 1)
@@ -43,9 +44,12 @@ def run(arguments: Namespace) -> int:
     }
     data = {
         "shots": shots,
+        "bit_order": order,
         **{f"p_{key}": share for key, share in shares.items()},
         "samples": samples,
     }
     facts = {"shots": shots, **{key: f"{100 * share:.3g}%" for key, share in shares.items()}}
+    if order != "qiskit":
+        facts["bit order"] = order
     show(arguments, data, Report(facts, [samples_table(samples, arguments.top)]))
     return 0
