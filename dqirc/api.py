@@ -78,7 +78,7 @@ def compile(
     else:
         source, folder = read_source(Path(program)), Path(program).parent
     given = {name: from_python(name, value) for name, value in (constants or {}).items()}
-    return compile_source(source, folder, Options(constants=given, **flags))
+    return compile_source(source, folder, Options(constants=given, given=frozenset(flags), **flags))
 
 
 def compile_source(

@@ -18,6 +18,7 @@ from dqirc.dialects.binding import bind
 from dqirc.dialects.circuits import replace_circuit, write_registers
 from dqirc.dialects.modules import STAGES, circuit_of, parse_module, stage_of
 from dqirc.dialects.programs import read_variable, write_program
+from dqirc.dialects.settings import record_settings, settings_of, spell
 from dqirc.frontend.program import read_program
 from dqirc.ir.core import Module
 from dqirc.ir.parser import looks_like_ir
@@ -29,6 +30,7 @@ from dqirc.pipeline.base import Pass
 from dqirc.pipeline.manager import Observer, run_passes
 from dqirc.pipeline.text import parse_pipeline
 from dqirc.readers.model_formats import as_program
+from dqirc.resuming import check_options, constant_settings, open_bindings
 
 BEFORE_LOWERING = "canonicalize,penalty-exchange,fit-imaginary-time,choose-encodings"
 DEFAULT_PIPELINE = f"{BEFORE_LOWERING},lower-encoding,schedule-pauli-frame"
@@ -73,17 +75,20 @@ def load(
     """Source, a model or printed IR, with a circuit, before any pass; and the data files read."""
     source = as_program(source)
     if looks_like_ir(source.text):
-        if options.constants or request.operator:
-            raise CompileError("printed IR has no named constants or operators", "use the source")
-        return parse_module(source), ()
+        if request.operator:
+            raise CompileError("printed IR has no named operators", "use the source")
+        module = parse_module(source)
+        check_options(module, options, source.at(0), strings=request.strings)
+        return module, ()
     parsed = read_program(source, folder, options.constants)
     program = parsed.exporting(request.operator) if request.strings else parsed.program
     for name in options.unused(has_circuit=parsed.has_circuit):
         subject = "a `circuit` block" if parsed.has_circuit else options.algorithm or "qaoa"
         warn(f"--{name} has no effect on {subject}", "leave it out", program.location)
-    if not parsed.has_circuit:
-        program = with_algorithm(program, options)
-    return write_program(program), parsed.files
+    module = write_program(program if parsed.has_circuit else with_algorithm(program, options))
+    algorithm = {} if parsed.has_circuit else options.in_effect()
+    record_settings(module, **algorithm, **constant_settings(options))
+    return module, parsed.files
 
 
 def pipeline_for(stage: str, options: Options, request: Request = CIRCUIT) -> list[Pass]:
@@ -107,9 +112,14 @@ def compile_module(
         module.erase(module.find(dqir.CONSTRAINT))
     # An ansatz gets its parameters only as it is lowered.
     late = circuit_of(module).regions[0].find(dqir.EVOLVE_EACH, dqir.MIX_EACH)
-    bind(module, {} if late else options.bind)
-    run_passes(module, pipeline_for(stage_of(module), options, request), observer)
-    bind(module, options.bind if late else {})
+    values = open_bindings(module, options)
+    bind(module, {} if late else values)
+    passes = pipeline_for(stage_of(module), options, request)
+    if options.pass_pipeline is None and settings_of(module).get("exact") == spell(options.exact):
+        # A second run would rewrite what later passes have added, and so change the circuit.
+        passes = [step for step in passes if step.name != "canonicalize"]
+    run_passes(module, passes, observer)
+    bind(module, values if late else {})
     if request.strings:
         _leave_registers(module, options)
     return module, files

@@ -33,6 +33,8 @@ class Options(LoweringOptions, AlgorithmOptions):
     constants: Mapping[str, Any] = field(default_factory=dict)
     bind: Mapping[str, float] = field(default_factory=dict)
     pass_pipeline: str | None = None
+    # The names of those that the user gave, since a default that is asked for can be refused too.
+    given: frozenset[str] = frozenset()
 
     def __post_init__(self) -> None:
         """Python callers have no argument parser to check these for them."""

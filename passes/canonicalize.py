@@ -8,6 +8,7 @@ from dqirc.algebra.expression import Expr, mentions_cost
 from dqirc.diagnostics import located
 from dqirc.dialects import dqir
 from dqirc.dialects.operators import OperatorReader, OperatorWriter
+from dqirc.dialects.settings import record_settings
 from dqirc.ir.cleanup import drop_dead_values, share_equal_values
 from dqirc.ir.core import Builder, Module, Operation, Value
 from dqirc.pipeline.base import Pass
@@ -49,6 +50,7 @@ class Canonicalize(Pass):
         module.erase(old)
         share_equal_values(module)
         drop_dead_values(module)
+        record_settings(module, exact=self.exact)
 
 
 def is_consumer(op: Operation) -> bool:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from dqirc.dialects import dqir
 from dqirc.dialects.programs import read_program
+from dqirc.dialects.settings import record_settings, settings_of
 from dqirc.ir.core import Module
 from dqirc.lowering.choice import choose_encodings
 from dqirc.lowering.options import LoweringOptions
@@ -18,7 +19,10 @@ class ChooseEncodings(LoweringOptions, Pass):
 
     def run(self, module: Module) -> None:
         ops = module.find(dqir.VAR)
-        if all("encoding" in op.attributes for op in ops):
+        all_chosen = all("encoding" in op.attributes for op in ops)
+        if not all_chosen or "encoding" not in settings_of(module):
+            record_settings(module, encoding=self.encoding)
+        if all_chosen:
             return
         chosen = choose_encodings(read_program(module), self)
         for op, variable in zip(ops, chosen, strict=True):

@@ -7,6 +7,7 @@ from dqirc.dialects import pauli
 from dqirc.dialects.circuits import replace_circuit, write_registers
 from dqirc.dialects.notes import add_notes
 from dqirc.dialects.programs import read_program
+from dqirc.dialects.settings import record_settings
 from dqirc.ir.core import Module
 from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.options import LoweringOptions
@@ -33,6 +34,13 @@ class LowerEncoding(LoweringOptions, Pass):
         circuit = lowering.lower(codes, self)
         for breach in lowering.breaches.values():
             warn(breach.message, breach.mend, breach.location)
+        record_settings(
+            module,
+            exact=self.exact,
+            max_qubits=self.max_qubits,
+            mixer=self.mixer,
+            permutation_mixer=self.permutation_mixer,
+        )
         add_notes(module, circuit.notes)
         write_registers(module, codes, circuit)
         replace_circuit(module, pauli.CIRCUIT, circuit)

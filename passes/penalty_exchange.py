@@ -7,6 +7,7 @@ from dqirc.constraints.padding import widen
 from dqirc.dialects import dqir
 from dqirc.dialects.notes import add_notes, notes_of
 from dqirc.dialects.programs import read_program, replace_program
+from dqirc.dialects.settings import record_settings, settings_of
 from dqirc.ir.core import Module
 from dqirc.lowering.options import LoweringOptions
 from dqirc.lowering.shallowest import shallowest_exchange
@@ -20,6 +21,7 @@ class PenaltyExchange(LoweringOptions, Pass):
     name = "penalty-exchange"
 
     def run(self, module: Module) -> None:
+        self.record(module)
         by_depth = self.exchange == "depth" and "exchange" not in notes_of(module)
         if not (by_depth or self.widen or self.has_open_constraint(module)):
             return
@@ -33,6 +35,14 @@ class PenaltyExchange(LoweringOptions, Pass):
             everything = range(len(program.problem.variables))
             program = widen(program, everything, self.encoding, self.effort)
         replace_program(module, program)
+
+    def record(self, module: Module) -> None:
+        """A second run can add penalties and widen domains, but cannot undo either."""
+        before = settings_of(module)
+        if "exchange" not in before or self.exchange == "penalty":
+            record_settings(module, exchange=self.exchange)
+        if "widen" not in before or self.widen:
+            record_settings(module, widen=self.widen)
 
     def has_open_constraint(self, module: Module) -> bool:
         return any(

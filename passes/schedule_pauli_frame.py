@@ -6,6 +6,7 @@ from dqirc import limits
 from dqirc.diagnostics import located
 from dqirc.dialects import gate
 from dqirc.dialects.circuits import read_circuit, replace_circuit
+from dqirc.dialects.settings import record_settings
 from dqirc.effort import Effort, Objective
 from dqirc.ir.core import Module
 from dqirc.pipeline.base import Pass
@@ -32,4 +33,5 @@ class SchedulePauliFrame(Pass):
                 size += len(gates)
                 limits.GATES.check(size, "the circuit")
             steps.append(replace(step, action=gates))
+        record_settings(module, optimize=self.optimize, effort=self.effort)
         replace_circuit(module, gate.CIRCUIT, replace(circuit, steps=tuple(steps)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from math import pi, sin
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from dqirc import limits
 from dqirc.algebra.expression import Constant, Cost, Parameter
@@ -41,20 +41,29 @@ class AlgorithmOptions:
         given = [name for name in names if getattr(self, name) is not None]
         return given if has_circuit else [n for n in given if n not in {"algorithm", *used}]
 
+    def in_effect(self) -> dict[str, Any]:
+        """Return each option that shapes the algorithm's circuit, with its default filled in."""
+        time = float(self.time or DEFAULT_TIME)
+        used: dict[str, Any] = {"layers": 1 if self.layers is None else self.layers}
+        if self.algorithm == "anneal":
+            steps = _steps(self, time / _ANNEAL_STEP)
+            used = {"time": time, "steps": steps, "schedule": self.schedule or "linear"}
+        elif self.algorithm == "qite":
+            used = {"time": time, "steps": _steps(self, time / _QITE_STEP)}
+        return {"algorithm": self.algorithm or "qaoa", **used}
+
 
 def with_algorithm(program: model.Program, options: AlgorithmOptions) -> model.Program:
-    layers = 1 if options.layers is None else options.layers
-    limits.STATEMENTS.check(2 * layers, f"--layers {layers}")
-    time = options.time or DEFAULT_TIME
+    used = options.in_effect()
     names: list[str] = []
     body: list[model.Statement]
     if options.algorithm == "anneal":
-        steps = _steps(options, time / _ANNEAL_STEP)
-        body = [model.Prepare("equal"), *_anneal(time, steps, options.schedule or "linear")]
+        body = [model.Prepare("equal"), *_anneal(used["time"], used["steps"], used["schedule"])]
     elif options.algorithm == "qite":
-        steps = _steps(options, time / _QITE_STEP)
-        body = [model.Prepare("uniform"), model.ImaginaryTime(time, steps)]
+        body = [model.Prepare("uniform"), model.ImaginaryTime(used["time"], used["steps"])]
     else:
+        layers = used["layers"]
+        limits.STATEMENTS.check(2 * layers, f"--layers {layers}")
         body = [model.Prepare("feasible")]
         for gamma, beta in ((f"gamma_{layer}", f"beta_{layer}") for layer in range(layers)):
             if options.algorithm == "ansatz":

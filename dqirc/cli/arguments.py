@@ -124,7 +124,10 @@ def options_from(arguments: Namespace) -> Options:
     given = {field.name: getattr(arguments, field.name, None) for field in fields(Options)}
     given["constants"] = {name: Unparsed(text) for name, text in arguments.constants}
     given["bind"] = dict(given["bind"] or ())
-    return Options(**{name: value for name, value in given.items() if value is not None})
+    given = {
+        name: value for name, value in given.items() if value is not None and value is not False
+    }
+    return Options(**given, given=frozenset(given))
 
 
 def read_input(name: str) -> tuple[Source, Path]:

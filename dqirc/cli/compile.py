@@ -14,12 +14,13 @@ from dqirc.cli.output import write_outputs
 from dqirc.cli.terminal import progress_bars
 from dqirc.diagnostics import UsageError, did_you_mean
 from dqirc.dialects.modules import print_module
+from dqirc.dialects.settings import spell
 from dqirc.driver import Request, pipeline_for
 from dqirc.editor.colour import coloured_ir, wants_colour
 from dqirc.emit.stats import format_stats
 from dqirc.ir.core import Module
 from dqirc.pipeline.registry import pass_named, registered
-from dqirc.pipeline.text import format_pipeline, option_defaults, spell
+from dqirc.pipeline.text import format_pipeline, option_defaults
 
 
 def configure(parser: ArgumentParser) -> None:

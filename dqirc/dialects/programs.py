@@ -129,7 +129,8 @@ def parameters_of(module: Module) -> tuple[str, ...]:
 def replace_program(module: Module, program: model.Program) -> None:
     origins = {op.location: op.origin for op in module.walk() if op.origin}
     *problem, circuit = write_program(program).operations
-    module.operations = [*problem, *module.find(dqir.BOUND, dqir.NOTE), circuit]
+    settings, records = module.find(dqir.SETTINGS), module.find(dqir.BOUND, dqir.NOTE)
+    module.operations = [*settings, *problem, *records, circuit]
     for op in module.walk():
         op.origin = origins.get(op.location)
 

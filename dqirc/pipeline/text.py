@@ -8,6 +8,7 @@ from dataclasses import fields, is_dataclass
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from dqirc.diagnostics import UsageError, did_you_mean
+from dqirc.dialects.settings import spell
 from dqirc.pipeline.base import Pass
 from dqirc.pipeline.registry import pass_named
 
@@ -54,10 +55,6 @@ def _option(kind: type[Pass], name: str, text: str) -> Any:
                 spelled = {"a whole number" if choice is int else "a number": None}
         wanted += spelled
     raise UsageError(f"`{name}` of `{kind.name}` cannot be `{text}`", f"use {' or '.join(wanted)}")
-
-
-def spell(value: Any) -> str:
-    return str(value).lower() if value is None or isinstance(value, bool) else str(value)
 
 
 def format_pipeline(passes: Sequence[Pass]) -> str:

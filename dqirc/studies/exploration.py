@@ -82,7 +82,12 @@ def explore(
     surveys = _outcomes(workers, readings, "reading the program")
     check_points(sum(len(surveyed.found or ()) for surveyed in surveys))
     compiles = [
-        partial(measure, source, folder, replace(base, **variant._asdict()))
+        partial(
+            measure,
+            source,
+            folder,
+            replace(base, given=base.given | {*variant._fields}, **variant._asdict()),
+        )
         for base, surveyed in zip(given, surveys, strict=True)
         for variant in surveyed.found or ()
     ]

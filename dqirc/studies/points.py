@@ -9,18 +9,21 @@ from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 from threading import Lock
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar, cast
 
 from dqirc import driver
 from dqirc.api import compile_source
 from dqirc.constraints.exchange import enforce
 from dqirc.constraints.padding import widen
 from dqirc.diagnostics import CompileError, CompileWarning, Diagnostic, Source, diagnostics_of
+from dqirc.dialects import dqir
 from dqirc.dialects.modules import stage_of
 from dqirc.dialects.programs import read_program
+from dqirc.dialects.settings import settings_of
 from dqirc.effort import Objective
 from dqirc.frontend import syntax
 from dqirc.frontend.program import ProgramReader
+from dqirc.ir.core import Module
 from dqirc.lowering.options import Exchange
 from dqirc.model.program import Program
 from dqirc.options import Options
@@ -81,7 +84,7 @@ def survey(source: Source, folder: Path, options: Options, grid: Grid) -> Outcom
         if stage_of(module) != "dqir":
             mend = "use the source, or IR saved before `lower-encoding`"
             raise CompileError("this IR is already encoded", mend)
-        return _variants(read_program(module, resolve_cost=False), grid)
+        return _variants(read_program(module, resolve_cost=False), _still_open(grid, module))
 
     return replace(_attempt(variants), files=tuple(files))
 
@@ -120,6 +123,16 @@ def _files_before_error(source: Source, folder: Path, options: Options) -> list[
     with suppress(CompileError):
         reader.read(syntax.parse(source))
     return reader.context.files
+
+
+def _still_open(grid: Grid, module: Module) -> Grid:
+    """Printed IR keeps the penalties and the widened domains that it was made with."""
+    made_with = settings_of(module)
+    if grid.exchange is None and made_with.get("exchange") in ("depth", "penalty"):
+        grid = replace(grid, exchange=cast(Exchange, made_with["exchange"]))
+    if grid.widen is None and any(op.get("padding") for op in module.find(dqir.VAR)):
+        grid = replace(grid, widen=True)
+    return grid
 
 
 def _variants(program: Program, grid: Grid) -> list[Variant]:

@@ -166,7 +166,7 @@ async def test_data_files_and_printed_ir(folder):
         ir = output(COLOURING, "--emit=ir", "--encoding=gray")
         editor.write(ir, "a.ir")
         assert await editor.diagnostics("a.ir") == []
-        assert "Qubits: 2 (`q[2]` to `q[3]`)" in await editor.hover(2, 3, "a.ir")
+        assert "Qubits: 2 (`q[2]` to `q[3]`)" in await editor.hover(3, 3, "a.ir")
         editor.write(ir.replace("dqir.var {", "dqir.vra {", 1), "a.ir")
         (error,) = await editor.diagnostics("a.ir")
         assert "did you mean `dqir.var`?" in error.message
