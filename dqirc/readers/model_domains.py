@@ -6,18 +6,20 @@ from collections import defaultdict, deque
 from math import ceil, floor, inf, isfinite
 
 from dqirc import limits
-from dqirc.diagnostics import CompileError, located
+from dqirc.diagnostics import CompileError, located, warn
 from dqirc.readers.model import Column, Model, Row
+from dqirc.readers.model_tolerance import TOLERANCE, tolerance_of
 
 # Rows can push each other's bounds along for ever, so each is looked at only this often.
 _MOST_VISITS = 12
-# An implied bound errs outwards, which is safe since its row stays in the model.
-_TOLERANCE = 1e-9
 _MOST_REPORTED = 5
 
 
 def make_discrete(model: Model) -> None:
     """Leave every column fixed, or an integer with whole and finite bounds."""
+    for column in model.columns.values():
+        if column.binary:
+            _keep_binary(column)
     for row in model.rows:
         if len(row.terms) == 1 and row.low == row.high:
             ((index, weight),) = row.terms.items()
@@ -35,7 +37,7 @@ def make_discrete(model: Model) -> None:
     )
     for column in columns:
         if column.integer:
-            column.low, column.high = _whole(column.low, column.high, 0)
+            column.low, column.high = _whole(column.low, column.high, TOLERANCE)
     _imply_bounds(model)
     _refuse(
         [c for c in columns if not c.low <= c.high and not c.semi],
@@ -53,6 +55,14 @@ def make_discrete(model: Model) -> None:
             limit.check(column.high - column.low + 1, f"`{column.name}`")
 
 
+def _keep_binary(column: Column) -> None:
+    for side, is_wider in (("lower", column.low < 0), ("upper", column.high > 1)):
+        if is_wider and side in column.stated:
+            message = f"`{column.name}` is binary, and stays so despite this {side} bound"
+            warn(message, "remove the bound, or declare it a general integer", column.stated[side])
+    column.low, column.high = max(column.low, 0.0), min(column.high, 1.0)
+
+
 def _refuse(columns: list[Column], fault: str, mend: str) -> None:
     if columns:
         errors = [
@@ -63,7 +73,7 @@ def _refuse(columns: list[Column], fault: str, mend: str) -> None:
 
 
 def _whole(low: float, high: float, slack: float) -> tuple[float, float]:
-    low, high = low - slack - _TOLERANCE, high + slack + _TOLERANCE
+    low, high = low - slack, high + slack
     return float(ceil(low)) if isfinite(low) else low, float(floor(high)) if isfinite(
         high
     ) else high
@@ -111,13 +121,15 @@ def _tighten(model: Model, row: Row, sign: int, loose: set[int]) -> list[int]:
         return []
     finite = [value for value in least.values() if isfinite(value)]
     room, rounding = limit - sum(finite), 1e-13 * (abs(limit) + sum(map(abs, finite)))
+    # An implied bound errs outwards, which is safe since its row stays in the model.
+    slack = rounding + tolerance_of(row)
     moved = []
     for index in unbounded or least:
         column, weight = model.columns[index], sign * row.terms[index]
         bound = (room + (0 if unbounded else least[index])) / weight
         if index in loose and isfinite(bound):
             ends = [-inf, bound] if weight > 0 else [bound, inf]
-            low, high = _whole(ends[0], ends[1], rounding / abs(weight))
+            low, high = _whole(ends[0], ends[1], slack / abs(weight))
             if low > column.low or high < column.high:
                 column.low, column.high = max(low, column.low), min(high, column.high)
                 moved.append(index)

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from pathlib import PurePath
-from typing import TYPE_CHECKING
+from typing import Literal
 
 from dqirc.diagnostics import Source
 
-if TYPE_CHECKING:
-    from dqirc.readers.model_highs import Format
-
+Format = Literal["lp", "mps"]
 SUFFIXES: dict[str, Format] = {".lp": "lp", ".mps": "mps"}
 
 

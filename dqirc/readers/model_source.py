@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from math import inf
 from pathlib import PurePath
 
-from dqirc.diagnostics import CompileError, Location, Source, printable
+from dqirc import limits
+from dqirc.diagnostics import CompileError, Location, Source, located, printable
 from dqirc.readers.model import Column, Model, Row
 from dqirc.readers.model_domains import choices, make_discrete
-from dqirc.readers.model_highs import Format, read_model
+from dqirc.readers.model_formats import Format
+from dqirc.readers.model_lp import read_lp
+from dqirc.readers.model_mps import read_mps
 from dqirc.readers.model_names import legal_names
+from dqirc.readers.model_tolerance import make_exact, rounded_fraction
 
 _WIDTH = 100
 _Statement = tuple[str, Location]
@@ -30,12 +34,25 @@ class Translation(Source):
         return self.origins[bisect_right(self.starts, offset) - 1]
 
 
+def read_model(source: Source, format: Format) -> Model:
+    """Return the model with no zero terms, and with its terms in the order of its columns."""
+    model = read_lp(source) if format == "lp" else read_mps(source)
+    with located(source.at(0)):
+        limits.TERMS.check(sum(len(row.terms) for row in model.rows), "this model")
+    for row in model.rows:
+        row.terms = {index: weight for index, weight in sorted(row.terms.items()) if weight}
+    keys = sorted(model.terms, key=lambda columns: (not columns, len(columns), columns))
+    model.terms = {columns: model.terms[columns] for columns in keys if model.terms[columns]}
+    return model
+
+
 def translate(source: Source, format: Format) -> Translation:
     model = read_model(source, format)
     make_discrete(model)
     if not any(column.integer for column in model.columns.values()):
         mend = "declare them under `Generals` or `Binaries`"
         raise CompileError("this model has no integer variables", mend, source.at(0))
+    make_exact(model)
     heading = f"# Imported from {printable(PurePath(source.name).name)}.", source.at(0)
     texts, origins = zip(heading, *_statements(model, source.at(0)), strict=True)
     starts = [0, *accumulate(len(text) + 1 for text in texts[:-1])]
@@ -58,12 +75,13 @@ def _statements(model: Model, start: Location) -> Iterable[_Statement]:
             yield _declaration(column, names[index]), column.place
     if model.terms:
         terms = [(_product([spelled[i] for i in key]), w) for key, w in model.terms.items()]
-        yield _wrapped("maximize " if model.maximize else "minimize ", _sum(terms), "()"), start
+        words = _sum(terms, lambda weight: str(rounded_fraction(weight) or _number(weight)))
+        yield _wrapped("maximize " if model.maximize else "minimize ", words, "()"), start
     absorbed = set(chosen)
     rows = [row for n, row in enumerate(model.rows) if n not in absorbed and _restricts(row)]
     for row, name in zip(rows, legal_names([row.name for row in rows]), strict=True):
         terms = [(spelled[index], weight) for index, weight in row.terms.items()]
-        yield _constraint(row, name, _sum(terms)), row.place
+        yield _constraint(row, name, _sum(terms, _number)), row.place
 
 
 def _declaration(column: Column, name: str) -> str:
@@ -104,10 +122,10 @@ def _product(factors: list[str]) -> str:
     return f"{factors[0]} ** 2" if factors[1:] == factors[:1] != [] else " * ".join(factors)
 
 
-def _sum(terms: Iterable[tuple[str, float]]) -> list[str]:
+def _sum(terms: Iterable[tuple[str, float]], spell: Callable[[float], str]) -> list[str]:
     words: list[str] = []
     for factor, weight in terms:
-        size = _number(abs(weight))
+        size = spell(abs(weight))
         term = factor if factor and size == "1" else f"{size} * {factor}" if factor else size
         words.append(f"{'-' if weight < 0 else '+'} {term}" if words else "-" * (weight < 0) + term)
     return words

@@ -30,11 +30,20 @@ BOUNDS
  UP b y 3
 ENDATA
 """
+FIXED = """NAME          with spaces
+ROWS
+ N  the cost
+COLUMNS
+    my x      the cost  3
+BOUNDS
+ UI           my x      3
+ENDATA
+"""
+SECTION_NAMES = ["name", "objsense", "RHS", "bin", "end", "bounds", "st", "free", "gen"]
 
 
 @pytest.fixture(autouse=True)
 def quiet(tmp_path, monkeypatch, capfd):
-    """HiGHS writes to the descriptors, past sys.stdout."""
     monkeypatch.chdir(tmp_path)
     yield
     assert capfd.readouterr() == ("", "")
@@ -95,6 +104,21 @@ def test_every_way_in():
         (MPS.replace("ROWS", "OBJSENSE\n    MAX\nROWS"), "maximize"),
         (f"*SENSE:Maximize\n{MPS}", "maximize"),
         (MPS.replace("BOUNDS", "RANGES\n r c 3\nBOUNDS"), "1 <= x + y <= 4"),
+        (LP.replace("y <= 4", "y + 1 <= 4"), "x + y <= 3\n"),
+        (LP.replace("3 x", "0.1 x + 0.2 x"), "maximize 0.3 * x"),
+        (LP.replace("3 x", "0.166666666667 x"), "maximize 1/6 * x"),
+        (LP.replace("x + y <= 4", "0.333333333333 x + 0.666666666667 y = 1"), "x + 2 * y == 3"),
+        (LP.replace("<= 4", "<= 3.9999999"), "x + y <= 4\n"),
+        (LP.replace("x + y <= 4", "1e-9 x + 1e-9 y <= 4e-9"), "1e-09 * y <= 4e-09\n"),
+        (LP.replace("x <= 3", "x <= 2.9999999"), "var x: 0..3"),
+        (LP.replace("bounds", "lazy constraints\n l: x - y <= 1\nbounds"), "l: x - y <= 1"),
+        *((LP.replace(" x", f" {name}"), f"c: {name} + y <= 4") for name in SECTION_NAMES),
+        *((MPS.replace(" x", f" {name}"), f"c: {name} + y <= 4") for name in SECTION_NAMES),
+        (MPS.replace("ROWS", "OBJNAME\n obj\nROWS\n N other"), "minimize 3 * x"),
+        (MPS.replace("ROWS", "OBJSEN\n MAX\nROWS"), "maximize"),
+        (MPS.replace("ENDATA", "QMATRIX\n x y 3\n y x 3\nENDATA"), "+ 3 * x * y"),
+        (MPS.replace(" rhs", "").replace(" b ", " "), "x + y <= 4"),
+        (FIXED, "var my_x: 0..3  # my x"),
         (MPS.replace("c 4", "c 4 obj 5"), "2 * y - 5\n"),
     ],
     ids=lambda text: "" if len(text) > 50 else text.strip(),
@@ -118,12 +142,27 @@ def test_choices_do_not_overlap():
         (LP.replace("x <= 3", "x <= -3"), "`x` has no whole value"),
         (LP.replace(" x <= 3", "").replace("<= 4", "<= 1e6"), "`x` goes past the limit"),
         (LP.replace("<= 4", "<= -1"), "m.lp:4:2: error"),
-        (LP.replace("y <= 4", "y + 1 <= 4"), "constant"),
-        (LP.replace("y <= 4", "1e-13 y <= 4"), "scale it"),
+        (LP.replace("<= 4", "<= 4 y\n - x <= 1"), "4:16: error: expected the row to end"),
+        (LP.replace("c: x", "c: x = 1 -> x"), "indicator constraints are not"),
+        (LP.replace("end", "sos\n s: S1:: x:1 y:2\nend"), "SOS constraints are not"),
+        (LP.replace("bounds", "limits"), "m.lp:6:2: error"),
+        (LP.replace("y <= 3", "x <= 2"), "`x` has two upper bounds"),
+        (LP.replace("c: x", "c: 1 >= x"), "do not agree"),
+        (LP.replace("st\n", "min\n x\nst\n"), "second objective"),
+        (LP + "x <= 1", "nothing after `End`"),
+        ("max: 3x + 2y;\nc: x + y <= 4;", "lp_solve"),
+        (MPS.replace("BOUNDS", "BOUND"), "did you mean `BOUNDS`"),
+        (MPS.replace("ROWS", "OBJNAME z\nROWS"), "OBJNAME names `z`"),
+        (MPS.replace("ROWS", "OBJSENSE\n UP\nROWS"), "`MAX` or `MIN`"),
+        (MPS.replace("UP b y", "UP other y"), "second set"),
+        (MPS.replace("UP b y", "UP b z"), "no column `z`"),
+        (MPS.replace("obj 3", "obj 3,5"), "`3,5` is not a number"),
+        (MPS.replace("ENDATA", "INDICATORS\n IF c x 1\nENDATA"), "indicator constraints"),
+        (MPS + "QUADOBJ\n x x 1", "outside every section"),
         (LP.replace("x + y <= 4", "[ x * y ] <= 4"), "not supported"),
         (LP.replace("<= 4", "<= y"), "m.lp:4:14: error"),
         ("", "no integer variables"),
-        (MPS.replace("y obj 2 c", "y obj 2 d"), 'm.mps:8:10: error: in this model: Row name "d"'),
+        (MPS.replace("y obj 2 c", "y obj 2 d"), "m.mps:8:10: error: there is no row `d`"),
         (MPS.replace("ENDATA", ""), "ends with ENDATA"),
     ],
     ids=lambda text: "" if len(text) > 50 else text.strip(),
@@ -132,6 +171,24 @@ def test_errors(text, expected):
     done = dqirc(saved(text))
     assert done.code == 1
     assert expected in done.err
+
+
+@pytest.mark.parametrize(
+    ("text", "warning", "expected"),
+    [
+        (LP.replace("general", "binary"), "`x` is binary, and stays so", "var x: 0..1"),
+        (MPS.replace("ENDATA", " BV b x\nENDATA"), "`x` is binary, and stays so", "var x: 0..1"),
+        (MPS.replace(" L c", " L c\n N other"), "`other` is left out", "minimize 3 * x"),
+        (LP.replace("end", ""), "no `End`", "var x: 0..3"),
+        (LP.replace("end", "binarys\n x\nend"), "`binarys` is no heading", None),
+        (LP.replace(" x y", "bin\ny").replace(" x", " bin"), "may be a heading", "var bin: 0..3"),
+    ],
+    ids=lambda text: text if text and len(text) < 50 else "",
+)
+def test_warnings(text, warning, expected):
+    done = dqirc("import", saved(text))
+    assert warning in done.err
+    assert expected in done.out if expected else done.code == 1
 
 
 @pytest.mark.parametrize("seed", range(24))
