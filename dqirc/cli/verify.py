@@ -30,6 +30,7 @@ def run(arguments: Namespace) -> int:
     table = Table("Checks", ["statement", "line", "result", "detail"], [*map(astuple, findings)])
     show(arguments, data, Report({"file": qasm.name, "verdict": verdict}, [table]))
     if wrong:
-        message = f"statement {wrong[0].statement} is wrong: {wrong[0].detail}"
+        kind = "statement" if wrong[0].statement[0].isdigit() else "the file's"
+        message = f"{kind} {wrong[0].statement} is wrong: {wrong[0].detail}"
         raise CompileError(message, FLAGS_MEND, qasm.at_line(wrong[0].line or 1))
     return 0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
@@ -17,6 +18,7 @@ from dqirc.dialects.state import MEASURE, Thread
 from dqirc.encodings.code import Code
 from dqirc.ir.cleanup import drop_dead_values
 from dqirc.ir.core import Builder, Module, OpDefinition, Operation, Value
+from dqirc.model.design import Design, design_data
 from dqirc.model.encoded import EncodedCircuit, Rotations, Step
 from dqirc.pauli.terms import Parts, PauliTerms, format_string, parse_string
 
@@ -63,6 +65,8 @@ def write_registers(module: Module, codes: Sequence[Code], circuit: EncodedCircu
         )
     for qubits in circuit.registers[len(codes) :]:
         builder.add(pauli.ANCILLA, qubits=qubits)
+    if circuit.design and circuit.design != Design():
+        builder.add(pauli.DESIGN, json=json.dumps(design_data(circuit.design)))
 
 
 def replace_circuit(module: Module, kind: OpDefinition, circuit: EncodedCircuit) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+
 import numpy as np
 
 from dqirc.dialects import dqir
@@ -50,6 +52,14 @@ def _check_rotate(op: Operation) -> str | None:
     return None if paired else "takes pairs of a sum and its angle"
 
 
+def _check_design(op: Operation) -> str | None:
+    try:
+        return None if type(json.loads(op["json"])) is dict else "needs a JSON object"
+    except (ValueError, RecursionError):
+        return "needs a JSON object"
+
+
+DESIGN = OpDefinition("pauli.design", attributes={"json": attr.TEXT}, check=_check_design)
 REGISTER = OpDefinition(
     "pauli.register",
     (dqir.VARIABLE,),

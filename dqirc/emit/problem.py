@@ -1,4 +1,4 @@
-"""The objective and constraints as a small module, which rides in the QASM for `decode`."""
+"""The objective, constraints and penalties as a small module, which rides in the QASM."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ def problem_text(module: Module) -> str:
         tuple(replace(variable, codewords=None) for variable in problem.variables),
         problem.objective,
         problem.maximize,
-        tuple(replace(c, name="", weight=None, reason=None) for c in problem.constraints),
+        tuple(replace(c, name="", reason=None) for c in problem.constraints),
+        problem.penalties,
     )
     return print_operations(write_program(Program(bare, (), ())).operations, locations=False)

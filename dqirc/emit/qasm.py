@@ -11,6 +11,7 @@ from typing import Literal, TypeAlias
 from dqirc.circuits.angle import Angle
 from dqirc.circuits.gates import NAMES, Gates
 from dqirc.diagnostics import CompileError
+from dqirc.dialects import pauli
 from dqirc.dialects.circuits import read_circuit
 from dqirc.dialects.programs import parameters_of
 from dqirc.emit.layout import layout_of
@@ -20,6 +21,7 @@ from dqirc.qasm_names import BITS, QUBITS, qasm_names
 
 LAYOUT_COMMENT = "// dqirc layout: "
 PROBLEM_COMMENT = "// dqirc problem: "
+DESIGN_COMMENT = "// dqirc design: "
 STATEMENT_COMMENT = "// statement "
 
 
@@ -35,6 +37,9 @@ def qasm(module: Module, dialect: QasmDialect = "qasm3") -> str:
     comment = (
         f"{LAYOUT_COMMENT}{json.dumps(layout)}\n{PROBLEM_COMMENT}{json.dumps(problem_text(module))}"
     )
+    for design in module.find(pauli.DESIGN)[:1]:
+        compact = json.dumps(json.loads(design["json"]), separators=(",", ":"))
+        comment += f"\n{DESIGN_COMMENT}{compact}"
     spelled = [BRAKET_NAMES.get(name, name) if dialect == "braket" else name for name in NAMES]
     if dialect != "qasm2":
         lines = ["OPENQASM 3.0;", *['include "stdgates.inc";'] * (dialect == "qasm3"), comment]

@@ -13,10 +13,12 @@ from dqirc.encodings.code import Code
 from dqirc.lowering.mixing import Mixer
 from dqirc.lowering.options import LoweringOptions
 from dqirc.lowering.reachability import breaches, freedom_of
-from dqirc.lowering.start import start_actions
+from dqirc.lowering.start import spread_starts, start_actions
 from dqirc.lowering.statements import Statements
 from dqirc.lowering.target import Target
+from dqirc.mixers.partial import moves_of
 from dqirc.model import program as model
+from dqirc.model.design import Design
 from dqirc.model.encoded import EncodedCircuit, Step
 from dqirc.model.start import read_start
 
@@ -51,4 +53,12 @@ class Lowering:
                     limits.GATES.check(size, "the circuit")
         measured = any(isinstance(statement, model.Measure) for statement in statements)
         notes = mixer.notes() if model.mixes(statements) else {}
-        return EncodedCircuit(tuple(mixer.target.registers), tuple(steps), measured, notes)
+        registers = tuple(mixer.target.registers)
+        return EncodedCircuit(registers, tuple(steps), measured, notes, self._design(mixer))
+
+    def _design(self, mixer: Mixer) -> Design:
+        codes = mixer.target.variable_codes
+        starts = tuple(spread_starts(self.start, self.groups, codes)) if self.start else ()
+        if not model.mixes(self.program.statements):
+            return Design(starts=starts)
+        return Design(moves_of(mixer.plan.strict), bool(mixer.plan.formulas), starts)

@@ -17,8 +17,9 @@ from dqirc.diagnostics import CompileError
 from dqirc.encodings.code import Code
 from dqirc.lowering.target import Action, Target
 from dqirc.mixers.arrangements import arrangement_state, gains_from_flag
-from dqirc.mixers.partial import joint_word, placed_gates
+from dqirc.mixers.partial import joint_word, moves_of, placed_gates
 from dqirc.mixers.plan import group_mixer
+from dqirc.model.design import SpreadStart
 from dqirc.model.encoded import Rotations
 from dqirc.model.start import Start
 
@@ -39,6 +40,16 @@ def start_actions(start: Start, groups: Sequence[Group], target: Target) -> Iter
     yield Gates.join([*parts, *(_group_start(start, group, target) for group in groups)])
     if phase := Operator.total(phases):
         yield Rotations(tuple((terms, UNIT) for terms in target.z_strings(phase).terms))
+
+
+def spread_starts(
+    start: Start, groups: Sequence[Group], codes: Sequence[Code]
+) -> Iterator[SpreadStart]:
+    """Describe the first state of each group that does not start in an equal superposition."""
+    for group in groups:
+        if start.is_left_to_constraints(group.sizes) and not starts_equal(start, group):
+            moves = moves_of(group_mixer(group, codes))
+            yield SpreadStart((*group.variables,), (*group.one_state(),), SPREADING_ANGLE, moves)
 
 
 def _group_start(start: Start, group: Group, target: Target) -> Gates:

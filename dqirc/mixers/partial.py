@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, cycle, groupby, islice, pairwise, product
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from dqirc.circuits.angle import OPEN
 from dqirc.circuits.gates import Gate, Gates
 from dqirc.circuits.two_level import two_level
 from dqirc.encodings.code import Code
+from dqirc.model.design import Move, Turn
 from dqirc.pauli.terms import Registers
 
 Levels = tuple[int, ...]
@@ -28,7 +29,7 @@ class Partial:
     With `axis` y it is the real rotation from u to v instead. If it `swaps`, it is
     exp(-i b SWAP) of its two variables. If it is `exclusive`, the pairs are of its first variable,
     and turn only where no other holds either level. The gates are on the variables' qubits laid
-    end to end, then on `ancillas` more.
+    end to end, then on `ancillas` more. `bit` is given if the pairs are just the flips of that bit.
     """
 
     pairs: tuple[LevelPair, ...]
@@ -37,10 +38,21 @@ class Partial:
     swaps: bool = False
     exclusive: bool = False
     ancillas: int = 0
+    bit: int | None = None
 
     @cached_property
     def gates(self) -> Gates:
         return Gates.of(self.circuit)
+
+    @cached_property
+    def turn(self) -> Turn:
+        """What this does to assignments, for the record that the QASM carries."""
+        if self.swaps:
+            return Turn("swap")
+        kind: Literal["x", "y"] = "y" if self.axis == "y" else "x"
+        if self.bit is not None:
+            return Turn(kind, bit=self.bit)
+        return Turn(kind, self.pairs, exclusive=self.exclusive)
 
 
 def joint_word(codes: Sequence[Code], levels: Levels) -> int:
@@ -103,6 +115,11 @@ class Placed(NamedTuple):
             paired[pair[0]] = paired[pair[1]] = 1
         blocking = (table_operator([variable], paired) for variable in self.variables[len(own) :])
         return table_operator(own, paired) * (Operator.constant(1) - Operator.total(blocking))
+
+
+def moves_of(plan: Iterable[Placed]) -> tuple[Move, ...]:
+    """Return what the plan does to assignments. Changes of code do nothing to them."""
+    return tuple(Move(p.turn, variables) for p, variables in plan if p.pairs or p.swaps)
 
 
 def registers_for(codes: Sequence[Code], ancillas: int) -> tuple[list[range], range]:

@@ -35,7 +35,7 @@ def _bit_flip(code: Code, qubit: int, axis: str) -> Partial:
     level_of = {word: level for level, word in enumerate(code.words)}
     lows = (word for word in code.words if not word >> qubit & 1)
     pairs = tuple(((level_of[word],), (level_of[word | 1 << qubit],)) for word in lows)
-    return Partial(pairs, (rotation(axis, qubit, 2, OPEN),), axis)
+    return Partial(pairs, (rotation(axis, qubit, 2, OPEN),), axis, bit=qubit)
 
 
 def _of_edges(code: Code, graphs: list[Edges], axis: str) -> tuple[Partial, ...]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from dqirc.circuits.angle import Angle
 from dqirc.circuits.gates import Gates
 from dqirc.diagnostics import Location
+from dqirc.model.design import Design
 from dqirc.pauli.terms import PauliTerms
 
 
@@ -37,6 +38,7 @@ class EncodedCircuit:
     steps: tuple[Step, ...]
     measured: bool
     notes: dict[str, str] = field(default_factory=dict)
+    design: Design | None = None
 
     @property
     def qubits(self) -> int:

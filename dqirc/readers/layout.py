@@ -9,8 +9,9 @@ from dqirc.diagnostics import CompileError, Location, Source
 from dqirc.dialects.modules import parse_module
 from dqirc.dialects.programs import read_problem
 from dqirc.emit.layout import FORMAT_VERSION
-from dqirc.emit.qasm import LAYOUT_COMMENT, PROBLEM_COMMENT
+from dqirc.emit.qasm import DESIGN_COMMENT, LAYOUT_COMMENT, PROBLEM_COMMENT
 from dqirc.ir.attributes import COUNT, is_real
+from dqirc.model.design import Design, design_from
 from dqirc.model.problem import Problem
 from dqirc.readers.json_text import parse_json
 
@@ -42,6 +43,16 @@ def read_layout(source: Source) -> tuple[dict[str, Any], Problem | None]:
         message = "the layout and the problem have different variables"
         raise CompileError(message, "compile the file again", source.at(start))
     return layout, problem
+
+
+def read_design(source: Source, problem: Problem) -> Design | None:
+    """Return the design of the mixer and the first state, if the file records one."""
+    if not (found := _comment(source, DESIGN_COMMENT)):
+        return None
+    sizes = [variable.levels for variable in problem.variables]
+    if design := design_from(parse_json(source, *found.span(1)), sizes):
+        return design
+    raise CompileError("this design is damaged", "compile it again", source.at(found.start(1)))
 
 
 def _check(layout: Any, place: Location) -> None:

@@ -2,42 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from math import pi, prod
+from collections.abc import Callable, Hashable, Sequence
+from math import prod
 
 import numpy as np
 
-from dqirc.circuits.angle import OPEN, UNIT
-from dqirc.circuits.gates import ROTATIONS, Gate
-from dqirc.constraints.starts import starts_equal
-from dqirc.disjoint import connected
+from dqirc.circuits.gates import Gate
+from dqirc.constraints.groups import Arrangement, Group
 from dqirc.model import program as model
+from dqirc.model.design import Design, Levels, SpreadStart
 from dqirc.model.start import Start
-from dqirc.verification.encoded import Encoded, Levels
-from dqirc.verification.following import MOST_AMPLITUDES, Words, follow, is_classical
-from dqirc.verification.meaning import Meaning
+from dqirc.verification.encoded import Encoded
+from dqirc.verification.following import (
+    MOST_AMPLITUDES,
+    TOLERANCE,
+    Values,
+    Words,
+    follow,
+    is_classical,
+)
+from dqirc.verification.meaning import Meaning, State
+from dqirc.verification.moves import Rotation, turned, unmatched
 from dqirc.verification.outcome import Unchecked, Wrong
 
-Values = Mapping[str, float]
-_TOLERANCE = 1e-8
 # Starting states times gates, for gates that make superpositions.
 _WORK = 2_000_000
-_FINEST_SHARE = 2**14
-_SMALL_ANGLE = 1e-6
+# In a file with no design, groups of at most this many states start in their equal superposition.
+_UNRECORDED_EQUAL_STATES = 64
 
 
-def _starts(encoded: Encoded, gates: Sequence[Gate]) -> tuple[list[Levels], str]:
+def starting_states(encoded: Encoded, gates: Sequence[Gate]) -> list[Levels]:
+    """Return every feasible state if these gates can be followed from all, or else a sample."""
     most = 4096 if is_classical(gates) else min(1024, _WORK // len(gates))
     if encoded.count > most:
         longest = max(len(register.words) for register in encoded.registers.values())
-        most = min(max(128, longest), 1024) if is_classical(gates) else max(2, min(32, most // 16))
-    rows = encoded.feasible_states(most)
-    return rows, f"all {len(rows)} states" if len(
-        rows
-    ) == encoded.count else f"{len(rows)} sampled states"
+        most = (
+            min(max(256, 2 * longest), 1536) if is_classical(gates) else max(4, min(48, most // 8))
+        )
+    return encoded.feasible_states(most)
 
 
-def _distances(found: Sequence[Words], expected: Sequence[Words]) -> list[float]:
+def distances(found: Sequence[Words], expected: Sequence[Words]) -> list[float]:
     """How far each state is from its due, once one global phase is taken out of them all."""
     pairs = list(zip(found, expected, strict=True))
     overlap = sum(a * due.get(word, 0).conjugate() for got, due in pairs for word, a in got.items())
@@ -48,10 +53,8 @@ def _distances(found: Sequence[Words], expected: Sequence[Words]) -> list[float]
     ]
 
 
-def _require_inside(encoded: Encoded, state: Words, origin: str, *, feasible: bool = True) -> None:
-    rows = [
-        encoded.levels(word) for word, amplitude in state.items() if abs(amplitude) > _TOLERANCE
-    ]
+def require_inside(encoded: Encoded, state: Words, origin: str, *, feasible: bool = True) -> None:
+    rows = [encoded.levels(word) for word, amplitude in state.items() if abs(amplitude) > TOLERANCE]
     valid = [row for row in rows if row is not None]
     if len(valid) < len(rows):
         raise Wrong(f"from {origin} it reaches an invalid codeword, or leaves an ancilla set")
@@ -60,52 +63,65 @@ def _require_inside(encoded: Encoded, state: Words, origin: str, *, feasible: bo
         raise Wrong(f"from {origin} it reaches {reached}, which is infeasible")
 
 
+def require_close(
+    encoded: Encoded,
+    rows: Sequence[Levels],
+    due: Sequence[State],
+    gates: Sequence[Gate],
+    values: Values,
+    authority: str,
+    allowed: float = 0.0,
+) -> tuple[list[Words], float]:
+    """Raise Wrong unless the gates take each row to its due. Return the ends and the worst gap."""
+    found = follow(gates, [encoded.word(row) for row in rows], encoded.qubits, values)
+    gaps = distances(found, [{encoded.word(k): a for k, a in state.items()} for state in due])
+    rounding = 1e-14 * sum(abs(g.factor * g.angle.value(values)) for g in gates if g.factor)
+    if not max(gaps) <= TOLERANCE + rounding + allowed:
+        worst = encoded.describe(rows[int(np.argmax(gaps))])
+        raise Wrong(f"on {worst} it is {max(gaps):.2g} away from {authority}")
+    return found, max(gaps)
+
+
 def check_action(
     statement: model.Statement, gates: Sequence[Gate], encoded: Encoded, values: Values
 ) -> str:
     """For statements whose matrix the source fixes: `evolve`, `permute`, `add` and `if`."""
-    rows, scope = _starts(encoded, gates)
-    meaning = Meaning(values)
+    rows, meaning = starting_states(encoded, gates), Meaning(values)
     due = meaning.after(statement, [{row: 1.0} for row in rows])
-    found = follow(gates, [encoded.word(row) for row in rows], encoded.qubits, values)
-    distances = _distances(found, [{encoded.word(k): a for k, a in state.items()} for state in due])
-    rounding = _TOLERANCE + 1e-14 * sum(
-        abs(g.factor * g.angle.value(values)) for g in gates if g.factor
-    )
     # Taking out the global phase can double a product formula's distance.
-    allowed = rounding + 2 * meaning.slack
-    if max(distances) > allowed:
-        worst = encoded.describe(rows[int(np.argmax(distances))])
-        raise Wrong(f"on {worst} it is {max(distances):.2g} away from what the source says")
+    allowed = 2 * meaning.slack
+    found, distance = require_close(
+        encoded, rows, due, gates, values, "what the source says", allowed
+    )
     if not meaning.slack:
-        return f"exact on {scope}"
+        return encoded.claim("exact", len(rows))
     for row, state in zip(rows, found, strict=True):
-        _require_inside(encoded, state, encoded.describe(row), feasible=False)
+        require_inside(encoded, state, encoded.describe(row), feasible=False)
+    valid = encoded.claim("valid", len(rows))
     if allowed > 1:
-        raise Unchecked(
-            f"it stays valid on {scope}, but its product formula is too coarse to compare"
-        )
-    return f"valid on {scope}, and {max(distances):.2g} from exact (bound {allowed:.2g})"
+        raise Unchecked(f"it stays {valid}, but its product formula is too coarse to compare")
+    return f"{valid}, and {distance:.2g} from exact (bound {allowed:.2g})"
 
 
 def check_validity(gates: Sequence[Gate], encoded: Encoded, values: Values) -> None:
-    _require_inside(
+    require_inside(
         encoded, follow(gates, [0], encoded.qubits, values)[0], "the start", feasible=False
     )
 
 
-def _each_part(
+def each_part(
     encoded: Encoded,
     gates: Sequence[Gate],
     check: Callable[[Encoded, list[Gate]], str],
-    key: Callable[[int], object],
+    key: Callable[[Encoded], Hashable],
+    ties: Sequence[Sequence[int]] = (),
 ) -> str:
     """Check the independent pieces, and those that are alike only once."""
     findings: dict[object, str] = {}
     skipped = None
-    for part, own in encoded.parts(gates):
-        registers = tuple((r.qubits, r.words, key(v)) for v, r in part.registers.items())
-        if (kind := (registers, tuple(own), tuple(part.groups))) not in findings:
+    for part, own in encoded.parts(gates, ties):
+        registers = tuple((r.qubits, r.words) for r in part.listed)
+        if (kind := (registers, tuple(own), tuple(part.groups), key(part))) not in findings:
             try:
                 findings[kind] = check(part, own)
             except Unchecked as reason:
@@ -117,99 +133,62 @@ def _each_part(
     )
 
 
-def check_start(start: Start, gates: Sequence[Gate], encoded: Encoded, values: Values) -> str:
+def check_start(
+    start: Start, design: Design | None, gates: Sequence[Gate], encoded: Encoded, values: Values
+) -> str:
+    """Expect the state that the source asks for or, if it leaves a choice, the recorded one."""
+    spreads = {spread.variables[0]: spread for spread in design.starts} if design else {}
+
     def check(part: Encoded, own: list[Gate]) -> str:
         groups = [group for group in part.groups if start.is_left_to_constraints(group.sizes)]
         part = Encoded(part.registers, groups, part.qubits)
-        equal = all(starts_equal(start, group) for group in groups)
-        if equal and part.count > MOST_AMPLITUDES // 4:
-            raise Unchecked("it is a superposition of too many states")
-        (found,) = follow(own, [0], part.qubits, values)
-        _require_inside(part, found, "all zeros")
-        if not equal:
-            return "a feasible state"
+        if groups and start.kind == "feasible":
+            spread = spreads.get(groups[0].variables[0])
+            if spread and set(spread.variables) == set(part.registers):
+                return _check_spread(spread, own, part, values)
+            if spread or (design is None and any(map(_may_be_spread, groups))):
+                require_inside(part, follow(own, [0], part.qubits, values)[0], "all zeros")
+                raise Unchecked("the state is feasible, but the file does not record which it is")
         grouped = {variable for group in groups for variable in group.sizes}
+        if part.count > MOST_AMPLITUDES // 4:
+            raise Unchecked("it is a superposition of too many states")
         lines = [
             np.ones(len(r.words)) if v in grouped else start.amplitudes(v, len(r.words))
             for v, r in part.registers.items()
         ]
         norm = prod(group.count for group in groups) ** 0.5
         due = {
-            part.word(row): prod(line[k] for line, k in zip(lines, row, strict=True)) / norm
+            row: prod(line[k] for line, k in zip(lines, row, strict=True)) / norm
             for row in part.feasible_states(part.count)
         }
-        if (distance := _distances([found], [due])[0]) > _TOLERANCE:
-            names = ", ".join(register.variable.name for register in [*part.registers.values()][:8])
-            raise Wrong(f"the state of {names} is {distance:.2g} away from what the source says")
+        _require_prepared(due, own, part, values, "what the source says")
         return "the exact state asked for"
 
-    return _each_part(
-        encoded, gates, check, lambda variable: variable in start.given and variable + 1
+    return each_part(
+        encoded, gates, check, lambda part: tuple(v for v in part.registers if v in start.given)
     )
 
 
-def check_mixer(
-    angle: float | None, gates: Sequence[Gate], encoded: Encoded, values: Values
-) -> str:
-    """A mixer has no one matrix, so this checks what all must do. `angle` is None for a driver."""
-
-    def check(part: Encoded, own: list[Gate]) -> str:
-        if not part.registers:
-            _require_inside(part, follow(own, [0], part.qubits, values)[0], "all zeros")
-            return ""
-        rows, _ = _starts(part, own)
-        words = [part.word(row) for row in rows]
-        scope = "every state" if len(rows) == part.count else "sampled states"
-        if angle is None or _is_share(angle / pi):
-            found = f"strict on {scope}"
-        else:
-            found = f"{_check_rates(part, rows, list(_opened(own, angle, values)))} on {scope}"
-        for row, state in zip(rows, follow(own, words, part.qubits, values), strict=True):
-            _require_inside(part, state, part.describe(row))
-        return found
-
-    return _each_part(encoded, gates, check, lambda _: None)
+def _may_be_spread(group: Group) -> bool:
+    plain = isinstance(group, Arrangement) or len(group.sizes) == 1
+    return not plain and group.count > _UNRECORDED_EQUAL_STATES
 
 
-def _is_share(ratio: float) -> bool:
-    return abs(ratio) < 64 and abs(ratio * _FINEST_SHARE - round(ratio * _FINEST_SHARE)) < 1e-7
+def _check_spread(spread: SpreadStart, gates: list[Gate], part: Encoded, values: Values) -> str:
+    first = tuple(spread.levels[spread.variables.index(v)] for v in part.registers)
+    rotations = [Rotation.of(move, spread.angle, part) for move in spread.moves]
+    if not part.is_feasible([first]).all():
+        raise Wrong(f"it starts from {part.describe(first)}, which is infeasible")
+    gates, rotations = unmatched(part, gates, rotations, values, front=False, back=True)
+    _require_prepared(turned(part, rotations, first), gates, part, values, "the recorded state")
+    return "the recorded state"
 
 
-def _opened(gates: Iterable[Gate], angle: float, values: Values) -> Iterable[Gate]:
-    """The gates as a function of the mixer's angle. Each turns by a share of that or of pi."""
-    for gate in gates:
-        turn = gate.factor * gate.angle.value(values)
-        if gate.name not in ROTATIONS or _is_share(turn / pi):
-            yield gate._replace(factor=turn, angle=UNIT)
-        elif _is_share(turn / angle):
-            yield gate._replace(factor=turn / angle, angle=OPEN)
-        else:
-            raise Wrong(f"it turns a qubit by {turn:.6g}, which does not fit its angle {angle:.6g}")
-
-
-def _check_rates(part: Encoded, rows: list[Levels], gates: list[Gate]) -> str:
-    """At angle 0 nothing happens, and near it each edge turns at the rate of a whole X or Y."""
-    words = [part.word(row) for row in rows]
-    still = follow(gates, words, part.qubits, {"": 0.0})
-    if max(_distances(still, [{word: 1.0} for word in words])) > _TOLERANCE:
-        raise Wrong("it is not the identity at angle 0")
-    most = 2 if any(gate.name == "cx" for gate in gates) else 1
-    edges = []
-    for start, state in zip(
-        words, follow(gates, words, part.qubits, {"": _SMALL_ANGLE}), strict=True
-    ):
-        for word, amplitude in state.items():
-            rate = 1j * amplitude / state[start] / _SMALL_ANGLE
-            if word != start and abs(rate) > 1e-3:
-                allowed = (n * unit for n in range(1, most + 1) for unit in (1, 1j, -1j))
-                if min(abs(rate - whole) for whole in allowed) > 1e-3:
-                    raise Wrong(
-                        f"it moves {part.describe(rows[words.index(start)])} at the wrong rate"
-                    )
-                edges.append((start, word))
-    if len(rows) < part.count:
-        return "strict, and the identity at angle 0,"
-    if len(connected({*words, *(word for _, word in edges)}, edges)) > 1:
-        names = ", ".join(register.variable.name for register in [*part.registers.values()][:8])
-        raise Wrong(f"it does not connect all the feasible states of {names}")
-    return "strict, connected, and the identity at angle 0,"
+def _require_prepared(
+    due: State, gates: Sequence[Gate], part: Encoded, values: Values, authority: str
+) -> None:
+    found = follow(gates, [0], part.qubits, values)
+    (distance,) = distances(found, [{part.word(row): a for row, a in due.items()}])
+    if not distance <= TOLERANCE:
+        subject = part.names or "an ancilla"
+        raise Wrong(f"the state of {subject} is {distance:.2g} away from {authority}")

@@ -13,13 +13,16 @@ import numpy as np
 from dqirc.arrays import Array
 from dqirc.bits import gather, mask_of, scatter
 from dqirc.circuits.gates import Gate, moved
-from dqirc.constraints.groups import Arrangement, Group
+from dqirc.constraints.groups import Arrangement, FixedSum, Group
 from dqirc.disjoint import connected
 from dqirc.encodings.named import code_for
+from dqirc.model.design import Levels
 from dqirc.model.problem import Variable
+from dqirc.verification.outcome import Unchecked
 
-Levels = tuple[int, ...]
 _LISTED_STATES = 2**16
+# A sample of fewer states than this is too small to call a statement right.
+_FEWEST_SAMPLES = 16
 
 
 class Register(NamedTuple):
@@ -45,6 +48,19 @@ class Encoded:
         self.groups = groups
         self.qubits = qubits
         self.place = {variable: place for place, variable in enumerate(registers)}
+        self.listed = list(registers.values())
+
+    @property
+    def names(self) -> str:
+        return ", ".join(register.variable.name for register in self.listed[:8])
+
+    def claim(self, finding: str, tried: int) -> str:
+        """Say on how many states a finding was made, or raise Unchecked if they were too few."""
+        if tried == self.count:
+            return f"{finding} on every state"
+        if tried < _FEWEST_SAMPLES:
+            raise Unchecked(f"it is {finding} on {tried} sampled states, too few to judge by")
+        return f"{finding} on {tried} sampled states"
 
     @cached_property
     def _words(self) -> list[list[int]]:
@@ -94,7 +110,11 @@ class Encoded:
         return prod(self._free.values()) * prod(group.count for group in self.groups)
 
     def feasible_states(self, most: int) -> list[Levels]:
-        """All of them if they are few enough, or else a sample that spreads over every level."""
+        """All of them if they are few enough, or else a sample.
+
+        A sample starts with the two extremes. Most of the rest spreads evenly over every level, and
+        a quarter runs from one extreme to the other, where a sum meets values that it seldom has.
+        """
         order = [*self._free, *(variable for group in self.groups for variable in group.sizes)]
         if self.count <= most:
             choices = [np.c_[:size].tolist() for size in self._free.values()]
@@ -104,16 +124,26 @@ class Encoded:
             )
         else:
             random = np.random.default_rng(0)
-            columns = [random.permutation(max(most, n))[:most] % n for n in self._free.values()]
-            rows = np.column_stack([*columns, *(_sample(g, most, random) for g in self.groups)])
+            sizes = list(self._free.values())
+            graded = graded_levels(sizes, 2 + most // 4, random)
+            even = max(1, most - len(graded))
+            columns = [random.permutation(max(even, n))[:even] % n for n in sizes]
+            free = np.vstack([graded, np.array(columns, int).reshape(len(sizes), even).T])
+            rows = np.column_stack([free, *(_sample(g, len(free), random) for g in self.groups)])
         rows = rows[:, np.argsort([self.place[variable] for variable in order]).astype(int)]
         return list(dict.fromkeys(map(tuple, rows.tolist())))
 
-    def parts(self, gates: Sequence[Gate]) -> Iterator[tuple[Encoded, list[Gate]]]:
-        """The independent pieces of these gates, each with its qubits numbered from 0."""
+    def parts(
+        self, gates: Sequence[Gate], ties: Sequence[Sequence[int]] = ()
+    ) -> Iterator[tuple[Encoded, list[Gate]]]:
+        """The independent pieces of these gates, each with its qubits numbered from 0.
+
+        The variables of each of the `ties` share a piece even if no gate joins them.
+        """
         links: list[Sequence[int]] = [(g.control, g.target) for g in gates if g.control >= 0]
         links += [(~variable, *register.qubits) for variable, register in self.registers.items()]
         links += [[~variable for variable in group.sizes] for group in self.groups]
+        links += [[~variable for variable in tie] for tie in ties if len(tie) > 1]
         pieces = connected(
             [*(~variable for variable in self.registers), *range(self.qubits)], links
         )
@@ -137,10 +167,25 @@ class Encoded:
             yield Encoded(registers, groups, len(qubits)), moved(found, local)
 
 
+def graded_levels(sizes: Sequence[int], count: int, random: np.random.Generator) -> Array:
+    """Return rows of levels: all lowest, all highest, and then ever higher ones between them."""
+    shares = np.r_[0, 1, np.linspace(0, 1, count)[1:-1]]
+    return np.asarray(random.binomial(np.array(sizes, int) - 1, shares[:, None]))
+
+
 def _sample(group: Group, count: int, random: np.random.Generator) -> Array:
+    """Return feasible rows of levels, of which the first two are the extremes."""
+
+    def orders(length: int) -> list[Array]:
+        rising = np.arange(length)
+        return [rising, rising[::-1], *(random.permutation(length) for _ in range(count - 2))]
+
     if isinstance(group, Arrangement):
-        return np.array(
-            [random.permutation(group.levels)[: len(group.sizes)] for _ in range(count)]
-        )
-    states = group.states if group.count <= _LISTED_STATES else np.array([group.one_state()])
-    return np.asarray(states[random.integers(len(states), size=count)])
+        return np.array(orders(group.levels))[:, : len(group.sizes)]
+    if isinstance(group, FixedSum) and group.count > _LISTED_STATES:
+        # Each variable owns a slot for each unit that it can hold, and `total` slots are filled.
+        owners = np.repeat(np.arange(len(group.ladders)), [len(own) - 1 for own in group.ladders])
+        filled = (owners[order[: group.total]] for order in orders(len(owners)))
+        rungs = np.array([np.bincount(slots, minlength=len(group.ladders)) for slots in filled])
+        return np.column_stack([np.array(own)[rungs[:, i]] for i, own in enumerate(group.ladders)])
+    return np.asarray(group.states[np.r_[0, -1, random.integers(group.count, size=count - 2)]])

@@ -14,10 +14,13 @@ from dqirc.circuits.sparse import SparseStates, TooManyAmplitudes, gate_matrix, 
 from dqirc.verification.outcome import Unchecked
 
 MOST_AMPLITUDES = 2**18
+TOLERANCE = 1e-8
 _CLASSICAL = frozenset(["cx", "rz", "x", "z", "s", "sdg"])
 
 # An amplitude for each bit string.
 Words = dict[int, complex]
+# A value for each parameter.
+Values = Mapping[str, float]
 
 
 def is_classical(gates: Sequence[Gate]) -> bool:

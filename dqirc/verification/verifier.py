@@ -12,25 +12,31 @@ from typing import Any, Literal
 
 import numpy as np
 
-from dqirc.algebra.expression import Constant
-from dqirc.constraints.exchange import enforce, mixer_groups
+from dqirc.algebra.expansion import as_expression, expand
+from dqirc.algebra.expression import Constant, Cost, add, walk
+from dqirc.algebra.merging import blocks_of
+from dqirc.constraints.exchange import mixer_groups
 from dqirc.constraints.padding import widen
 from dqirc.diagnostics import CompileError, Source
-from dqirc.dialects.programs import read_program
+from dqirc.dialects import dqir
+from dqirc.dialects.programs import read_program, write_variable
 from dqirc.driver import load
+from dqirc.ir.core import Builder, Module
 from dqirc.mixers.plan import is_approximate
 from dqirc.model import program as model
+from dqirc.model.design import Design
 from dqirc.model.problem import Problem
 from dqirc.model.start import read_start
 from dqirc.options import Options
 from dqirc.pipeline.manager import require_stage
 from dqirc.progress import tracked
-from dqirc.readers.layout import read_layout
+from dqirc.readers.layout import read_design, read_layout
 from dqirc.readers.qasm import QasmFile, Section, read_qasm
-from dqirc.verification import checks
+from dqirc.verification import checks, mixing, unrecorded
 from dqirc.verification.encoded import Encoded, Register
 from dqirc.verification.meaning import number
 from dqirc.verification.outcome import Unchecked, Wrong
+from dqirc.verification.penalties import check_penalties
 
 FLAGS_MEND = "if it came from this source, give `verify` the flags that it was compiled with"
 _NAMES = {
@@ -56,18 +62,23 @@ class Finding:
 
 def verify(source: Source, folder: Path, qasm: Source, options: Options) -> list[Finding]:
     (layout, recorded), file = read_layout(qasm), read_qasm(qasm)
+    if recorded is None:
+        mend = "give the QASM file that dqirc wrote, with its comments"
+        raise CompileError("this file does not record its problem", mend, qasm.at(0))
+    design = read_design(qasm, recorded)
     renamed = layout.get("renamed", {})
     names = [renamed.get(name, name) for name in file.parameters] + list(layout.get("bound", {}))
     with warnings.catch_warnings(action="ignore"):  # the compile has given them
         module, _ = load(source, folder, _inferred(options, names))
     require_stage(module, "dqir", "`dqirc verify`")
-    program = _as_enforced(read_program(module, resolve_cost=False), recorded, options)
+    written = _as_enforced(_in_file_order(module, recorded, qasm), recorded, options, qasm)
+    program = model.with_cost(written)
     encoded = Encoded(
         _registers(program.problem, layout, file, qasm), mixer_groups(program.problem), file.qubits
     )
-    values = _values(program, names, {**options.bind, **layout.get("bound", {})})
+    values = _values(program, design, names, {**options.bind, **layout.get("bound", {})})
     values |= {new: values[old] for new, old in renamed.items() if old in values}
-    verifier = _Verifier(program, file, encoded, values, options)
+    verifier = _Verifier(written, program, design, file, encoded, values, options)
     return [_finding(*check) for check in tracked(list(verifier.checks()), "checking statements")]
 
 
@@ -84,41 +95,59 @@ def _inferred(options: Options, names: list[str]) -> Options:
     return replace(options, layers=1 + max(int(match[1]) for match in found), algorithm=algorithm)
 
 
+def _differ(subject: str, qasm: Source) -> CompileError:
+    return CompileError(f"the file and the source differ in {subject}", FLAGS_MEND, qasm.at(0))
+
+
+def _in_file_order(module: Module, recorded: Problem, qasm: Source) -> model.Program:
+    """Return the source's program over the file's variables: in its order, and with its slack."""
+    declared = {op["name"]: op for op in module.find(dqir.VAR)}
+    ordered = []
+    for variable in recorded.variables:
+        op = declared.pop(variable.name, None)
+        if op is None and variable.slack:
+            op = write_variable(Builder(Module()), variable)
+        if op is None or tuple(op["values"]) != variable.values:
+            raise _differ(f"the variable `{variable.name}`", qasm)
+        ordered.append(op)
+    for name in declared:
+        raise _differ(f"the variable `{name}`", qasm)
+    module.operations = ordered + [op for op in module.operations if op.kind is not dqir.VAR]
+    return read_program(module, resolve_cost=False)
+
+
 def _as_enforced(
-    program: model.Program, recorded: Problem | None, options: Options
+    program: model.Program, recorded: Problem, options: Options, qasm: Source
 ) -> model.Program:
-    """With the penalties and widened domains that the compiler chose, which are part of `cost`."""
-    problem = recorded or program.problem
-    penalised = [
-        i
-        for i, constraint in enumerate(problem.constraints)
-        if constraint.method in ("penalty", "slack")
-    ]
-    program = enforce(
-        program, only_penalties=options.exchange == "penalty", without_mixer=penalised
+    """Give the program the file's way of enforcing each constraint, and its widened domains."""
+    problem = program.problem
+    if len(problem.constraints) != len(recorded.constraints):
+        raise _differ("their number of constraints", qasm)
+    pairs = list(zip(problem.constraints, recorded.constraints, strict=True))
+    for own, theirs in pairs:
+        if own.weight and theirs.weight and own.weight != theirs.weight:
+            raise _differ(f"the weight of `{own.name}`", qasm)
+    padded = {index for index, variable in enumerate(recorded.variables) if variable.padding}
+    problem = replace(
+        problem,
+        variables=tuple(
+            replace(own, encoding=recorded.variables[index].encoding) if index in padded else own
+            for index, own in enumerate(problem.variables)
+        ),
+        constraints=tuple(replace(own, method=theirs.method) for own, theirs in pairs),
     )
-    padded = {
-        variable.name: variable.encoding for variable in problem.variables if variable.padding
-    }
-    variables = [
-        replace(v, encoding=padded.get(v.name, v.encoding)) for v in program.problem.variables
-    ]
-    program = replace(program, problem=replace(program.problem, variables=tuple(variables)))
-    chosen = {index for index, variable in enumerate(variables) if variable.name in padded}
-    return model.with_cost(widen(program, chosen, "auto", options.effort))
+    program = widen(replace(program, problem=problem), padded, "auto", options.effort)
+    for own_variable, variable in zip(program.problem.variables, recorded.variables, strict=True):
+        if own_variable.levels != variable.levels:
+            raise _differ(f"the variable `{variable.name}`", qasm)
+    return replace(program, problem=replace(program.problem, penalties=recorded.penalties))
 
 
 def _registers(
     problem: Problem, layout: Mapping[str, Any], file: QasmFile, qasm: Source
 ) -> dict[int, Register]:
     entries = {entry["name"]: entry for entry in [*layout["variables"], *layout.get("slack", [])]}
-    domains = {variable.name: list(variable.values) for variable in problem.variables}
     qubits = [qubit for entry in entries.values() for qubit in entry["qubits"]]
-    for name in [*domains, *entries]:
-        if name not in entries or domains.get(name) != entries[name]["values"]:
-            raise CompileError(
-                f"the file and the source differ in the variable `{name}`", FLAGS_MEND, qasm.at(0)
-            )
     if (
         layout["qubits"] != file.qubits
         or len(set(qubits)) < len(qubits)
@@ -131,13 +160,16 @@ def _registers(
 
 
 def _values(
-    program: model.Program, names: list[str], given: Mapping[str, float]
+    program: model.Program, design: Design | None, names: list[str], given: Mapping[str, float]
 ) -> dict[str, float]:
-    """Random values where none is given. The angles of an ansatz take one value for each layer."""
+    """Return random values for the parameters that are not given.
+
+    The angles of one cost layer of an ansatz share a value, so that together they must make the
+    source's cost. Those of a mixer share one only if the file does not record its moves.
+    """
     random = np.random.default_rng(0)
-    prefixes = [
-        s.prefix for s in program.statements if isinstance(s, model.EvolveEach | model.MixEach)
-    ]
+    tied = (model.EvolveEach,) if design else (model.EvolveEach, model.MixEach)
+    prefixes = [s.prefix for s in program.statements if isinstance(s, tied)]
     values = {
         name: given.get(name, random.uniform(0.1, 0.6)) for name in [*program.parameters, *prefixes]
     }
@@ -162,7 +194,11 @@ def _finding(label: str, section: Section | None, check: Callable[[], str]) -> F
 
 @dataclass
 class _Verifier:
+    """`written` is `program` before the cost was put in the place of each mention of it."""
+
+    written: model.Program
     program: model.Program
+    design: Design | None
     file: QasmFile
     encoded: Encoded
     values: dict[str, float]
@@ -179,8 +215,29 @@ class _Verifier:
                 _NAMES.get(type(statement)) != "prepare" or not index
             ):
                 section = sections.pop(index, None)
-                yield label, section, partial(self._statement, statement, section or Section(0))
+                yield label, section, partial(self._statement, index, section or Section(0))
+        yield from self._records()
         yield "end", next(iter(sections.values()), None), partial(self._end, bool(sections))
+
+    def _records(self) -> Iterator[tuple[str, None, Callable[[], str]]]:
+        """The gates were compared with the file's records, so those need checking in their turn."""
+        design, problem = self.design or Design(), self.program.problem
+        if self.design and model.mixes(self.program.statements) and not design.approximate:
+            yield "mixer design", None, partial(mixing.check_design, design.mixer, self.encoded)
+        if moves := [move for start in design.starts for move in start.moves]:
+            check = partial(mixing.check_design, moves, self.encoded, joins=False)
+            yield "start design", None, check
+        unmixed = any(constraint.method != "mixer" for constraint in problem.constraints)
+        if (unmixed or problem.penalties) and not self._lacks_penalties:
+            yield "penalty design", None, partial(check_penalties, problem)
+
+    @property
+    def _lacks_penalties(self) -> bool:
+        problem = self.program.problem
+        return not problem.penalties and (
+            any(constraint.method in ("penalty", "slack") for constraint in problem.constraints)
+            or any(variable.padding for variable in problem.variables)
+        )
 
     def _end(self, has_more: bool) -> str:
         wanted = any(isinstance(statement, model.Measure) for statement in self.program.statements)
@@ -197,26 +254,60 @@ class _Verifier:
         checks.check_validity(gates, self.encoded, self.values)
         raise Unchecked("the state stays valid, but the source does not fix the fitted rotations")
 
-    def _tied(self, prefix: str) -> float:
-        own = {value for name, value in self.values.items() if name.rpartition("_")[0] == prefix}
-        if len(own) > 1:
-            raise Unchecked("its angles are bound to different values; verify the unbound file")
-        return own.pop() if own else 0.0
+    def _angles(self, prefix: str) -> set[float]:
+        return {value for name, value in self.values.items() if name.rpartition("_")[0] == prefix}
 
-    def _statement(self, statement: model.Statement, section: Section) -> str:
+    def _statement(self, index: int, section: Section) -> str:
+        statement = self.program.statements[index]
         common = section.gates, self.encoded, self.values
         match statement:
             case model.Prepare() | model.PrepareVariable() if start := read_start(self.program):
-                return checks.check_start(start, *common)
+                return checks.check_start(start, self.design, *common)
             case model.Mix() | model.MixEach():
-                choice, variables = self.options.mixer_choice(None), len(self.encoded.registers)
-                if is_approximate(choice, self.encoded.groups, variables):
-                    raise Unchecked("an approximate mixer promises nothing exact")
-                if isinstance(statement, model.MixEach):
-                    return checks.check_mixer(self._tied(statement.prefix), *common)
-                return checks.check_mixer(
-                    None if statement.driver else number(statement.angle, self.values), *common
-                )
-            case model.EvolveEach(operator, prefix):
-                statement = model.Evolve(operator, Constant(self._tied(prefix)))
+                return self._mixer(statement, section)
+            case model.EvolveEach():
+                statement = self._as_one_evolution(statement)
+        costs = self._lacks_penalties and [
+            part
+            for inner in model.all_statements([self.written.statements[index]])
+            if isinstance(inner, model.Evolve | model.EvolveEach)
+            for part in walk(inner.operator)
+            if isinstance(part, Cost)
+        ]
+        if costs:
+            known = None if any(cost.scaled for cost in costs) else statement
+            return unrecorded.check_unpenalised(known, self.program.problem, *common)
         return checks.check_action(statement, *common)
+
+    def _as_one_evolution(self, statement: model.EvolveEach) -> model.Evolve:
+        if len(angles := self._angles(statement.prefix)) <= 1:
+            return model.Evolve(statement.operator, Constant(max(angles, default=0.0)))
+        if self._lacks_penalties:
+            raise Unchecked("its angles differ, and the file does not record its penalties")
+        blocks = blocks_of(expand(statement.operator, exact=self.options.exact))
+        weights = [self.values.get(f"{statement.prefix}_{i}", 0.0) for i in range(len(blocks))]
+        return model.Evolve(add(map(as_expression, blocks), weights), Constant(1))
+
+    def _mixer(self, statement: model.Mix | model.MixEach, section: Section) -> str:
+        common, design = (section.gates, self.encoded, self.values), self.design
+        choice, variables = self.options.mixer_choice(None), len(self.encoded.registers)
+        if design.approximate if design else is_approximate(choice, self.encoded.groups, variables):
+            raise Unchecked("an approximate mixer promises nothing exact")
+        if design is None and self.encoded.count == 1:
+            design = Design()
+        if isinstance(statement, model.Mix):
+            angle = number(statement.angle, self.values)
+            if design is None:
+                return unrecorded.check_unrecorded_mixer(
+                    None if statement.driver else angle, *common
+                )
+            angles = [angle] * len(design.mixer)
+            return mixing.check_mixer(design.mixer, angles, *common, driver=statement.driver)
+        if design is None:
+            if len(shared := self._angles(statement.prefix)) > 1:
+                raise Unchecked("its angles differ, and the file records no mixer")
+            return unrecorded.check_unrecorded_mixer(max(shared, default=0.0), *common)
+        names = [f"{statement.prefix}_{place}" for place in range(len(design.mixer))]
+        if missing := [name for name in names if name not in self.values]:
+            raise Wrong(f"the file has no angle `{missing[0]}`")
+        return mixing.check_mixer(design.mixer, [self.values[name] for name in names], *common)

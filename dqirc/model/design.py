@@ -1,0 +1,137 @@
+"""What the compiler chose for the mixer and the first state, as plain data about assignments.
+
+A QASM file carries this as JSON, so that its gates can be checked by a reader that knows nothing of
+how they were chosen or built. docs/output.md describes the format.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any, Literal, NamedTuple
+
+Levels = tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Turn:
+    """What one partial mixer does at the angle b.
+
+    The kind x is exp(-i b (|u><v| + |v><u|)) on each of the disjoint `pairs` (u, v) of levels, y is
+    the real rotation by b from u to v, and swap is exp(-i b SWAP). With a `bit`, the pairs are the
+    levels whose codewords differ in just that bit. The pairs of an `exclusive` turn are levels of
+    its first variable, and turn only where no other holds either level.
+    """
+
+    kind: Literal["x", "y", "swap"]
+    pairs: tuple[tuple[Levels, Levels], ...] = ()
+    bit: int | None = None
+    exclusive: bool = False
+
+
+class Move(NamedTuple):
+    """A turn on some variables, which are named by their index in the problem."""
+
+    turn: Turn
+    variables: tuple[int, ...]
+
+
+class SpreadStart(NamedTuple):
+    """These variables start at these levels, and then each move turns them by the angle."""
+
+    variables: tuple[int, ...]
+    levels: Levels
+    angle: float
+    moves: tuple[Move, ...]
+
+
+@dataclass(frozen=True)
+class Design:
+    """`mixer` is in the order of its gates. If `approximate`, product formulas follow it."""
+
+    mixer: tuple[Move, ...] = ()
+    approximate: bool = False
+    starts: tuple[SpreadStart, ...] = ()
+
+
+def design_data(design: Design) -> dict[str, Any]:
+    """Return the design as JSON data, in which each turn stands once however often it is used."""
+    numbers: dict[Turn, int] = {}
+
+    def blocks(moves: Sequence[Move]) -> list[Any]:
+        runs = [
+            ([numbers.setdefault(move.turn, len(numbers)) for move in run], variables)
+            for variables, run in groupby(moves, key=lambda move: move.variables)
+        ]
+        return [
+            {"turns": turns, "on": [variables for _, variables in alike]}
+            for turns, alike in groupby(runs, key=lambda run: run[0])
+        ]
+
+    data = {
+        "mixer": blocks(design.mixer),
+        "approximate": design.approximate,
+        "starts": [start._asdict() | {"moves": blocks(start.moves)} for start in design.starts],
+    }
+    data["turns"] = [
+        {key: value for key, value in vars(turn).items() if value or type(value) is int}
+        for turn in numbers
+    ]
+    return {key: value for key, value in data.items() if value}
+
+
+def design_from(data: Any, sizes: Sequence[int]) -> Design | None:
+    """Read JSON data for variables with these numbers of levels. Return None if it is damaged."""
+    try:
+        turns = dict(enumerate(map(_turn, data.get("turns", []))))
+
+        def moves(blocks: Any) -> tuple[Move, ...]:
+            return tuple(
+                Move(turns[number], tuple(variables))
+                for block in blocks
+                for variables in block["on"]
+                for number in block["turns"]
+            )
+
+        def shape(variables: Sequence[int]) -> Levels:
+            distinct = 0 < len(set(variables)) == len(variables)
+            if not (distinct and _within(variables, [len(sizes)] * len(variables))):
+                raise ValueError
+            return tuple(sizes[variable] for variable in variables)
+
+        starts = tuple(
+            SpreadStart((*s["variables"],), (*s["levels"],), float(s["angle"]), moves(s["moves"]))
+            for s in data.get("starts", [])
+        )
+        design = Design(moves(data.get("mixer", [])), bool(data.get("approximate")), starts)
+        every = [*design.mixer, *(move for start in starts for move in start.moves)]
+        uses = {(turn, shape(variables)) for turn, variables in every}
+        sound = all(_fits(*use) for use in uses) and all(
+            _within(start.levels, shape(start.variables))
+            and abs(start.angle) < 1e6
+            and {v for move in start.moves for v in move.variables} <= set(start.variables)
+            for start in starts
+        )
+    except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
+        return None
+    return design if sound else None
+
+
+def _turn(data: Any) -> Turn:
+    pairs = tuple((tuple(u), tuple(v)) for u, v in data.get("pairs", []))
+    return Turn(**data | {"pairs": pairs})
+
+
+def _within(levels: Sequence[int], sizes: Sequence[int]) -> bool:
+    return all(type(k) is int and 0 <= k < size for k, size in zip(levels, sizes, strict=True))
+
+
+def _fits(turn: Turn, sizes: Levels) -> bool:
+    if turn.kind not in ("x", "y"):
+        return turn.kind == "swap" and sizes == (sizes[0], sizes[0])
+    if turn.bit is not None:
+        return _within([turn.bit], [(size - 1).bit_length() for size in sizes])
+    ends = [end for pair in turn.pairs for end in pair]
+    own = sizes[:1] if turn.exclusive else sizes
+    return len(set(ends)) == len(ends) and all(_within(end, own) for end in ends)
