@@ -179,8 +179,20 @@ def _check_spread(spread: SpreadStart, gates: list[Gate], part: Encoded, values:
     rotations = [Rotation.of(move, spread.angle, part) for move in spread.moves]
     if not part.is_feasible([first]).all():
         raise Wrong(f"it starts from {part.describe(first)}, which is infeasible")
-    gates, rotations = unmatched(part, gates, rotations, values, front=False, back=True)
-    _require_prepared(turned(part, rotations, first), gates, part, values, "the recorded state")
+    head, left = unmatched(part, gates, rotations, values, front=False, back=True)
+    try:
+        _require_prepared(turned(part, left, first), head, part, values, "the recorded state")
+    except Unchecked:
+        # The moves before the first that did not match spread too far. Take those off as well,
+        # after the X gates that set the first levels, and look for a fault in the rest.
+        flips = part.word(first).bit_count()
+        if not all(gate.name == "x" for gate in head[:flips]):
+            raise
+        middle, left = unmatched(part, head[flips:], left, values, front=True, back=False)
+        rows = part.feasible_states(64)
+        due = [turned(part, left, row) for row in rows]
+        require_close(part, rows, due, middle, values, "the recorded moves")
+        raise
     return "the recorded state"
 
 
