@@ -11,10 +11,12 @@ import numpy as np
 
 from dqirc import limits
 from dqirc.algebra import expression as tree
+from dqirc.algebra import rational
 from dqirc.algebra.expression import Expr
 from dqirc.algebra.factors import Factor, table_factor
 from dqirc.algebra.merging import merged
 from dqirc.algebra.operator import ONE, Monomial, Operator, table_operator, wide_operator
+from dqirc.algebra.rational import times
 from dqirc.algebra.table import Table
 from dqirc.diagnostics import CompileError
 
@@ -66,7 +68,7 @@ class _Expansion:
             case tree.Sum():
                 for arg, factor in zip(expr.args, expr.weights, strict=True):
                     inner = self.of(arg).terms.items() if arg.args else self.terms(arg)
-                    yield from ((monomial, factor * c) for monomial, c in inner)
+                    yield from ((monomial, times(factor, c)) for monomial, c in inner)
             case tree.Product():
                 yield from self.product([self.of(arg) for arg in expr.args]).terms.items()
             case tree.Adjoint():
@@ -100,7 +102,7 @@ class _Expansion:
             return wide_operator(expr.function, *map(self.merged, expr.args), table=expr.table)
         first, second, *others = map(self.of, expr.args)
         if expr.function == "div":
-            return first * (1 / second.terms[ONE])
+            return first / second.terms[ONE]
         if expr.function == "select":
             return self.product([first, second - others[0]]) + others[0]
         exponent = int(second.offset)
@@ -137,8 +139,9 @@ def _centred(operator: Operator) -> Operator:
             scope, table = monomial.factors[0]
             low, high = table.bounds
             if abs(low) > FAR_OFFSET * (high - low):
-                terms.append((monomial._replace(factors=()), coefficient * low))
-                monomial = monomial._replace(factors=(Factor(scope, Table.of(table.array - low)),))
+                terms.append((monomial._replace(factors=()), times(coefficient, low)))
+                rest = rational.add(table.numbers, rational.constant(-low)).floats()
+                monomial = monomial._replace(factors=(Factor(scope, Table.of(rest)),))
         terms.append((monomial, coefficient))
     return Operator.collect(terms) if len(terms) > len(operator.terms) else operator
 

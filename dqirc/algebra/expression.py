@@ -1,4 +1,4 @@
-"""Operators as their author wrote them: trees that evaluate in Python's order of operations."""
+"""Operators as their author wrote them: trees whose values follow `rational`."""
 
 from __future__ import annotations
 
@@ -9,8 +9,9 @@ from math import inf, prod
 import numpy as np
 
 from dqirc import limits
-from dqirc.algebra import functions
+from dqirc.algebra import functions, rational
 from dqirc.algebra.functions import Bounds
+from dqirc.algebra.rational import Numbers
 from dqirc.algebra.table import Table, fill_grid, grid
 from dqirc.arrays import Array
 
@@ -49,6 +50,11 @@ class Expr:
         return all(arg.integral for arg in self.args)
 
     @cached_property
+    def whole_throughout(self) -> bool:
+        """Whether every step gives a whole number, so that float arithmetic is exact."""
+        return self.integral and all(arg.whole_throughout for arg in self.args)
+
+    @cached_property
     def bounds(self) -> Bounds:
         return -inf, inf
 
@@ -61,12 +67,19 @@ class Expr:
         return prod(self.sizes.values())
 
     def evaluate(self, levels: Levels, known: dict[Expr, Array] | None = None) -> Array:
-        """The value of a classical expression, broadcast over the arrays of levels."""
+        """The value of a classical expression, broadcast over the arrays of levels.
+
+        Whatever feeds a step, such as a comparison, is exact. The sums and products around those
+        are taken in floats, which can move only the last digits of the result.
+        """
         known = {} if known is None else known
         if self in known:
             return known[self]
         with np.errstate(all="ignore"):
-            value = self._combine(levels, (arg.evaluate(levels, known) for arg in self.args))
+            if isinstance(self, Apply) and not (self.polynomial or self.whole_throughout):
+                value = self.exact(levels).floats()
+            else:
+                value = self._combine(levels, (arg.evaluate(levels, known) for arg in self.args))
         if self.args and value.size <= SMALL_TABLE:
             known[self] = value
         return value
@@ -74,10 +87,31 @@ class Expr:
     def _combine(self, levels: Levels, values: Iterable[Array]) -> Array:
         raise TypeError(f"{type(self).__name__} has no classical value")
 
+    def exact(self, levels: Levels, known: dict[Expr, Numbers] | None = None) -> Numbers:
+        """The value as `evaluate` gives it, but with no rounding at all."""
+        known = {} if known is None else known
+        if self in known:
+            return known[self]
+        with np.errstate(all="ignore"):
+            value = self._exactly(levels, (arg.exact(levels, known) for arg in self.args))
+        array = value.numerators if isinstance(value, rational.Exact) else value.values
+        if self.args and array.size <= SMALL_TABLE:
+            known[self] = value
+        return value
+
+    def _exactly(self, levels: Levels, values: Iterable[Numbers]) -> Numbers:
+        raise TypeError(f"{type(self).__name__} has no classical value")
+
+    def settled(self, levels: Levels) -> Array:
+        """The floats nearest to the exact values, which are safe to compare and to store."""
+        if self.whole_throughout:
+            return self.evaluate(levels)
+        return rational.settled(self.exact(levels))
+
     def tabulate(self) -> Array:
         """Every value, with one axis per variable of `sizes`."""
         limits.TABLE_ENTRIES.check(self.entries, "this expression")
-        return fill_grid(self.evaluate(grid(self.sizes)), self.sizes)
+        return fill_grid(self.settled(grid(self.sizes)), self.sizes)
 
 
 class Constant(Expr):
@@ -89,6 +123,9 @@ class Constant(Expr):
 
     def _combine(self, levels: Levels, values: Iterable[Array]) -> Array:
         return np.array(self.value)
+
+    def _exactly(self, levels: Levels, values: Iterable[Numbers]) -> Numbers:
+        return rational.constant(self.value.real)
 
 
 class Parameter(Expr):
@@ -125,6 +162,9 @@ class Tabulated(Expr):
     def _combine(self, levels: Levels, values: Iterable[Array]) -> Array:
         return np.asarray(self.table.array[tuple(levels[variable] for variable in self.scope)])
 
+    def _exactly(self, levels: Levels, values: Iterable[Numbers]) -> Numbers:
+        return self.table.numbers.at(tuple(levels[variable] for variable in self.scope))
+
 
 class Local(Expr):
     """Any matrix on the levels of one variable."""
@@ -155,13 +195,16 @@ class Sum(Expr):
             functions.product_bounds((weight.real, weight.real), arg.bounds)
             for weight, arg in zip(self.weights, self.args, strict=True)
         ]
-        return sum(low for low, _ in parts), sum(high for _, high in parts)
+        return functions.sum_bounds(parts)
 
     def _combine(self, levels: Levels, values: Iterable[Array]) -> Array:
         total: Array = np.zeros(())
         for weight, value in zip(self.weights, values, strict=True):
             total = total + weight * value
         return np.asarray(total)
+
+    def _exactly(self, levels: Levels, values: Iterable[Numbers]) -> Numbers:
+        return rational.weighted_sum(zip((w.real for w in self.weights), values, strict=True))
 
 
 class Product(Expr):
@@ -176,6 +219,9 @@ class Product(Expr):
 
     def _combine(self, levels: Levels, values: Iterable[Array]) -> Array:
         return np.asarray(reduce(np.multiply, values, np.ones(())))
+
+    def _exactly(self, levels: Levels, values: Iterable[Numbers]) -> Numbers:
+        return rational.product(values)
 
 
 class Terms(Expr):
@@ -197,8 +243,9 @@ class Terms(Expr):
     @cached_property
     def bounds(self) -> Bounds:
         ends = reduce(functions.product_bounds, (table.bounds for table in self.tables))
-        corners = np.outer(self.weights, ends)
-        return float(corners.min(axis=1).sum()), float(corners.max(axis=1).sum())
+        signed = (self.weights[self.weights > 0], self.weights[self.weights < 0])
+        totals = [rational.total(weights.tolist()) for weights in signed]
+        return functions.sum_bounds([functions.product_bounds((t, t), ends) for t in totals])
 
     @cached_property
     def spans(self) -> list[slice]:
@@ -214,6 +261,16 @@ class Terms(Expr):
                 for table, span in zip(self.tables, self.spans, strict=True)
             )
         return np.asarray(total)
+
+    def _exactly(self, levels: Levels, values: Iterable[Numbers]) -> Numbers:
+        def term(row: list[int]) -> Numbers:
+            return rational.product(
+                table.numbers.at(tuple(levels[variable] for variable in row[span]))
+                for table, span in zip(self.tables, self.spans, strict=True)
+            )
+
+        terms = map(term, self.scopes.tolist())
+        return rational.weighted_sum(zip(self.weights.tolist(), terms, strict=True))
 
 
 class Adjoint(Expr):
@@ -242,7 +299,8 @@ class Apply(Expr):
 
     @cached_property
     def bounds(self) -> Bounds:
-        return functions.call_bounds(self.function, [a.bounds for a in self.args], self.table)
+        ranges, whole = [a.bounds for a in self.args], all(a.integral for a in self.args)
+        return functions.call_bounds(self.function, ranges, self.table, whole=whole)
 
     @property
     def polynomial(self) -> bool:
@@ -256,6 +314,9 @@ class Apply(Expr):
 
     def _combine(self, levels: Levels, values: Iterable[Array]) -> Array:
         return functions.call(self.function, list(values), self.table)
+
+    def _exactly(self, levels: Levels, values: Iterable[Numbers]) -> Numbers:
+        return functions.exact_call(self.function, list(values), self.table)
 
 
 def apply(function: str, args: Sequence[Expr], table: Table | None = None) -> Expr:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dqirc import limits
+from dqirc.algebra import rational
 from dqirc.algebra.table import Table, fill_grid, grid
 from dqirc.arrays import Array
 
@@ -53,6 +54,9 @@ def joint_table(factors: Factors) -> Array:
     sizes = sizes_of(factors)
     limits.TABLE_ENTRIES.check(prod(sizes.values()), "this product")
     levels = grid(sizes)
+    if len(factors) > 1 and not all(f.table.integral for f in factors):
+        parts = (f.table.numbers.at(tuple(levels[v] for v in f.scope)) for f in factors)
+        return fill_grid(rational.product(parts).floats(), sizes)
     return fill_grid(prod(f.table.array[tuple(levels[v] for v in f.scope)] for f in factors), sizes)
 
 
@@ -101,6 +105,8 @@ def _slices(factor: Factor, variable: int) -> list[Factors]:
 def _product(left: Table, right: Table, variables: int) -> Table:
     a, b = left.array, right.array
     with np.errstate(all="ignore"):
+        if a.ndim == b.ndim == variables and not (left.integral and right.integral):
+            return Table.of(rational.multiply(left.numbers, right.numbers).floats())
         if a.ndim == b.ndim:
             return Table.of(a * b if a.ndim == variables else a @ b)
         return Table.of(a[:, None] * b if a.ndim == 1 else a * b)

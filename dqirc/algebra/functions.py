@@ -12,16 +12,19 @@ from math import inf, isnan
 
 import numpy as np
 
+from dqirc.algebra import rational
+from dqirc.algebra.rational import Exact, Numbers, Rounded
 from dqirc.algebra.table import Table
 from dqirc.arrays import Array
 
 Bounds = tuple[float, float]
 COMPARISONS = ("eq", "ne", "lt", "le")
 ROUNDINGS = ("floor", "ceil", "round", "trunc")
+_MULTIPLIED_POWER = 64
 
 
 def _dividing(divide: Callable[[Array, Array], Array]) -> Callable[[Array, Array], Array]:
-    return lambda a, b: np.where(b == 0, 0, divide(a, b))
+    return lambda a, b: np.where(b == 0, 0, divide(a, np.where(b == 0, np.ones_like(b), b)))
 
 
 def _power(base: Array, exponent: Array) -> Array:
@@ -55,7 +58,10 @@ FUNCTIONS: dict[str, tuple[Callable[..., Array], int | None]] = {
 
 
 def call(function: str, arguments: Sequence[Array], table: Table | None = None) -> Array:
-    """Apply a function of `FUNCTIONS`, or "lookup", which indexes `table`."""
+    """Apply a function of `FUNCTIONS`, or "lookup", which indexes `table`.
+
+    This is float arithmetic, which is right for whole arguments. Others need `exact_call`.
+    """
     if table is not None:
         places = zip(arguments, table.array.shape, strict=True)
         return np.asarray(table.array[tuple(np.clip(a, 0, n - 1).astype(int) for a, n in places)])
@@ -63,13 +69,94 @@ def call(function: str, arguments: Sequence[Array], table: Table | None = None) 
         return np.asarray(FUNCTIONS[function][0](*arguments), dtype=float)
 
 
+def exact_call(function: str, arguments: Sequence[Numbers], table: Table | None = None) -> Numbers:
+    """Apply a function as `call` does, to the numbers of `rational`."""
+    with np.errstate(all="ignore"):
+        if table is not None:
+            places = zip(map(rational.settled, arguments), table.array.shape, strict=True)
+            return table.numbers.at(tuple(np.clip(a, 0, n - 1).astype(int) for a, n in places))
+        if function == "mul":
+            return rational.product(arguments)
+        first, last = arguments[0], arguments[-1]
+        if isinstance(last, Exact) and not last.numerators.ndim:
+            top, bottom = int(last.numerators), last.denominator
+            if function == "div" and top:
+                inverse = rational.exact(bottom if top > 0 else -bottom, abs(top), bottom)
+                return rational.multiply(first, inverse)
+            if function == "pow" and top % bottom == 0 and 0 < top // bottom <= _MULTIPLIED_POWER:
+                return rational.product([first] * (top // bottom))
+        if function in ("pow", "sqrt", "exp", "log"):
+            return rational.numbers_of(call(function, [*map(rational.settled, arguments)]))
+        if common := rational.aligned(arguments):
+            return _on_fractions(function, *common)
+        return _on_rounded(function, [argument.rounded() for argument in arguments])
+
+
+def _on_fractions(function: str, tops: list[Array], bottom: int, largest: int) -> Numbers:
+    # Python's integers stay in arrays only while those have an axis.
+    shape = np.broadcast_shapes(*(top.shape for top in tops))
+    tops = [np.atleast_1d(top) for top in tops]
+    if function in ROUNDINGS:
+        result = _to_whole(function, tops[0], bottom).reshape(shape)
+        return rational.exact(result, 1, largest // bottom + 1)
+    result = FUNCTIONS[function][0](*tops).reshape(shape)
+    if function == "div":
+        return rational.numbers_of(result)
+    if function in COMPARISONS:
+        return rational.exact(result.astype(float), 1, 1)
+    return rational.exact(result, 1 if function == "floordiv" else bottom, largest)
+
+
+def _to_whole(rounding: str, tops: Array, bottom: int) -> Array:
+    below = tops // bottom
+    rest = tops - below * bottom
+    if rounding == "round":
+        up = (2 * rest > bottom) | (2 * rest == bottom) & (below % 2 == 1)
+    elif rounding == "trunc":
+        up = (rest > 0) & (tops < 0)
+    else:
+        up = (rest > 0) & (rounding == "ceil")
+    return np.where(up, below + 1, below)
+
+
+def _on_rounded(function: str, arguments: list[Rounded]) -> Numbers:
+    a, b = arguments[0], arguments[-1]
+    if function in COMPARISONS:
+        left = Rounded(a.values, a.sizes + b.sizes).snapped(b.values)
+        return rational.exact(call(function, [left, b.values]), 1, 1)
+    if function in ROUNDINGS:
+        return rational.numbers_of(call(function, [rational.settled(a)]))
+    if function in ("div", "floordiv", "mod"):
+        divisor = b.snapped(0)
+        quotient = Rounded(call("div", [a.values, divisor]), call("div", [a.sizes, abs(divisor)]))
+        if function == "div":
+            return quotient
+        whole = np.floor(rational.settled(quotient))
+        if function == "floordiv":
+            return rational.numbers_of(whole)
+        rest = Rounded(np.where(divisor == 0, 0, a.values - whole * divisor), a.sizes)
+        return Rounded(rest.snapped(0), a.sizes)
+    values = call(function, [argument.values for argument in arguments])
+    sources = (np.where(abs(part.values) == abs(values), part.sizes, 0) for part in arguments)
+    return Rounded(values, reduce(np.maximum, sources))
+
+
 def product_bounds(a: Bounds, b: Bounds) -> Bounds:
-    corners = [0.0 if isnan(x * y) else x * y for x in a for y in b]
+    corners = [0.0 if isnan(x * y) or not x * y else rational.times(x, y) for x in a for y in b]
     return min(corners), max(corners)
 
 
-def call_bounds(function: str, arguments: Sequence[Bounds], table: Table | None = None) -> Bounds:
-    """An interval that holds every result for arguments within their intervals."""
+def sum_bounds(parts: Sequence[Bounds]) -> Bounds:
+    return rational.total([low for low, _ in parts]), rational.total([high for _, high in parts])
+
+
+def call_bounds(
+    function: str, arguments: Sequence[Bounds], table: Table | None = None, *, whole: bool = False
+) -> Bounds:
+    """An interval that holds every result for arguments within their intervals.
+
+    `whole` promises that the arguments are whole numbers.
+    """
     if table is not None:
         return table.bounds
     if function in COMPARISONS:
@@ -84,7 +171,7 @@ def call_bounds(function: str, arguments: Sequence[Bounds], table: Table | None 
         case "select":
             return min(lows[1:]), max(highs[1:])
         case "mod":
-            return min(0, lows[1]), max(0, highs[1])
+            return min(0, lows[1] + whole), max(0, highs[1] - whole)
         case "div" | "floordiv" if lows[1] <= 0 <= highs[1]:
             return -inf, inf
         case "log" if lows[0] <= 0:
@@ -92,14 +179,18 @@ def call_bounds(function: str, arguments: Sequence[Bounds], table: Table | None 
         case "pow" if lows[0] <= 0:
             if lows[1] < 0:
                 return -inf, inf
-            top = float(call("pow", [np.array(max(largest, 1.0)), np.array(float(highs[1]))]))
+            ends = [rational.constant(max(largest, 1.0)), rational.constant(highs[1])]
+            top = float(exact_call("pow", ends).floats())
             even = lows[1] == highs[1] and lows[1] % 2 == 0
             return (0 if even or lows[0] == 0 else -top), top
     if function in ("min", "max"):
         corners = [np.array(pair, float) for pair in arguments]
     else:
         corners = list(np.ix_(*(np.array(pair, float) for pair in arguments)))
-    results = call(function, corners)
+    if whole:
+        results = call(function, corners)
+    else:
+        results = exact_call(function, [*map(rational.numbers_of, corners)]).floats()
     if np.isnan(results).any():
         return -inf, inf
     return float(results.min()), float(results.max())

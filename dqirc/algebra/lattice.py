@@ -4,22 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, reduce
 from math import ceil, floor, gcd, lcm
 from typing import NamedTuple
 
 import numpy as np
 
 from dqirc.algebra.factors import Factor
-from dqirc.algebra.functions import COMPARISONS, ROUNDINGS
 from dqirc.algebra.merging import merged
-from dqirc.algebra.operator import ONE, Monomial, Operator, Wide
+from dqirc.algebra.operator import ONE, Monomial, Operator
+from dqirc.algebra.rational import TOLERANCE, fraction_of, times, total
 from dqirc.algebra.table import Table
 from dqirc.arrays import Array
 
 _LARGEST_DENOMINATOR = 10**6
 _MOST_STEPS = 2**48
-_ROUNDING = 2.0**-46
 
 
 class Lattice(NamedTuple):
@@ -29,10 +28,13 @@ class Lattice(NamedTuple):
     unit: float
     steps: Operator
 
-    def _zero(self) -> float:
-        """The number of steps at which the function is 0, made whole if it nearly is."""
+    def _zero(self) -> float | Fraction:
+        """The number of steps at which the function is 0, made whole if it counts as such."""
+        offset, unit = fraction_of(self.offset), fraction_of(self.unit)
+        if offset is not None and unit:
+            return -offset / unit
         place = -self.offset / self.unit
-        near = abs(place - round(place)) <= 16 * _ROUNDING * max(1, *map(abs, self.steps.bounds))
+        near = abs(place - round(place)) <= 16 * TOLERANCE * max(1, *map(abs, self.steps.bounds))
         return round(place) if near else place
 
     def last_step(self, *, strict: bool) -> int:
@@ -53,12 +55,15 @@ def common_unit(numbers: Iterable[float]) -> float | None:
         if size > sizes[0] * _MOST_STEPS:
             return None
         ratio = size / sizes[0] * parts
-        if abs(ratio - round(ratio)) > _ROUNDING * ratio:
+        if abs(ratio - round(ratio)) > TOLERANCE * ratio:
             near = Fraction(size / sizes[0]).limit_denominator(_LARGEST_DENOMINATOR)
             parts = lcm(parts, near.denominator)
-            if abs(near * sizes[0] - size) > _ROUNDING * size / 8 or parts > _LARGEST_DENOMINATOR:
+            if abs(near * sizes[0] - size) > TOLERANCE * size / 8 or parts > _LARGEST_DENOMINATOR:
                 return None
-    return sizes[0] / parts
+    fractions = [fraction for fraction in map(fraction_of, sizes) if fraction]
+    if len(fractions) < len(sizes):
+        return sizes[0] / parts
+    return gcd(*(f.numerator for f in fractions)) / lcm(*(f.denominator for f in fractions))
 
 
 @lru_cache(maxsize=1024)
@@ -67,30 +72,17 @@ def _whole_table(table: Table) -> tuple[float, Table] | None:
     return None if unit is None else (unit, Table.of(np.round(table.array / unit)))
 
 
-def is_whole(wide: Wide) -> bool:
-    if wide.table is not None:
-        return wide.table.integral
-    if wide.function in (*COMPARISONS, *ROUNDINGS, "floordiv"):
-        return True
-    exact = wide.function in ("abs", "min", "max", "mod", "mul")
-    return exact and all(
-        c.real % 1 == 0 and all(f.table.integral for f in m.factors) and all(map(is_whole, m.wide))
-        for arg in wide.args
-        for m, c in arg.terms.items()
-    )
-
-
 def on_lattice(function: Operator) -> Lattice | None:
     """None if no unit is found, as for coefficients whose ratio is irrational."""
     terms = []
     for monomial, coefficient in function.terms.items():
         tables = [_whole_table(factor.table) for factor in monomial.factors]
-        if None in tables or not all(map(is_whole, monomial.wide)):
+        if None in tables or not all(wide.integral for wide in monomial.wide):
             return None
         whole = [table for table in tables if table]
         factors = (Factor(f.scope, t) for f, (_, t) in zip(monomial.factors, whole, strict=True))
         if monomial != ONE:
-            weight = coefficient.real * float(np.prod([unit for unit, _ in whole]))
+            weight = reduce(times, (unit for unit, _ in whole), coefficient.real)
             terms.append((Monomial(tuple(factors), monomial.wide), weight))
     unit = common_unit(weight for _, weight in terms)
     if unit is None:
@@ -106,7 +98,8 @@ def on_lattice(function: Operator) -> Lattice | None:
     raised = {variable: (line - line.min()).astype(np.int64) for variable, line in lines.items()}
     stride = gcd(*(int(np.gcd.reduce(line)) for line in raised.values())) or 1
     parts = (Operator.of(Factor((v,), Table.of(line // stride))) for v, line in raised.items())
-    return Lattice(function.offset + unit * lowest, unit * stride, merged(Operator.total(parts)))
+    offset = total([function.offset, times(unit, lowest)])
+    return Lattice(offset, times(unit, stride), merged(Operator.total(parts)))
 
 
 def separated(function: Operator) -> dict[int, Array] | None:

@@ -10,10 +10,12 @@ from operator import itemgetter
 
 import numpy as np
 
+from dqirc.algebra import rational
 from dqirc.algebra.expression import SMALL_TABLE
 from dqirc.algebra.factors import Factor, joint_table, sizes_of
 from dqirc.algebra.operator import Monomial, Operator
 from dqirc.algebra.table import Table, without_noise
+from dqirc.arrays import Array
 
 Term = tuple[Monomial, complex]
 
@@ -68,7 +70,7 @@ def _simplified(monomial: Monomial, coefficient: complex, exact: bool) -> Term:
     for factor in monomial.factors:
         axes, table = _essence(factor.table, len(factor.scope), exact)
         if not axes:
-            coefficient *= table.array.item()
+            coefficient = rational.times(coefficient, table.array.item())
         elif table is factor.table:
             factors.append(factor)
         else:
@@ -116,14 +118,24 @@ def _joined(group: list[Term]) -> Iterator[Term]:
             yield band[0]
             continue
         with np.errstate(all="ignore"):
-            parts = [
-                c * (joint_table(m.factors) if m.diagonal else m.factors[0].table.array)
-                for m, c in band
-            ]
-            total = np.sum(parts, axis=0)
-            if np.isfinite(total).all():
-                total = without_noise(total, np.abs(parts).sum(axis=0))
+            total = _added(band)
         yield first._replace(factors=(Factor(tuple(sizes), Table.of(total)),)), 1.0
+
+
+def _added(terms: list[Term]) -> Array:
+    """Return the one table or matrix that terms of one kind add up to."""
+    arrays = [joint_table(m.factors) if m.diagonal else m.factors[0].table.array for m, _ in terms]
+    whole = all(c.real % 1 == 0 and all(f.table.integral for f in m.factors) for m, c in terms)
+    if not whole and all(m.diagonal and rational.ratio_of(c.real) for m, c in terms):
+        exact = rational.weighted_sum(
+            (c.real, m.factors[0].table.numbers if len(m.factors) == 1 else rational.numbers_of(a))
+            for (m, c), a in zip(terms, arrays, strict=True)
+        )
+        if isinstance(exact, rational.Exact):
+            return exact.floats()
+    parts = [c * array for (_, c), array in zip(terms, arrays, strict=True)]
+    total: Array = np.sum(parts, axis=0)
+    return without_noise(total, np.abs(parts).sum(axis=0)) if np.isfinite(total).all() else total
 
 
 def blocks_of(function: Operator) -> list[Operator]:

@@ -11,16 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from dqirc import limits
-from dqirc.algebra import functions
+from dqirc.algebra import functions, rational
 from dqirc.algebra.factors import Factor, Factors, multiply_factors, sizes_of
 from dqirc.algebra.functions import Bounds
+from dqirc.algebra.rational import Numbers, times
 from dqirc.algebra.table import NOISE, Table, fill_grid, grid
 from dqirc.arrays import Array
 from dqirc.diagnostics import CompileError
-
-# Arguments of a wide function are rounded to this many decimals, so that 0.1 + 0.2 is 0.3 in a
-# table just as it is in the integer arithmetic of the circuit.
-WIDE_DECIMALS = 9
 
 
 class Wide(NamedTuple):
@@ -32,11 +29,23 @@ class Wide(NamedTuple):
 
     @property
     def bounds(self) -> Bounds:
-        return functions.call_bounds(self.function, [arg.bounds for arg in self.args], self.table)
+        ranges, whole = [a.bounds for a in self.args], all(a.integral for a in self.args)
+        return functions.call_bounds(self.function, ranges, self.table, whole=whole)
+
+    @property
+    def integral(self) -> bool:
+        if self.table is not None:
+            return self.table.integral
+        if self.function in (*functions.COMPARISONS, *functions.ROUNDINGS, "floordiv"):
+            return True
+        keeps_whole = self.function in ("abs", "min", "max", "mod", "mul")
+        return keeps_whole and all(arg.integral for arg in self.args)
 
     def evaluate(self, levels: Mapping[int, Array]) -> Array:
-        values = [np.round(arg.evaluate(levels), WIDE_DECIMALS) for arg in self.args]
-        return functions.call(self.function, values, self.table)
+        return self.exact(levels).floats()
+
+    def exact(self, levels: Mapping[int, Array]) -> Numbers:
+        return functions.exact_call(self.function, [a.exact(levels) for a in self.args], self.table)
 
 
 class Monomial(NamedTuple):
@@ -66,6 +75,10 @@ class Monomial(NamedTuple):
     def evaluate(self, levels: Mapping[int, Array]) -> Array:
         tables = prod(f.table.array[tuple(levels[v] for v in f.scope)] for f in self.factors)
         return np.asarray(tables * prod(wide.evaluate(levels) for wide in self.wide))
+
+    def exact(self, levels: Mapping[int, Array]) -> Numbers:
+        tables = [f.table.numbers.at(tuple(levels[v] for v in f.scope)) for f in self.factors]
+        return rational.product([*tables, *(wide.exact(levels) for wide in self.wide)])
 
 
 ONE = Monomial()
@@ -129,16 +142,19 @@ class Operator:
 
     def __mul__(self, other: Operator | complex) -> Operator:
         if not isinstance(other, Operator):
-            return Operator.collect((m, c * other) for m, c in self.terms.items())
+            return Operator.collect((m, times(c, other)) for m, c in self.terms.items())
         longest = sum(max((len(m.factors) for m in o.terms), default=0) for o in (self, other))
         size = len(self.terms) * len(other.terms) * max(1, longest**2 // 4)
         limits.TERMS.check(size, "multiplying this out")
         return Operator.collect(
-            (monomial, a * b)
+            (monomial, times(a, b))
             for left, a in self.terms.items()
             for right, b in other.terms.items()
             for monomial in _multiply(left, right)
         )
+
+    def __truediv__(self, divisor: complex) -> Operator:
+        return Operator.collect((m, rational.divided(c, divisor)) for m, c in self.terms.items())
 
     def adjoint(self) -> Operator:
         def flipped(factor: Factor) -> Factor:
@@ -181,21 +197,38 @@ class Operator:
         return self.diagonal and not any(m.parameters or c.imag for m, c in self.terms.items())
 
     @cached_property
+    def integral(self) -> bool:
+        """Whether each term takes whole values only."""
+        return all(
+            c.real % 1 == 0
+            and all(factor.table.integral for factor in m.factors)
+            and all(wide.integral for wide in m.wide)
+            for m, c in self.terms.items()
+        )
+
+    @cached_property
     def bounds(self) -> Bounds:
         """An interval that holds every value of a classical operator."""
         parts = [
             functions.product_bounds((c.real, c.real), m.bounds) for m, c in self.terms.items()
         ]
-        return sum(low for low, _ in parts), sum(high for _, high in parts)
+        return functions.sum_bounds(parts)
 
     def evaluate(self, levels: Mapping[int, Array]) -> Array:
         """The value of a diagonal operator, broadcast over the arrays of levels."""
         return np.asarray(sum((c * m.evaluate(levels) for m, c in self.terms.items()), 0.0))
 
+    def exact(self, levels: Mapping[int, Array]) -> Numbers:
+        """The value of a classical operator as `evaluate` gives it, but with no rounding."""
+        with np.errstate(all="ignore"):
+            return rational.weighted_sum((c.real, m.exact(levels)) for m, c in self.terms.items())
+
     def tabulate(self, sizes: dict[int, int] | None = None) -> Array:
         """Every value, with one axis per variable of `sizes` (by default, its own)."""
         sizes = self.sizes if sizes is None else sizes
         limits.TABLE_ENTRIES.check(prod(sizes.values()), "this expression")
+        if self.classical and not self.integral:
+            return fill_grid(rational.settled(self.exact(grid(sizes))), sizes)
         return fill_grid(self.evaluate(grid(sizes)), sizes)
 
 
@@ -217,11 +250,13 @@ def _lift(value: Operator | complex) -> Operator:
 
 def _total(parts: list[complex]) -> complex:
     def exact(numbers: list[float]) -> float:
+        if (total := rational.exact_sum(numbers)) is not None:
+            return total
         try:
             total = fsum(numbers)
         except (OverflowError, ValueError):
             return sum(numbers)
-        # What is left of 0.1 + 0.2 - 0.3 is noise, but what is left of 1e9 + 1e-12 - 1e9 is not.
+        # What is left of pi / 3 + pi / 6 - pi / 2 is noise, but not that of pi + 1e-20 - pi.
         sizes = [abs(number) for number in numbers if number]
         return 0.0 if sizes and abs(total) <= NOISE * min(sizes) else total
 

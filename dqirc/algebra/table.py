@@ -9,6 +9,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dqirc.algebra.rational import Numbers, numbers_of
 from dqirc.arrays import Array
 
 # A sum this much smaller than the numbers that made it is rounding error.
@@ -41,6 +42,11 @@ class Table:
 
     def __repr__(self) -> str:
         return f"Table({self.array.tolist()})"
+
+    @cached_property
+    def numbers(self) -> Numbers:
+        """What the entries of a real table stand for."""
+        return numbers_of(self.array)
 
     @cached_property
     def bounds(self) -> tuple[float, float]:

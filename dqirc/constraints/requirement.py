@@ -10,9 +10,10 @@ from math import prod
 import numpy as np
 
 from dqirc import limits
+from dqirc.algebra import rational
 from dqirc.algebra.expansion import expand
+from dqirc.algebra.functions import exact_call
 from dqirc.algebra.lattice import Lattice, on_lattice, separated
-from dqirc.algebra.merging import magnitude
 from dqirc.algebra.operator import Operator, table_operator
 from dqirc.algebra.table import fill_grid, grid
 from dqirc.arrays import Array
@@ -21,8 +22,6 @@ from dqirc.model.problem import Constraint, DomainValue, Variable
 
 ENUMERATED = 2**16
 _TRACKED_SUMS = 2**22
-# Sides that differ by less than this share of their size are equal, so 0.1 + 0.2 <= 0.3 holds.
-_TOLERANCE = 2.0**-46
 
 
 class Requirement:
@@ -79,10 +78,9 @@ class Requirement:
             if self.relation == "eq":
                 return np.asarray(steps == self.lattice.zero_step())
             return np.asarray(steps <= self.lattice.last_step(strict=self.relation == "lt"))
-        values = self.function.evaluate(levels)
-        noise = _TOLERANCE * sum(magnitude(*term) for term in self.function.terms.items())
-        signs = np.sign(values) * (np.abs(values) > noise)
-        return np.isin(signs, {"eq": [0], "le": [-1, 0], "lt": [-1]}.get(self.relation, [-1, 1]))
+        test = "ne" if self.relation == "holds" else self.relation
+        sides = [self.function.exact(levels), rational.constant(0)]
+        return np.asarray(exact_call(test, sides).floats() != 0)
 
     def table(self) -> Array:
         return fill_grid(self.holds(grid(self.sizes)), self.sizes)

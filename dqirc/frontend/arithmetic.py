@@ -11,7 +11,9 @@ import numpy as np
 
 from dqirc import limits
 from dqirc.algebra import expression as tree
+from dqirc.algebra import rational
 from dqirc.algebra.expression import Expr
+from dqirc.algebra.functions import exact_call
 from dqirc.arrays import Array
 from dqirc.diagnostics import CompileError
 from dqirc.frontend.context import Context
@@ -53,6 +55,10 @@ def total(context: Context, terms: Sequence[Value], signs: Sequence[int]) -> Val
             context.spend(sum(map(len, terms)))
             return "".join(terms) if kind is str else [item for term in terms for item in term]
     if all(isinstance(term, NUMBERS) for term in terms):
+        kinds = set(map(type, terms))
+        if float in kinds and complex not in kinds:
+            signed = [sign * finite(term).real for term, sign in zip(terms, signs, strict=True)]
+            return finite(_real_total(signed))
         result: complex = 0
         for term, sign in zip(terms, signs, strict=True):
             if type(result) is not type(term):
@@ -64,6 +70,13 @@ def total(context: Context, terms: Sequence[Value], signs: Sequence[int]) -> Val
         context.spend(len(items))
         return Selection(items)
     return tree.add(map(as_expr, terms), signs)
+
+
+def _real_total(numbers: list[float]) -> float:
+    if (exact := rational.exact_sum(numbers)) is not None:
+        return exact
+    rounded = rational.Rounded(np.array(sum(numbers)), np.array(sum(map(abs, numbers))))
+    return float(rational.settled(rounded))
 
 
 def _can_join(terms: Sequence[Value], signs: Sequence[int]) -> bool:
@@ -135,11 +148,26 @@ def _times(context: Context, left: Value, right: Value) -> Value:
     return tree.Product([*map(as_expr, first), as_expr(right)])
 
 
+def _exactly(symbol: str, left: float, right: float, in_floats: float) -> float:
+    """Return the exact result, for real constants that Python could combine to `in_floats`."""
+    if symbol == "*":
+        return float(rational.times(left, right))
+    if symbol == "/":
+        return rational.divided(left, right)
+    if symbol == "**" and not (rational.ratio_of(left) and right % 1 == 0):
+        return in_floats
+    if symbol == "**" and right < 0:
+        left, right = rational.divided(1, left), -right
+    sides = [rational.constant(left), rational.constant(right)]
+    return float(exact_call(_OPERATORS[symbol][1], sides).floats())
+
+
 def _constant(symbol: str, left: complex, right: complex) -> complex:
     if symbol == "**" and isinstance(left, int) and isinstance(right, int) and abs(left) > 1:
         limits.INTEGER_BITS.check(log2(abs(left)) * max(0, min(right, 2**60)), "this power")
     try:
-        return checked(_OPERATORS[symbol][0](left, right))
+        result = checked(_OPERATORS[symbol][0](left, right))
+        return _exactly(symbol, left.real, right.real, result) if type(result) is float else result
     except ZeroDivisionError:
         raise CompileError("division by zero", "check the divisor") from None
     except OverflowError:

@@ -12,7 +12,9 @@ import numpy as np
 
 from dqirc import limits
 from dqirc.algebra import expression as tree
+from dqirc.algebra import rational
 from dqirc.algebra.expression import Expr
+from dqirc.algebra.functions import ROUNDINGS
 from dqirc.algebra.table import Table
 from dqirc.diagnostics import CompileError
 from dqirc.frontend import logic
@@ -168,6 +170,8 @@ def _numeric(name: str, constant: Callable[[float], complex]) -> Callable[[Conte
             return finite(math.hypot(value.real, value.imag))
         if not isinstance(value, int | float):
             return function(name, value)
+        if name in ROUNDINGS and isinstance(value, float) and not rational.ratio_of(value):
+            value = float(rational.settled(rational.constant(value)))
         try:
             return checked(constant(value))
         except OverflowError:
@@ -183,7 +187,9 @@ def _round(context: Context, value: Value, digits: Value = None) -> Value:
         return _numeric("round", round)(context, value)
     if isinstance(value, Expr):
         raise CompileError("`round` takes digits for constants only", "round(100 * x) / 100")
-    return round(as_float(as_function(value).bounds[0]), max(-300, min(as_integer(digits), 300)))
+    number, places = as_float(as_function(value).bounds[0]), max(-300, min(as_integer(digits), 300))
+    fraction = rational.fraction_of(number)
+    return round(number, places) if fraction is None else float(round(fraction, places))
 
 
 def _range(context: Context, *arguments: Value) -> range:

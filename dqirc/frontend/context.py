@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
+from math import prod
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from dqirc import limits
-from dqirc.algebra.expression import PAIR_TABLE, SMALL_TABLE, Expr, Product, Sum, Tabulated
+from dqirc.algebra import rational
+from dqirc.algebra.expression import PAIR_TABLE, SMALL_TABLE, Apply, Expr, Product, Sum, Tabulated
+from dqirc.algebra.functions import exact_call
 from dqirc.algebra.table import grid
 from dqirc.arrays import Array
 from dqirc.diagnostics import CompileError, Location
@@ -19,6 +22,7 @@ from dqirc.model.problem import Variable
 
 Derived = TypeVar("Derived")
 _MOST_VALUES = 2**16
+_MOST_ARGUMENTS = 3
 _MOST_NAMED = 6
 
 
@@ -105,7 +109,7 @@ class Context:
                 seen = wider
         levels = grid(seen.sizes)
         values, taken = np.broadcast_arrays(
-            expr.evaluate(levels), Product(seen.args[1:]).evaluate(levels)
+            expr.settled(levels), Product(seen.args[1:]).evaluate(levels)
         )
         found = np.argwhere(np.atleast_1d(is_bad(values) & (taken != 0)))
         if not found.size:
@@ -123,6 +127,15 @@ def _can_list(expr: Expr) -> bool:
     return expr.entries <= PAIR_TABLE and len(expr.sizes) <= 24
 
 
+def _is_listed_in_full(expr: Expr) -> bool:
+    """Whether `possible_values` surely gives every value, and not just a few that stand for all."""
+    if not expr.sizes or (expr.integral and expr.bounds[1] - expr.bounds[0] < _MOST_VALUES):
+        return True
+    varying = [arg for arg in expr.args if arg.sizes]
+    simple = isinstance(expr, Sum | Apply) and len(expr.args) <= _MOST_ARGUMENTS
+    return simple and len(varying) == 1 and _is_listed_in_full(varying[0])
+
+
 def possible_values(expr: Expr) -> Array:
     """Values that stand for all that a wide `expr` can take, erring towards too many."""
     if expr.entries <= _MOST_VALUES and len(expr.sizes) <= 24:
@@ -130,12 +143,19 @@ def possible_values(expr: Expr) -> Array:
     if isinstance(expr, Sum):
         totals = np.zeros(1)
         for arg, weight in zip(expr.args, expr.weights, strict=True):
-            values = weight.real * possible_values(arg)
+            values = possible_values(arg)
             if len(totals) * len(values) > _MOST_VALUES:
                 break
-            totals = np.unique(np.add.outer(totals, values))
+            parts = map(rational.numbers_of, np.ix_(totals, values))
+            sums = rational.weighted_sum(zip((1, weight.real), parts, strict=True))
+            totals = np.unique(rational.settled(sums))
         else:
             return totals
+    if isinstance(expr, Apply) and all(map(_is_listed_in_full, expr.args)):
+        choices = [possible_values(arg) for arg in expr.args]
+        if len(choices) <= _MOST_ARGUMENTS and prod(map(len, choices)) <= _MOST_VALUES:
+            arguments = [*map(rational.numbers_of, np.ix_(*choices))]
+            return np.unique(rational.settled(exact_call(expr.function, arguments, expr.table)))
     low, high = np.clip(expr.bounds, -1e300, 1e300)
     if expr.integral and high - low < _MOST_VALUES:
         return np.asarray(np.arange(np.ceil(low), high + 1))

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 from dqirc.algebra import expression as tree
 from dqirc.algebra.expression import Expr
+from dqirc.algebra.rational import are_equal
 from dqirc.diagnostics import CompileError, closest, warn
 from dqirc.frontend.arithmetic import function
 from dqirc.frontend.context import Context
@@ -107,12 +108,19 @@ def compare(context: Context, symbol: str, left: Value, right: Value) -> Truth:
     if symbol in _ORDERS:
         test, name = _ORDERS[symbol]
         if any(isinstance(left, kind) and isinstance(right, kind) for kind in (int | float, str)):
-            return bool(test(left, right))
+            return symbol == "<=" if _same(left, right) else bool(test(left, right))
         return function(name, left, right)
     if symbol == "!=" and all(isinstance(side, (*NUMBERS, Expr)) for side in (left, right)):
-        return function("ne", left, right) if _either(left, right, Expr) else bool(left != right)
+        return function("ne", left, right) if _either(left, right, Expr) else not _same(left, right)
     holds = equal(context, left, right) if "=" in symbol else contains(context, right, left)
     return holds if symbol in ("==", "in") else negation(holds)
+
+
+def _same(left: Value, right: Value) -> bool:
+    """Whether two constants are equal."""
+    if isinstance(left, int | float) and isinstance(right, int | float):
+        return are_equal(left, right)
+    return bool(left == right)
 
 
 def _either(left: Value, right: Value, kind: type) -> bool:
@@ -121,7 +129,7 @@ def _either(left: Value, right: Value, kind: type) -> bool:
 
 def equal(context: Context, left: Value, right: Value) -> Truth:
     if isinstance(left, (*NUMBERS, Expr)) and isinstance(right, (*NUMBERS, Expr)):
-        return function("eq", left, right) if _either(left, right, Expr) else left == right
+        return function("eq", left, right) if _either(left, right, Expr) else _same(left, right)
     if isinstance(right, Choice):
         left, right = right, left
     if isinstance(left, Choice):

@@ -235,7 +235,7 @@ class Computer:
                 remainder -= fits * (divisor * 2**digit)
         else:
             return None
-        return remainder if name == "mod" else (dividend - remainder) * (1 / divisor)
+        return remainder if name == "mod" else (dividend - remainder) / divisor
 
     def _by_table(self, wide: Wide, args: list[Operator]) -> Operator:
         spans = (

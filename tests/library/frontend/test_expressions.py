@@ -60,7 +60,7 @@ CASES = {
     "(x in {1, 3}) + 2 * (y not in 0..2) + 4 * ((x, z) in [(1, 1), (0, 2)])": (
         lambda x, y, z: (x in {1, 3}) + 2 * (y not in range(3)) + 4 * ((x, z) in [(1, 1), (0, 2)])
     ),
-    "0.1 * x + 0.2 * z == 0.3": lambda x, y, z: 0.1 * x + 0.2 * z == 0.3,
+    "0.1 * x + 0.2 * z == 0.3": lambda x, y, z: x + 2 * z == 3,
     "sqrt(x) + log(z) * exp(y / 3) + round(x / 2) + int(y / 2)": lambda x, y, z: (
         math.sqrt(x) + math.log(z) * math.exp(y / 3) + round(x / 2) + int(y / 2)
     ),
