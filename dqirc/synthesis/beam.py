@@ -1,6 +1,9 @@
 """Beam search for the parity network of a few wires, frame to frame with one return at the end.
 
 Scores are whole numbers, so that they and the result do not depend on rounding.
+
+No product here is of a matrix and a vector. For rows of five float32, OpenBLAS's AVX-512 kernel
+also adds up lanes that it never filled. It discards them, but numpy can warn of an invalid value.
 """
 
 from __future__ import annotations
@@ -49,6 +52,7 @@ class _Beam:
     frame: Array  # the parity on each wire
     recipes: Array  # for each wire, which of the original wires need it
     terms: Array  # [term, wire]: the wires whose parities add up to the term; zero once done
+    weights: Array  # for each term, how many wires it has
     done: Array  # a hash of the finished terms
     ready: Array  # when each wire is next free
     owed: Array  # whether a wire still has to make a rotation
@@ -83,11 +87,12 @@ class _Search:
         n = self.wires
         terms = (self.parities[:, None] & self.unit > 0).astype(np.float32)
         zeros = np.zeros((1, n), np.int64)
-        beam = _Beam(zeros + self.unit, zeros + self.unit, terms[None], zeros[:, 0], zeros, zeros)
+        frame, weights = zeros + self.unit, np.count_nonzero(terms, axis=1)[None]
+        beam = _Beam(frame, frame.copy(), terms[None], weights, zeros[:, 0], zeros, zeros)
         found: list[Network] = []
         fewest, stalled = len(self.parities) + 1, 0
         while True:
-            weights = (beam.terms @ np.ones(n, np.float32)).astype(np.intp)
+            weights = beam.weights
             left = np.count_nonzero(weights, axis=1)
             stalled = 0 if left.min() < fewest else stalled + 1
             if fewest and not left.min():
@@ -123,7 +128,9 @@ class _Search:
         """[state, control, target]: the work spent and the work to come after that CX."""
         terms, columns = beam.terms, beam.terms.transpose(0, 2, 1)
         up = self.heavier[weights]
-        scores = (columns * (self.lighter[weights] - up)[:, None]) @ terms + up[:, None] @ terms
+        changes = columns * (self.lighter[weights] - up)[:, None]
+        changes += up[:, None]
+        scores = changes @ terms
         scores += self.cost[weights].sum(axis=1)[:, None, None]
         frame, recipes = beam.frame, beam.recipes
         astray, lost = (np.bitwise_count(a ^ self.unit).astype(np.int16) for a in (frame, recipes))
@@ -178,8 +185,11 @@ class _Search:
         beam.done = done[kept]
         beam.frame[rows, t] = new[kept]
         beam.recipes[rows, c] ^= beam.recipes[rows, t]
-        beam.terms[rows, :, c] = np.abs(beam.terms[rows, :, c] - beam.terms[rows, :, t])
-        beam.terms[rows[finishes[kept]], term[kept][finishes[kept]]] = 0
+        before = beam.terms[rows, :, c]
+        beam.terms[rows, :, c] = after = np.abs(before - beam.terms[rows, :, t])
+        beam.weights += (after - before).astype(np.intp)
+        finished = rows[finishes[kept]], term[kept][finishes[kept]]
+        beam.terms[finished] = beam.weights[finished] = 0
         start = np.maximum(beam.ready[rows, c], beam.ready[rows, t] + beam.owed[rows, t])
         beam.owed[rows, c] *= beam.ready[rows, c] == start
         beam.owed[rows, t] = finishes[kept]
