@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import fields
 from math import isfinite
 from pathlib import Path
-from typing import NoReturn, get_args
+from typing import Any, NoReturn, get_args
 
 from dqirc import limits
 from dqirc.algorithms.circuits import Algorithm, Schedule
@@ -121,7 +121,9 @@ def add_compile_flags(parser: ArgumentParser) -> None:
 
 
 def options_from(arguments: Namespace) -> Options:
-    given = {field.name: getattr(arguments, field.name, None) for field in fields(Options)}
+    given: dict[str, Any] = {
+        field.name: getattr(arguments, field.name, None) for field in fields(Options)
+    }
     given["constants"] = {name: Unparsed(text) for name, text in arguments.constants}
     given["bind"] = dict(given["bind"] or ())
     given = {

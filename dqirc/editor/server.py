@@ -8,10 +8,9 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from lsprotocol import types as lsp
-from pygls.capabilities import get_capability
 from pygls.lsp.server import LanguageServer
 
 from dqirc import __version__
@@ -92,8 +91,11 @@ class _Session:
             return await self._look_up(find, params.text_document.uri, params.position)
 
     def _formats(self, capability: str) -> Sequence[lsp.MarkupKind]:
-        client = self.server.client_capabilities
-        return get_capability(client, f"text_document.{capability}") or ()
+        """A client may leave out any step of the path to a capability."""
+        found: Any = self.server.client_capabilities.text_document
+        for name in capability.split("."):
+            found = getattr(found, name, None)
+        return found or ()
 
     def _update(self, uri: str, version: int) -> None:
         workspace = self.server.workspace
