@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from math import copysign, inf
 
 from dqirc import limits
-from dqirc.diagnostics import CompileError, Location, located
+from dqirc.diagnostics import CompileError, Location, located, warn
 
 # Solvers take a bound of this size for no bound; CPLEX writes 1e30.
 _INFINITE = 1e20
@@ -31,10 +31,10 @@ class Column:
     stated: dict[str, Location] = field(default_factory=dict)
 
     def set_bound(self, side: str, value: float, place: Location) -> None:
-        """Set the "lower" or the "upper" bound. Solvers differ on which of two counts."""
+        """Set the "lower" or the "upper" bound. Of two, the later counts, as in CPLEX."""
         value = as_bound(value)
         if side in self.stated and value != (self.low if side == "lower" else self.high):
-            raise CompileError(f"`{self.name}` has two {side} bounds", "keep one", place)
+            warn(f"`{self.name}` has two {side} bounds, and this one is taken", "keep one", place)
         self.stated[side] = place
         self.low, self.high = (value, self.high) if side == "lower" else (self.low, value)
 

@@ -18,7 +18,7 @@ _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?)"
     r"|(?P<arrow><?->)|(?P<sense>[<>]=?|=[<>=]?)|(?P<sign>[-+])"
     # Gurobi writes names such as `x[0,1]`, where a bracket opens no quadratic part.
-    rf"|(?P<name>(?!/)(?:{_NAME_PART}|(?<=[\w\]])\[[^\s\[\]^*]++\])++)|(?P<mark>\S)"
+    rf"|(?P<name>(?!/)(?:{_NAME_PART}|(?<=[\w\])])\[[^\s\[\]^*]++\])++)|(?P<mark>\S)"
 )
 _COMMENT = re.compile(r"\\.*|(?<!\S)/\*(?s:.*?)(?:\*/|\Z)")
 _HEADINGS = {

@@ -219,6 +219,8 @@ class _Reader:
         if rest:
             self._check_set(rest[0])
         for side, bound in sides.items():
+            if side in column.stated:  # Solvers differ on which of two counts in this format.
+                raise CompileError(f"`{column.name}` has two {side} bounds", "keep one")
             column.set_bound(side, value if isinstance(bound, str) else bound, self.place)
         column.integer |= kind in ("LI", "UI", "SI", "BV")
         column.semi |= kind in ("SC", "SI")
