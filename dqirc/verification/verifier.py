@@ -266,6 +266,7 @@ class _Verifier:
             case model.Mix() | model.MixEach():
                 return self._mixer(statement, section)
             case model.EvolveEach():
+                self._check_angles_apart(statement, section)
                 statement = self._as_one_evolution(statement)
         costs = self._lacks_penalties and [
             part
@@ -278,6 +279,15 @@ class _Verifier:
             known = None if any(cost.scaled for cost in costs) else statement
             return unrecorded.check_unpenalised(known, self.program.problem, *common)
         return checks.check_action(statement, *common)
+
+    def _check_angles_apart(self, statement: model.EvolveEach, section: Section) -> None:
+        """Give each free angle its own value, since equal ones hide which turns which block."""
+        free = [n for n in self.file.parameters if n.rpartition("_")[0] == statement.prefix]
+        if len(free) > 1 and not self._lacks_penalties:
+            own = np.random.default_rng(1).uniform(0.1, 0.6, len(free)).tolist()
+            apart = replace(self, values=self.values | dict(zip(free, own, strict=True)))
+            evolution = apart._as_one_evolution(statement)
+            checks.check_action(evolution, section.gates, self.encoded, apart.values)
 
     def _as_one_evolution(self, statement: model.EvolveEach) -> model.Evolve:
         if len(angles := self._angles(statement.prefix)) <= 1:

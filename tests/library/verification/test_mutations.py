@@ -99,6 +99,13 @@ def test_an_ansatz_with_each_angle_bound_is_checked():
     assert all("wrong" in results(source, mutant) for mutant in mutants(qasm, 8))
 
 
+@pytest.mark.parametrize("prefix", ["gamma", "beta"])
+def test_an_ansatz_must_use_the_right_parameter(prefix):
+    source = "var x[2]: 0..1\nminimize x[0] + 2 * x[1]"
+    qasm = output(source, "--algorithm=ansatz")
+    assert "wrong" in results(source, qasm.replace(f"*{prefix}_0_1", f"*{prefix}_0_0"))
+
+
 @pytest.mark.parametrize("total", [0, 40])
 def test_the_extremes_are_always_tried(total):
     source = "var x[40]: 0..1\nminimize sum(x)"
