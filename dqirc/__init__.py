@@ -7,22 +7,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from dqirc.answers.decoding import Sample
     from dqirc.api import Compiled, compile
-    from dqirc.diagnostics import CompileError, CompileWarning
     from dqirc.ir.core import Module
-    from dqirc.pipeline.base import Pass
+    from dqirc.ir.passes.base import Pass
+    from dqirc.support.diagnostics import CompileError, CompileWarning
+    from dqirc.tools.run.decoding import Sample
 
 __version__ = "0.1.0"
 __all__ = ["CompileError", "CompileWarning", "Compiled", "Module", "Pass", "Sample", "compile"]
 
 _HOMES = {
-    "CompileError": "diagnostics",
-    "CompileWarning": "diagnostics",
+    "CompileError": "support.diagnostics",
+    "CompileWarning": "support.diagnostics",
     "Compiled": "api",
     "Module": "ir.core",
-    "Pass": "pipeline.base",
-    "Sample": "answers.decoding",
+    "Pass": "ir.passes.base",
+    "Sample": "tools.run.decoding",
     "compile": "api",
 }
 

@@ -7,27 +7,27 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack, get_args
 
-from dqirc import driver
-from dqirc.algorithms.circuits import Algorithm, Schedule
-from dqirc.answers.decoding import BitOrder, Decoder, Sample
-from dqirc.diagnostics import Source, UsageError, did_you_mean
 from dqirc.dialects.modules import print_module, stage_of
 from dqirc.dialects.programs import read_problem
-from dqirc.effort import Effort, Objective
+from dqirc.driver import compilation
+from dqirc.driver.manager import Observer, require_stage
+from dqirc.driver.options import Options
 from dqirc.emit.layout import layout_of
 from dqirc.emit.pauli_sum import PauliSum, module_pauli_sum
 from dqirc.emit.qasm import QasmDialect, qasm
 from dqirc.emit.stats import stats_of
-from dqirc.files import from_text, read_source
 from dqirc.frontend.python_values import from_python
+from dqirc.frontend.readers.models.formats import SUFFIXES
 from dqirc.ir.core import Module
+from dqirc.lowering.mixers.permutations import PermutationMixer
+from dqirc.lowering.mixers.plan import VariableMixer
 from dqirc.lowering.options import Exchange
-from dqirc.mixers.permutations import PermutationMixer
-from dqirc.mixers.plan import VariableMixer
-from dqirc.options import Options
-from dqirc.pipeline.manager import Observer, require_stage
-from dqirc.readers.counts import find_counts
-from dqirc.readers.model_formats import SUFFIXES
+from dqirc.problem.algorithms.templates import Algorithm, Schedule
+from dqirc.support.diagnostics import Source, UsageError, did_you_mean
+from dqirc.support.effort import Effort, Objective
+from dqirc.support.files import from_text, read_source
+from dqirc.tools.readback.counts import find_counts
+from dqirc.tools.run.decoding import BitOrder, Decoder, Sample
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -85,11 +85,13 @@ def compile_source(
     source: Source,
     folder: Path,
     options: Options,
-    request: driver.Request = driver.CIRCUIT,
+    request: compilation.Request = compilation.CIRCUIT,
     observer: Observer | None = None,
 ) -> Compiled:
-    with driver.compiling():
-        return Compiled(*driver.compile_module(source, folder, options, request, observer), options)
+    with compilation.compiling():
+        return Compiled(
+            *compilation.compile_module(source, folder, options, request, observer), options
+        )
 
 
 class Compiled:
@@ -105,7 +107,7 @@ class Compiled:
         if dialect not in get_args(QasmDialect):
             raise UsageError(f"there is no dialect {dialect!r}", "use qasm3, qasm2 or braket")
         require_stage(self._module, "gate", "OpenQASM")
-        with driver.compiling():
+        with compilation.compiling():
             return qasm(self._module, dialect)
 
     def ir(self) -> str:
@@ -141,7 +143,7 @@ class Compiled:
         return SparsePauliOp.from_sparse_list(found.terms, found.qubits)
 
     def _pauli_sum(self, penalties: bool) -> PauliSum:
-        with driver.compiling():
+        with compilation.compiling():
             return module_pauli_sum(self._module, self.layout["qubits"], self._options, penalties)
 
     def decode(
@@ -153,7 +155,7 @@ class Compiled:
         in Qiskit's.
         """
         outcomes, shown = find_counts(counts, "qiskit")
-        with driver.compiling():
+        with compilation.compiling():
             return Decoder(self.layout, read_problem(self._module)).decode(
                 outcomes, shown if bit_order is None else bit_order, repair
             )

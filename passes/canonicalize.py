@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from functools import cache
 
-from dqirc.algebra.expansion import as_expression, expand
-from dqirc.algebra.expression import Expr, mentions_cost
-from dqirc.diagnostics import located
 from dqirc.dialects import dqir
 from dqirc.dialects.operators import OperatorReader, OperatorWriter
 from dqirc.dialects.settings import record_settings
 from dqirc.ir.cleanup import drop_dead_values, share_equal_values
 from dqirc.ir.core import Builder, Module, Operation, Value
-from dqirc.pipeline.base import Pass
+from dqirc.ir.passes.base import Pass
+from dqirc.problem.algebra.expansion import as_expression, expand
+from dqirc.problem.algebra.expression import Expr, mentions_cost
+from dqirc.support.diagnostics import located
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from dqirc.dialects import dqir
 from dqirc.dialects.programs import read_program
 from dqirc.dialects.settings import record_settings, settings_of
 from dqirc.ir.core import Module
-from dqirc.lowering.choice import choose_encodings
+from dqirc.ir.passes.base import Pass
+from dqirc.lowering.encoding_choice import choose_encodings
 from dqirc.lowering.options import LoweringOptions
-from dqirc.pipeline.base import Pass
 
 
 @dataclass(frozen=True)

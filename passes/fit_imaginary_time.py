@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass, replace
 
-from dqirc.algorithms.qite import fitted_steps
-from dqirc.diagnostics import CompileError, located
 from dqirc.dialects import dqir
 from dqirc.dialects.modules import circuit_of
 from dqirc.dialects.notes import add_notes
 from dqirc.dialects.programs import read_program, replace_program
 from dqirc.ir.core import Module
-from dqirc.model.program import ImaginaryTime, Prepare
-from dqirc.pipeline.base import Pass
+from dqirc.ir.passes.base import Pass
+from dqirc.problem.algorithms.qite import fitted_steps
+from dqirc.problem.model.program import ImaginaryTime, Prepare
+from dqirc.support.diagnostics import CompileError, located
 
 
 @dataclass(frozen=True)

@@ -2,18 +2,18 @@
 
 from dataclasses import dataclass
 
-from dqirc.diagnostics import warn
 from dqirc.dialects import pauli
 from dqirc.dialects.circuits import replace_circuit, write_registers
 from dqirc.dialects.notes import add_notes
 from dqirc.dialects.programs import read_program
 from dqirc.dialects.settings import record_settings
 from dqirc.ir.core import Module
+from dqirc.ir.passes.base import Pass
+from dqirc.ir.passes.text import parse_pipeline
+from dqirc.lowering.allocation import code_of
 from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.options import LoweringOptions
-from dqirc.lowering.target import code_of
-from dqirc.pipeline.base import Pass
-from dqirc.pipeline.text import parse_pipeline
+from dqirc.support.diagnostics import warn
 
 DECIDING = "penalty-exchange,fit-imaginary-time,choose-encodings"
 

@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 
-from dqirc.constraints.exchange import enforce
-from dqirc.constraints.padding import widen
 from dqirc.dialects import dqir
 from dqirc.dialects.notes import add_notes, notes_of
 from dqirc.dialects.programs import read_program, replace_program
 from dqirc.dialects.settings import record_settings, settings_of
 from dqirc.ir.core import Module
+from dqirc.ir.passes.base import Pass
+from dqirc.lowering.exchange.enforcement import enforce
+from dqirc.lowering.exchange.shallowest import shallowest_exchange
+from dqirc.lowering.exchange.widening import widen
 from dqirc.lowering.options import LoweringOptions
-from dqirc.lowering.shallowest import shallowest_exchange
-from dqirc.pipeline.base import Pass
 
 
 @dataclass(frozen=True)

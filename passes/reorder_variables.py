@@ -2,12 +2,16 @@
 
 from dataclasses import dataclass
 
-from dqirc.algebra.interactions import ArrangementMethod, interaction_graph, shortest_arrangement
 from dqirc.dialects import dqir
 from dqirc.dialects.programs import read_program
 from dqirc.ir.core import Module
-from dqirc.model.scopes import interaction_scopes
-from dqirc.pipeline.base import Pass
+from dqirc.ir.passes.base import Pass
+from dqirc.problem.algebra.interactions import (
+    ArrangementMethod,
+    interaction_graph,
+    shortest_arrangement,
+)
+from dqirc.problem.model.scopes import interaction_scopes
 
 
 @dataclass(frozen=True)

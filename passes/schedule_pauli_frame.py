@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass, replace
 
-from dqirc import limits
-from dqirc.diagnostics import located
 from dqirc.dialects import gate
 from dqirc.dialects.circuits import read_circuit, replace_circuit
 from dqirc.dialects.settings import record_settings
-from dqirc.effort import Effort, Objective
 from dqirc.ir.core import Module
-from dqirc.pipeline.base import Pass
-from dqirc.progress import tracked
+from dqirc.ir.passes.base import Pass
+from dqirc.support import limits
+from dqirc.support.diagnostics import located
+from dqirc.support.effort import Effort, Objective
+from dqirc.support.progress import tracked
 from dqirc.synthesis.scheduler import Scheduler
 
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from dqirc.cli.arguments import add_program_flags, read_input
 from dqirc.cli.reports import Report, Table, add_json_flag, cell, show
-from dqirc.frontend.program import Unparsed
-from dqirc.options import Options
-from dqirc.studies.analysis import analyze
+from dqirc.driver.options import Options
+from dqirc.frontend.source_file import Unparsed
+from dqirc.tools.explore.analysis import analyze
 
 _MOST_ROWS, _MOST_LISTED = 12, 6
 _RELATIONS = {

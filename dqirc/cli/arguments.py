@@ -11,18 +11,18 @@ from math import isfinite
 from pathlib import Path
 from typing import Any, NoReturn, get_args
 
-from dqirc import limits
-from dqirc.algorithms.circuits import Algorithm, Schedule
-from dqirc.diagnostics import CompileError, Source, printable
-from dqirc.effort import Effort, Objective
-from dqirc.files import decode, read_source
+from dqirc.driver.options import Options
 from dqirc.frontend.context import Context
-from dqirc.frontend.program import Unparsed, typed_constant
+from dqirc.frontend.source_file import Unparsed, typed_constant
 from dqirc.frontend.values import as_float
+from dqirc.lowering.mixers.permutations import PermutationMixer
+from dqirc.lowering.mixers.plan import VariableMixer
 from dqirc.lowering.options import Exchange
-from dqirc.mixers.permutations import PermutationMixer
-from dqirc.mixers.plan import VariableMixer
-from dqirc.options import Options
+from dqirc.problem.algorithms.templates import Algorithm, Schedule
+from dqirc.support import limits
+from dqirc.support.diagnostics import CompileError, Source, printable
+from dqirc.support.effort import Effort, Objective
+from dqirc.support.files import decode, read_source
 
 
 class Parser(ArgumentParser):

@@ -12,15 +12,14 @@ from dqirc.api import Compiled, compile_source
 from dqirc.cli.arguments import add_compile_flags, options_from, read_input
 from dqirc.cli.output import write_outputs
 from dqirc.cli.terminal import progress_bars
-from dqirc.diagnostics import UsageError, did_you_mean
 from dqirc.dialects.modules import print_module
-from dqirc.dialects.settings import spell
-from dqirc.driver import Request, pipeline_for
-from dqirc.editor.colour import coloured_ir, wants_colour
+from dqirc.driver.compilation import Request, pipeline_for
 from dqirc.emit.stats import format_stats
 from dqirc.ir.core import Module
-from dqirc.pipeline.registry import pass_named, registered
-from dqirc.pipeline.text import format_pipeline, option_defaults
+from dqirc.ir.passes.registry import pass_named, registered
+from dqirc.ir.passes.text import format_pipeline, option_defaults, spell
+from dqirc.support.diagnostics import UsageError, did_you_mean
+from dqirc.tools.editor.colour import coloured_ir, wants_colour
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -6,14 +6,14 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from typing import get_args
 
-from dqirc.answers.decoding import BitOrder, Decoder
 from dqirc.cli.arguments import read_input
 from dqirc.cli.reports import Report, add_json_flag, show
 from dqirc.cli.samples import add_top_flag, samples_table
-from dqirc.diagnostics import located
-from dqirc.readers.counts import circuit_bit_order, find_counts
-from dqirc.readers.json_text import parse_json
-from dqirc.readers.layout import read_layout
+from dqirc.frontend.readers.json_text import parse_json
+from dqirc.support.diagnostics import located
+from dqirc.tools.readback.counts import circuit_bit_order, find_counts
+from dqirc.tools.readback.layout import read_layout
+from dqirc.tools.run.decoding import BitOrder, Decoder
 
 
 def configure(parser: ArgumentParser) -> None:

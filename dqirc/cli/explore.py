@@ -12,18 +12,18 @@ from dqirc.cli.arguments import add_compile_flags, assignment, at_least, options
 from dqirc.cli.output import write_outputs
 from dqirc.cli.reports import Report, Table, add_json_flag, show
 from dqirc.cli.terminal import progress_bars
-from dqirc.diagnostics import UsageError
-from dqirc.driver import pipeline_for
-from dqirc.effort import Objective
+from dqirc.driver.compilation import pipeline_for
+from dqirc.driver.options import Options
 from dqirc.lowering.options import Exchange
-from dqirc.options import Options
-from dqirc.studies.cluster import cluster_workers
-from dqirc.studies.exploration import Study, explore
-from dqirc.studies.plot import plot_bytes, plot_format
-from dqirc.studies.points import ENCODINGS, Grid
-from dqirc.studies.spreadsheet import csv_text
-from dqirc.studies.sweeps import sweeps_of
-from dqirc.studies.workers import cores, local_workers
+from dqirc.support.diagnostics import UsageError
+from dqirc.support.effort import Objective
+from dqirc.tools.explore.cluster import cluster_workers
+from dqirc.tools.explore.exploration import Study, explore
+from dqirc.tools.explore.plot import plot_bytes, plot_format
+from dqirc.tools.explore.points import ENCODINGS, Grid
+from dqirc.tools.explore.spreadsheet import csv_text
+from dqirc.tools.explore.sweeps import sweeps_of
+from dqirc.tools.explore.workers import cores, local_workers
 
 
 def configure(parser: ArgumentParser) -> None:

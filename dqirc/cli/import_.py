@@ -8,8 +8,8 @@ from pathlib import Path
 
 from dqirc.cli.arguments import read_input
 from dqirc.cli.output import write_outputs
-from dqirc.readers.model_formats import format_of
-from dqirc.readers.model_source import translate
+from dqirc.frontend.readers.models.formats import format_of
+from dqirc.frontend.readers.models.source import translate
 
 
 def configure(parser: ArgumentParser) -> None:

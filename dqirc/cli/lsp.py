@@ -20,6 +20,6 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from dqirc.editor.server import serve
+    from dqirc.tools.editor.server import serve
 
     return serve(arguments.time_limit)

@@ -12,7 +12,7 @@ from importlib import import_module
 from io import TextIOWrapper
 from keyword import iskeyword
 
-from dqirc.diagnostics import CompileError, CompileWarning, UsageError, did_you_mean
+from dqirc.support.diagnostics import CompileError, CompileWarning, UsageError, did_you_mean
 
 INTERRUPTED, PIPE_CLOSED = 130, 141
 COMMANDS = {
@@ -85,7 +85,7 @@ def _refuse_unknown_command(arguments: list[str]) -> None:
 def _dispatch(arguments: list[str]) -> int:
     from dqirc import __version__
     from dqirc.cli.arguments import Parser
-    from dqirc.driver import compiling
+    from dqirc.driver.compilation import compiling
 
     if arguments and arguments[0] in COMMANDS:
         name, *arguments = arguments

@@ -5,15 +5,15 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from typing import Any, get_args
 
-from dqirc import limits
 from dqirc.cli.arguments import at_least
 from dqirc.cli.reports import Report, Table, add_json_flag, show
-from dqirc.diagnostics import UsageError
 from dqirc.encodings.named import code_for
+from dqirc.lowering.mixers.description import describe_permutation_mixer, describe_variable_mixer
+from dqirc.lowering.mixers.permutations import PermutationMixer, designs
+from dqirc.lowering.mixers.plan import VariableMixer
 from dqirc.lowering.options import LoweringOptions
-from dqirc.mixers.description import describe_permutation_mixer, describe_variable_mixer
-from dqirc.mixers.permutations import PermutationMixer, designs
-from dqirc.mixers.plan import VariableMixer
+from dqirc.support import limits
+from dqirc.support.diagnostics import UsageError
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -6,8 +6,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from dqirc.diagnostics import UsageError
-from dqirc.files import write_files
+from dqirc.support.diagnostics import UsageError
+from dqirc.support.files import write_files
 
 
 def write_outputs(

@@ -8,7 +8,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from dqirc.diagnostics import printable
+from dqirc.support.diagnostics import printable
 
 
 class Table(NamedTuple):

@@ -6,11 +6,11 @@ from argparse import ArgumentParser, Namespace
 from shlex import quote
 from typing import Any, get_args
 
-from dqirc.answers.running import Backend, run_program
 from dqirc.cli.arguments import add_compile_flags, at_least, options_from, read_input
 from dqirc.cli.reports import Report, Table, add_json_flag, show
 from dqirc.cli.samples import add_top_flag, assignment_text, samples_table
 from dqirc.cli.terminal import progress_bars
+from dqirc.tools.run.running import Backend, run_program
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from threading import Lock, Timer
 from typing import TYPE_CHECKING
 
-from dqirc.diagnostics import CompileError, diagnostics_of
-from dqirc.progress import reporting_to
+from dqirc.support.diagnostics import CompileError, diagnostics_of
+from dqirc.support.progress import reporting_to
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID

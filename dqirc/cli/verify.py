@@ -8,8 +8,8 @@ from dataclasses import asdict, astuple
 from dqirc.cli.arguments import add_compile_flags, options_from, read_input
 from dqirc.cli.reports import Report, Table, add_json_flag, show
 from dqirc.cli.terminal import progress_bars
-from dqirc.diagnostics import CompileError
-from dqirc.verification.verifier import FLAGS_MEND, verify
+from dqirc.support.diagnostics import CompileError
+from dqirc.tools.verify.comparison import FLAGS_MEND, verify
 
 
 def configure(parser: ArgumentParser) -> None:

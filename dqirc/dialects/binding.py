@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from math import isfinite
 from typing import SupportsFloat
 
-from dqirc.diagnostics import CompileError, did_you_mean
 from dqirc.dialects import dqir
 from dqirc.ir.core import Module, Operation
-from dqirc.qasm_names import qasm_names
+from dqirc.support.diagnostics import CompileError, did_you_mean
+from dqirc.support.qasm_names import qasm_names
 
 
 def bind(module: Module, values: Mapping[str, float]) -> None:

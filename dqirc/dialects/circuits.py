@@ -10,17 +10,17 @@ from typing import cast
 
 import numpy as np
 
-from dqirc.circuits.angle import Angle
-from dqirc.circuits.gates import Gates
 from dqirc.dialects import dqir, gate, pauli
 from dqirc.dialects.modules import circuit_of
 from dqirc.dialects.state import MEASURE, Thread
 from dqirc.encodings.code import Code
 from dqirc.ir.cleanup import drop_dead_values
 from dqirc.ir.core import Builder, Module, OpDefinition, Operation, Value
-from dqirc.model.design import Design, design_data
-from dqirc.model.encoded import EncodedCircuit, Rotations, Step
-from dqirc.pauli.terms import Parts, PauliTerms, format_string, parse_string
+from dqirc.problem.model.design import Design, design_data
+from dqirc.synthesis.circuit.angle import Angle
+from dqirc.synthesis.circuit.encoded import EncodedCircuit, Rotations, Step
+from dqirc.synthesis.circuit.gates import Gates
+from dqirc.synthesis.circuit.pauli_terms import Parts, PauliTerms, format_string, parse_string
 
 
 def read_circuit(module: Module) -> EncodedCircuit:

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import get_args
 
-from dqirc import limits
-from dqirc.algebra.functions import FUNCTIONS
 from dqirc.dialects.state import STATE, thread_fault
 from dqirc.ir import attributes as attr
 from dqirc.ir.core import Attribute, Check, OpDefinition, Operation, Type, Value
-from dqirc.model.problem import Method, Relation
-from dqirc.model.program import StartKind
+from dqirc.problem.algebra.functions import FUNCTIONS
+from dqirc.problem.model.problem import Method, Relation
+from dqirc.problem.model.program import StartKind
+from dqirc.support import limits
 
 VARIABLE = Type("dqir.var")
 OPERATOR = Type("dqir.op")

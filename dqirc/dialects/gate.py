@@ -7,12 +7,12 @@ from math import isfinite
 
 import numpy as np
 
-from dqirc.circuits.angle import Angle
-from dqirc.circuits.gates import KINDS, NAMES, NO_QUBIT, ROTATIONS, Gate, Gates
 from dqirc.dialects import dqir
 from dqirc.dialects.state import STATE, thread_fault
 from dqirc.ir import attributes as attr
 from dqirc.ir.core import Attribute, OpDefinition, Operation, Type
+from dqirc.synthesis.circuit.angle import Angle
+from dqirc.synthesis.circuit.gates import KINDS, NAMES, NO_QUBIT, ROTATIONS, Gate, Gates
 
 ANGLE_TYPE = Type("gate.angle")
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from dqirc import limits
-from dqirc.diagnostics import CompileError, Source, located
 from dqirc.dialects import dqir, gate, pauli, state
 from dqirc.ir.attributes import DENSE
 from dqirc.ir.core import Module, OpDefinition, Operation, Value
 from dqirc.ir.parser import Parser
 from dqirc.ir.printer import Printer
 from dqirc.ir.verifier import invalid, verify_region
+from dqirc.support import limits
+from dqirc.support.diagnostics import CompileError, Source, located
 
 STAGES = ("dqir", "pauli", "gate")
 DEFINITIONS = {

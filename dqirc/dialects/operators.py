@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from dqirc import limits
-from dqirc.algebra import expression as tree
-from dqirc.algebra.expression import Expr
-from dqirc.algebra.table import Table
 from dqirc.dialects import dqir
 from dqirc.ir.core import Builder, Module, OpDefinition, Operation, Value
+from dqirc.problem.algebra import expression as tree
+from dqirc.problem.algebra.expression import Expr
+from dqirc.problem.algebra.table import Table
+from dqirc.support import limits
 
 # A sum with this many tables is written in bulk rather than with an operation for each.
 LONG_SUM = 64

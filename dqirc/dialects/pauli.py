@@ -11,7 +11,7 @@ from dqirc.dialects.gate import ANGLE_TYPE
 from dqirc.dialects.state import STATE, thread_fault
 from dqirc.ir import attributes as attr
 from dqirc.ir.core import OpDefinition, Operation, Type
-from dqirc.pauli.terms import parse_string
+from dqirc.synthesis.circuit.pauli_terms import parse_string
 
 REGISTER_TYPE = Type("pauli.register")
 SUM_TYPE = Type("pauli.sum")

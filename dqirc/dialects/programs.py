@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from dqirc.algebra.expression import Expr
-from dqirc.diagnostics import located
 from dqirc.dialects import dqir
 from dqirc.dialects.modules import circuit_of
 from dqirc.dialects.operators import OperatorReader, OperatorWriter
 from dqirc.dialects.state import MEASURE, Thread, steps_of
 from dqirc.ir.core import Builder, Module, Operation, Region
 from dqirc.ir.verifier import invalid
-from dqirc.model import program as model
-from dqirc.model.problem import Constraint, Problem, Variable
+from dqirc.problem.algebra.expression import Expr
+from dqirc.problem.model import program as model
+from dqirc.problem.model.problem import Constraint, Problem, Variable
+from dqirc.support.diagnostics import located
 
 
 def read_variable(op: Operation) -> Variable:

@@ -4,11 +4,7 @@ from __future__ import annotations
 
 from dqirc.dialects import dqir
 from dqirc.ir.core import Module, Operation
-
-
-def spell(value: object) -> str:
-    """Return an option's value as a pipeline or a module writes it."""
-    return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+from dqirc.ir.passes.text import spell
 
 
 def settings_of(module: Module) -> dict[str, str]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from dqirc.diagnostics import Location
 from dqirc.ir.core import Builder, OpDefinition, Operation, Region, Type, Value
+from dqirc.support.diagnostics import Location
 
 STATE = Type("state", linear=True)
 YIELD = OpDefinition("state.yield", (STATE,))

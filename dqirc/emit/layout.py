@@ -7,7 +7,7 @@ from typing import Any
 from dqirc.dialects import dqir, pauli
 from dqirc.dialects.programs import parameters_of
 from dqirc.ir.core import Module, Operation
-from dqirc.qasm_names import qasm_names
+from dqirc.support.qasm_names import qasm_names
 
 FORMAT_VERSION = 1
 

@@ -7,23 +7,23 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from dqirc.algebra.expansion import expand
-from dqirc.algebra.expression import mentions_cost
-from dqirc.algebra.operator import Operator
-from dqirc.algebra.table import NOISE
-from dqirc.algebra.transitions import transitions
-from dqirc.bits import ones
-from dqirc.constraints.weights import above
-from dqirc.diagnostics import CompileError, located
 from dqirc.dialects import pauli
 from dqirc.dialects.programs import read_problem
 from dqirc.ir.core import Module
-from dqirc.lowering.arithmetic import tabulated
+from dqirc.lowering.allocation import QubitAllocator, code_of
+from dqirc.lowering.arithmetic.computer import tabulated
 from dqirc.lowering.options import LoweringOptions
-from dqirc.lowering.target import Target, code_of
-from dqirc.pauli.diagonal import Freedom
-from dqirc.pauli.transfers import transition_strings
-from dqirc.pauli.validity import validity_strings
+from dqirc.lowering.zstrings.diagonal import Freedom
+from dqirc.lowering.zstrings.transfers import transition_strings
+from dqirc.lowering.zstrings.validity import validity_strings
+from dqirc.problem.algebra.expansion import expand
+from dqirc.problem.algebra.expression import mentions_cost
+from dqirc.problem.algebra.operator import Operator
+from dqirc.problem.algebra.table import NOISE
+from dqirc.problem.algebra.transitions import transitions
+from dqirc.problem.constraints.weights import above
+from dqirc.support.bits import ones
+from dqirc.support.diagnostics import CompileError, located
 
 Term = tuple[str, list[int], complex]
 
@@ -49,7 +49,7 @@ def module_pauli_sum(
     problem = read_problem(module)
     registers = module.find(pauli.REGISTER)
     codes = [code_of(variable) for variable in problem.variables]
-    target = Target(codes, Freedom(not options.exact, local=True), options)
+    target = QubitAllocator(codes, Freedom(not options.exact, local=True), options)
     target.registers = [register["qubits"] for register in registers]
     chosen = problem.exported or (problem.cost if penalties else problem.minimand)
     with located(problem.location):
@@ -59,7 +59,7 @@ def module_pauli_sum(
         return PauliSum(qubits, _terms(operator, target, penalties and not problem.exported))
 
 
-def _terms(operator: Operator, target: Target, penalise_invalid: bool) -> list[Term]:
+def _terms(operator: Operator, target: QubitAllocator, penalise_invalid: bool) -> list[Term]:
     total: dict[tuple[str, tuple[int, ...]], complex] = defaultdict(float)
     if names := sorted({name for monomial in operator.terms for name in monomial.parameters}):
         raise CompileError("Pauli strings need numbers", f"give a value: --bind {names[0]}=1.0")

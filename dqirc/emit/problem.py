@@ -7,8 +7,8 @@ from dataclasses import replace
 from dqirc.dialects.modules import print_operations
 from dqirc.dialects.programs import read_problem, write_program
 from dqirc.ir.core import Module
-from dqirc.model.problem import Problem
-from dqirc.model.program import Program
+from dqirc.problem.model.problem import Problem
+from dqirc.problem.model.program import Program
 
 
 def problem_text(module: Module) -> str:

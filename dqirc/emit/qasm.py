@@ -8,16 +8,16 @@ from functools import cache
 from math import isfinite
 from typing import Literal, TypeAlias
 
-from dqirc.circuits.angle import Angle
-from dqirc.circuits.gates import NAMES, Gates
-from dqirc.diagnostics import CompileError
 from dqirc.dialects import pauli
 from dqirc.dialects.circuits import read_circuit
 from dqirc.dialects.programs import parameters_of
 from dqirc.emit.layout import layout_of
 from dqirc.emit.problem import problem_text
 from dqirc.ir.core import Module
-from dqirc.qasm_names import BITS, QUBITS, qasm_names
+from dqirc.support.diagnostics import CompileError
+from dqirc.support.qasm_names import BITS, QUBITS, qasm_names
+from dqirc.synthesis.circuit.angle import Angle
+from dqirc.synthesis.circuit.gates import NAMES, Gates
 
 LAYOUT_COMMENT = "// dqirc layout: "
 PROBLEM_COMMENT = "// dqirc problem: "

@@ -9,12 +9,12 @@ from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qiskit.circuit import CircuitInstruction, Parameter
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
-from dqirc.circuits.angle import Angle
-from dqirc.circuits.gates import ROTATIONS, Gates
 from dqirc.dialects.circuits import read_circuit
 from dqirc.dialects.programs import parameters_of
 from dqirc.ir.core import Module
-from dqirc.qasm_names import BITS, QUBITS, qasm_names
+from dqirc.support.qasm_names import BITS, QUBITS, qasm_names
+from dqirc.synthesis.circuit.angle import Angle
+from dqirc.synthesis.circuit.gates import ROTATIONS, Gates
 
 
 def qiskit_circuit(module: Module) -> QuantumCircuit:

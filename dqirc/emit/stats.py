@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any
 
-from dqirc.circuits.gates import Gates
-from dqirc.diagnostics import printable
 from dqirc.dialects import dqir, pauli
 from dqirc.dialects.circuits import read_circuit
 from dqirc.dialects.modules import stage_of
 from dqirc.dialects.notes import notes_of
 from dqirc.dialects.programs import parameters_of
 from dqirc.ir.core import Module
+from dqirc.support.diagnostics import printable
+from dqirc.synthesis.circuit.gates import Gates
 
 
 def stats_of(module: Module) -> dict[str, Any]:

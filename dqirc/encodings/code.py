@@ -8,10 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from dqirc import limits
-from dqirc.arrays import Array
-from dqirc.bits import Span, mask_of, ones, parity, separating_bits
-from dqirc.diagnostics import CompileError
+from dqirc.support import limits
+from dqirc.support.arrays import Array
+from dqirc.support.bits import Span, mask_of, ones, parity, separating_bits
+from dqirc.support.diagnostics import CompileError
 
 # An indicator on w qubits has 2**w strings, so wider codes use only the qubits that matter.
 FULL_MASK_WIDTH = 10

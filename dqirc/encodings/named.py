@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations
 
-from dqirc import limits
-from dqirc.bits import gray
-from dqirc.diagnostics import CompileError, did_you_mean
 from dqirc.encodings.code import Code, Projector
+from dqirc.support import limits
+from dqirc.support.bits import gray
+from dqirc.support.diagnostics import CompileError, did_you_mean
 
 ENTRY_POINT_GROUP = "dqirc.encodings"
 CUSTOM = "custom"

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from dqirc import limits
-from dqirc.diagnostics import CompileError, Source, located
+from dqirc.support import limits
+from dqirc.support.diagnostics import CompileError, Source, located
 
 # What word processors put in the place of ASCII. Each stays one character, so columns hold.
 _PASTED = {

@@ -10,17 +10,10 @@ from itertools import combinations, product
 
 import numpy as np
 
-from dqirc import limits
-from dqirc.algebra import expression as tree
-from dqirc.algebra import rational
-from dqirc.algebra.expression import Expr
-from dqirc.algebra.functions import ROUNDINGS
-from dqirc.algebra.table import Table
-from dqirc.diagnostics import CompileError
 from dqirc.frontend import logic
-from dqirc.frontend.arithmetic import binary, checked, function, refuse, total
 from dqirc.frontend.context import Context
 from dqirc.frontend.indexing import for_each_option
+from dqirc.frontend.python_operators import binary, checked, function, refuse, total
 from dqirc.frontend.selections import flattened, members, together_and_equal
 from dqirc.frontend.values import (
     COLLECTIONS,
@@ -30,7 +23,7 @@ from dqirc.frontend.values import (
     Function,
     Item,
     Selection,
-    Value,
+    SourceValue,
     as_expr,
     as_float,
     as_function,
@@ -40,16 +33,28 @@ from dqirc.frontend.values import (
     length,
     varies,
 )
+from dqirc.problem.algebra import expression as tree
+from dqirc.problem.algebra import rational
+from dqirc.problem.algebra.expression import Expr
+from dqirc.problem.algebra.functions import ROUNDINGS
+from dqirc.problem.algebra.table import Table
+from dqirc.support import limits
+from dqirc.support.diagnostics import CompileError
 
 
-def builtins(context: Context) -> dict[str, Value]:
-    names: dict[str, Value] = {"True": True, "False": False, "pi": math.pi, "cost": tree.Cost()}
+def builtins(context: Context) -> dict[str, SourceValue]:
+    names: dict[str, SourceValue] = {
+        "True": True,
+        "False": False,
+        "pi": math.pi,
+        "cost": tree.Cost(),
+    }
     for name, (call, least, most) in FUNCTIONS.items():
         names[name] = Function(name, (least, most), partial(call, context))
     return names
 
 
-def items(context: Context, arguments: Sequence[Value]) -> list[Value]:
+def items(context: Context, arguments: Sequence[SourceValue]) -> list[SourceValue]:
     """The entries of the one argument, or else the arguments themselves."""
     entries = as_sequence(arguments[0]) if len(arguments) == 1 else arguments
     context.spend(length(entries) if isinstance(entries, range) else length(entries) // 16)
@@ -57,11 +62,11 @@ def items(context: Context, arguments: Sequence[Value]) -> list[Value]:
 
 
 def _aggregate(
-    combine: Callable[[Context, list[Value]], Value], neutral: int
-) -> Callable[..., Value]:
+    combine: Callable[[Context, list[SourceValue]], SourceValue], neutral: int
+) -> Callable[..., SourceValue]:
     """A function of a list, in which an item that is not there counts as `neutral`."""
 
-    def call(context: Context, *arguments: Value) -> Value:
+    def call(context: Context, *arguments: SourceValue) -> SourceValue:
         if len(arguments) == 1 and isinstance(arguments[0], Choice):
             return for_each_option(context, arguments[0], partial(call, context))
         if len(arguments) == 1 and isinstance(arguments[0], Selection):
@@ -72,20 +77,20 @@ def _aggregate(
     return call
 
 
-def _truths(entries: list[Value]) -> list[logic.Truth]:
+def _truths(entries: list[SourceValue]) -> list[logic.Truth]:
     for entry in entries:
         if isinstance(entry, SEQUENCES) and varies(entry):
             raise logic.not_a_condition(entry)
     return list(map(logic.truth, entries))
 
 
-def _sum(context: Context, entries: list[Value]) -> Value:
+def _sum(context: Context, entries: list[SourceValue]) -> SourceValue:
     if any(isinstance(entry, (*COLLECTIONS, str)) for entry in entries):
         entries = list(map(as_expr, entries))
     return total(context, entries, [1] * len(entries)) if entries else 0
 
 
-def _product(context: Context, entries: list[Value]) -> Value:
+def _product(context: Context, entries: list[SourceValue]) -> SourceValue:
     if all(isinstance(entry, NUMBERS) for entry in entries):
         return reduce(partial(binary, context, "*"), entries, 1)
     exprs = list(map(as_expr, entries))
@@ -97,7 +102,7 @@ def _product(context: Context, entries: list[Value]) -> Value:
 _count_true = _aggregate(lambda context, entries: _sum(context, _truths(entries)), 0)
 
 
-def _count(context: Context, entries: Value, *wanted: Value) -> Value:
+def _count(context: Context, entries: SourceValue, *wanted: SourceValue) -> SourceValue:
     if wanted and isinstance(entries, Selection):
         sought = Item(wanted[0])
         entries = [together_and_equal(context, item, sought) for item in members(context, entries)]
@@ -106,7 +111,7 @@ def _count(context: Context, entries: Value, *wanted: Value) -> Value:
     return _count_true(context, entries)
 
 
-def _len(context: Context, value: Value) -> Value:
+def _len(context: Context, value: SourceValue) -> SourceValue:
     if isinstance(value, Choice):
         return for_each_option(context, value, partial(_len, context))
     if isinstance(value, Selection):
@@ -114,8 +119,10 @@ def _len(context: Context, value: Value) -> Value:
     return length(as_sequence(value))
 
 
-def _extreme(name: str, pick: Callable[[list[Value]], Value]) -> Callable[..., Value]:
-    def call(context: Context, *arguments: Value) -> Value:
+def _extreme(
+    name: str, pick: Callable[[list[SourceValue]], SourceValue]
+) -> Callable[..., SourceValue]:
+    def call(context: Context, *arguments: SourceValue) -> SourceValue:
         if len(arguments) == 1 and isinstance(arguments[0], Choice):
             return for_each_option(context, arguments[0], partial(call, context))
         if len(arguments) == 1 and isinstance(arguments[0], Selection):
@@ -135,18 +142,18 @@ def _extreme(name: str, pick: Callable[[list[Value]], Value]) -> Callable[..., V
     return call
 
 
-def collisions(context: Context, arguments: Sequence[Value]) -> Value:
+def collisions(context: Context, arguments: Sequence[SourceValue]) -> SourceValue:
     """How many pairs of the items are equal."""
     entries = list(flattened(context, arguments))
     context.spend(len(entries) ** 2 // 2)
     return _sum(context, [together_and_equal(context, a, b) for a, b in combinations(entries, 2)])
 
 
-def _alldiff(context: Context, *arguments: Value) -> Value:
+def _alldiff(context: Context, *arguments: SourceValue) -> SourceValue:
     return logic.compare(context, "<=", collisions(context, arguments), 0)
 
 
-def _allequal(context: Context, *arguments: Value) -> Value:
+def _allequal(context: Context, *arguments: SourceValue) -> SourceValue:
     entries = list(flattened(context, arguments))
     always = [item for item in entries if item.condition is True]
     context.spend(0 if always else len(entries) ** 2)
@@ -160,8 +167,10 @@ def _allequal(context: Context, *arguments: Value) -> Value:
     )
 
 
-def _numeric(name: str, constant: Callable[[float], complex]) -> Callable[[Context, Value], Value]:
-    def call(context: Context, value: Value) -> Value:
+def _numeric(
+    name: str, constant: Callable[[float], complex]
+) -> Callable[[Context, SourceValue], SourceValue]:
+    def call(context: Context, value: SourceValue) -> SourceValue:
         if name == "sqrt":
             refuse(context, as_function(value), lambda v: v < 0, "`sqrt` is given", ">= 0")
         if name == "log":
@@ -182,7 +191,7 @@ def _numeric(name: str, constant: Callable[[float], complex]) -> Callable[[Conte
     return call
 
 
-def _round(context: Context, value: Value, digits: Value = None) -> Value:
+def _round(context: Context, value: SourceValue, digits: SourceValue = None) -> SourceValue:
     if digits is None:
         return _numeric("round", round)(context, value)
     if isinstance(value, Expr):
@@ -192,30 +201,32 @@ def _round(context: Context, value: Value, digits: Value = None) -> Value:
     return round(number, places) if fraction is None else float(round(fraction, places))
 
 
-def _range(context: Context, *arguments: Value) -> range:
+def _range(context: Context, *arguments: SourceValue) -> range:
     numbers = [as_integer(argument) for argument in arguments]
     if numbers[2:] == [0]:
         raise CompileError("the step of a range is 0", "use a step of 1 or more")
     return range(*numbers)
 
 
-def _zip(context: Context, *arguments: Value) -> list[Value]:
+def _zip(context: Context, *arguments: SourceValue) -> list[SourceValue]:
     sequences = [as_sequence(argument) for argument in arguments]
     context.spend(min(map(length, sequences)))
     return list(zip(*sequences, strict=False))
 
 
-def _enumerate(context: Context, entries: Value) -> list[Value]:
+def _enumerate(context: Context, entries: SourceValue) -> list[SourceValue]:
     return _zip(context, range(length(as_sequence(entries))), entries)
 
 
-def _indicator(context: Context, subject: Value, value: Value) -> Expr:
+def _indicator(context: Context, subject: SourceValue, value: SourceValue) -> Expr:
     index, variable = context.variable(subject)
     levels = np.arange(variable.levels)
     return tree.Tabulated((index,), Table.of(levels == context.level(variable, value)))
 
 
-def _transfer(context: Context, subject: Value, to: Value, of: Value, *, both: bool) -> Expr:
+def _transfer(
+    context: Context, subject: SourceValue, to: SourceValue, of: SourceValue, *, both: bool
+) -> Expr:
     index, variable = context.variable(subject)
     limits.TABLE_ENTRIES.check(variable.levels**2, f"a matrix on `{variable.name}`")
     context.spend(variable.levels**2 // 64)
@@ -224,7 +235,7 @@ def _transfer(context: Context, subject: Value, to: Value, of: Value, *, both: b
     return tree.Local(index, Table.of(matrix + matrix.T if both else matrix))
 
 
-def _matrix(context: Context, subject: Value, rows: Value) -> Expr:
+def _matrix(context: Context, subject: SourceValue, rows: SourceValue) -> Expr:
     index, variable = context.variable(subject)
     size = variable.levels
     shape = [length(as_sequence(row)) for row in items(context, [rows])]
@@ -236,13 +247,13 @@ def _matrix(context: Context, subject: Value, rows: Value) -> Expr:
     return tree.Local(index, Table.of([[complex(finite(e)) for e in row] for row in rows]))
 
 
-def _reader(name: str) -> Callable[..., Value]:
+def _reader(name: str) -> Callable[..., SourceValue]:
     """Most programs read no file, and so need not load the readers."""
     return lambda *arguments: getattr(import_module("dqirc.frontend.data_files"), name)(*arguments)
 
 
 # name: (function, fewest arguments, most arguments)
-FUNCTIONS: dict[str, tuple[Callable[..., Value], int, int | None]] = {
+FUNCTIONS: dict[str, tuple[Callable[..., SourceValue], int, int | None]] = {
     "sum": (_aggregate(_sum, 0), 1, 1),
     "prod": (_aggregate(_product, 1), 1, 1),
     "any": (_aggregate(lambda _, entries: logic.any_of(_truths(entries)), 0), 1, None),

@@ -6,9 +6,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from dqirc import limits
-from dqirc.algebra.expression import Expr, add
-from dqirc.diagnostics import CompileError, did_you_mean, located, warn
 from dqirc.frontend import logic
 from dqirc.frontend.builtins import collisions
 from dqirc.frontend.evaluator import Evaluator, Locals, shallow
@@ -16,14 +13,17 @@ from dqirc.frontend.selections import flattened
 from dqirc.frontend.values import (
     COLLECTIONS,
     NUMBERS,
-    Value,
+    SourceValue,
     as_float,
     as_function,
     shown,
     variable_of,
 )
-from dqirc.grammars import Node
-from dqirc.model.problem import Constraint, Method, Relation
+from dqirc.problem.algebra.expression import Expr, add
+from dqirc.problem.model.problem import Constraint, Method, Relation
+from dqirc.support import limits
+from dqirc.support.diagnostics import CompileError, did_you_mean, located, warn
+from dqirc.support.grammars import Node
 
 _METHODS: dict[str, Method] = {"mixer": "mixer", "penalty": "penalty", "slack": "slack"}
 _LISTS = ("list", "tuple", "set")
@@ -71,7 +71,7 @@ def _is_plainly_true(constraint: Constraint) -> bool:
     return constraint.relation == "holds" and function is not None and function.bounds[0] > 0
 
 
-def _holds(evaluator: Evaluator, value: Value) -> logic.Truth:
+def _holds(evaluator: Evaluator, value: SourceValue) -> logic.Truth:
     """A list of conditions stands for all of them."""
     if not isinstance(value, COLLECTIONS):
         return logic.truth(value)
@@ -86,7 +86,7 @@ def _single(evaluator: Evaluator, options: list[Node], kind: str) -> Node | None
     return given[0] if given else None
 
 
-def _weight(value: Value) -> float:
+def _weight(value: SourceValue) -> float:
     if not isinstance(value, int | float) or value <= 0:
         raise CompileError(f"the weight is {shown(value)}", "use a positive constant")
     return as_float(value)
@@ -102,7 +102,7 @@ def _method(evaluator: Evaluator, node: Node, weight: Node | None) -> Method:
     return _METHODS[name]
 
 
-def _predicate(template: Constraint, value: Value) -> Constraint:
+def _predicate(template: Constraint, value: SourceValue) -> Constraint:
     return replace(template, function=shallow(as_function(logic.truth(value))))
 
 
@@ -129,7 +129,7 @@ def _conjuncts(
     # Evaluating the whole first reports errors as Python's short-circuits would have them.
     whole = _predicate(template, _holds(evaluator, evaluator.evaluate(node, local)))
     inner = node.nodes()
-    pieces: Iterator[tuple[Node, Locals, Value]]
+    pieces: Iterator[tuple[Node, Locals, SourceValue]]
     if _calls(evaluator, node, local, "all") and len(inner) == 2:
         node, inner = inner[1], inner[1].nodes()
     if node.kind in ("paren", *_LISTS) and inner and inner[0].kind == "generator":
@@ -159,7 +159,7 @@ def _calls(evaluator: Evaluator, node: Node, local: Locals, name: str) -> bool:
 
 
 def _comparison(
-    evaluator: Evaluator, symbol: str, left: Value, right: Value, template: Constraint
+    evaluator: Evaluator, symbol: str, left: SourceValue, right: SourceValue, template: Constraint
 ) -> Constraint:
     numeric = all(isinstance(side, (*NUMBERS, Expr)) for side in (left, right))
     if symbol not in _RELATIONS or not numeric:
@@ -169,7 +169,9 @@ def _comparison(
     return replace(template, relation=relation, function=shallow(difference))
 
 
-def _alldiff(evaluator: Evaluator, arguments: list[Value], template: Constraint) -> Constraint:
+def _alldiff(
+    evaluator: Evaluator, arguments: list[SourceValue], template: Constraint
+) -> Constraint:
     entries = list(flattened(evaluator.context, arguments))
     always = (variable_of(value) for value, condition in entries if condition is True)
     variables = tuple({v: None for v in always if v is not None})

@@ -10,15 +10,23 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from dqirc import limits
-from dqirc.algebra import rational
-from dqirc.algebra.expression import PAIR_TABLE, SMALL_TABLE, Apply, Expr, Product, Sum, Tabulated
-from dqirc.algebra.functions import exact_call
-from dqirc.algebra.table import grid
-from dqirc.arrays import Array
-from dqirc.diagnostics import CompileError, Location
-from dqirc.frontend.values import Value, shown, variable_of
-from dqirc.model.problem import Variable
+from dqirc.frontend.values import SourceValue, shown, variable_of
+from dqirc.problem.algebra import rational
+from dqirc.problem.algebra.expression import (
+    PAIR_TABLE,
+    SMALL_TABLE,
+    Apply,
+    Expr,
+    Product,
+    Sum,
+    Tabulated,
+)
+from dqirc.problem.algebra.functions import exact_call
+from dqirc.problem.algebra.table import grid
+from dqirc.problem.model.problem import Variable
+from dqirc.support import limits
+from dqirc.support.arrays import Array
+from dqirc.support.diagnostics import CompileError, Location
 
 Derived = TypeVar("Derived")
 _MOST_VALUES = 2**16
@@ -35,9 +43,9 @@ class Context:
         self.statement: Location | None = None
         self.work = 0
         self.levels = 0
-        self._derived: dict[tuple[int, Hashable], tuple[Value, Any]] = {}
+        self._derived: dict[tuple[int, Hashable], tuple[SourceValue, Any]] = {}
 
-    def derived(self, source: Value, key: Hashable, make: Callable[[], Derived]) -> Derived:
+    def derived(self, source: SourceValue, key: Hashable, make: Callable[[], Derived]) -> Derived:
         """What `make` gives for this list, once, since loops ask the same of it many times."""
         if (id(source), key) not in self._derived:
             # The entry keeps `source` alive, so that no other list gets its identity.
@@ -49,12 +57,12 @@ class Context:
         if self.work > limits.LOOP_WORK.most:
             limits.LOOP_WORK.check(self.work, "this expression")
 
-    def spend_on_table(self, expr: Value) -> None:
+    def spend_on_table(self, expr: SourceValue) -> None:
         """Each large table costs time and memory, but only when it is first made."""
         if isinstance(expr, Tabulated) and expr.table.array.size > SMALL_TABLE:
             self.derived(expr.table, "paid", lambda: self.spend(expr.entries // 10))
 
-    def paced(self, entries: Sequence[Value]) -> Iterator[Value]:
+    def paced(self, entries: Sequence[SourceValue]) -> Iterator[SourceValue]:
         """The entries of a loop, which is refused once it is clearly heading past the limit."""
         start, most = self.work, limits.LOOP_WORK.most
         for done, entry in enumerate(entries):
@@ -72,13 +80,13 @@ class Context:
         finally:
             self.guards.pop()
 
-    def variable(self, value: Value) -> tuple[int, Variable]:
+    def variable(self, value: SourceValue) -> tuple[int, Variable]:
         index = variable_of(value)
         if index is None:
             raise CompileError(f"expected a variable, not {shown(value)}", "name one, like `x[0]`")
         return index, self.variables[index]
 
-    def level(self, variable: Variable, value: Value) -> int:
+    def level(self, variable: Variable, value: SourceValue) -> int:
         if not isinstance(value, int | float | str) or value not in variable.values:
             listed = ", ".join(map(shown, variable.values[:8]))
             raise CompileError(

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 
-from dqirc.diagnostics import CompileError, Source, did_you_mean
-from dqirc.files import read_source
 from dqirc.frontend.context import Context
-from dqirc.frontend.values import Record, Value, as_integer, describe, shown
-from dqirc.readers.csv_table import Hints, read_csv
-from dqirc.readers.dimacs import read_dimacs
-from dqirc.readers.json_data import read_json
-from dqirc.readers.tsplib import read_tsplib
+from dqirc.frontend.readers.csv.table import Hints, read_csv
+from dqirc.frontend.readers.dimacs import read_dimacs
+from dqirc.frontend.readers.json_data import read_json
+from dqirc.frontend.readers.tsplib import read_tsplib
+from dqirc.frontend.values import Record, SourceValue, as_integer, describe, shown
+from dqirc.support.diagnostics import CompileError, Source, did_you_mean
+from dqirc.support.files import read_source
 
 # option: (whether it takes this value, what it takes)
-_HINTS: dict[str, tuple[Callable[[Value], bool], str]] = {
+_HINTS: dict[str, tuple[Callable[[SourceValue], bool], str]] = {
     "header": (lambda value: value in (True, False), "True or False"),
     "labels": (lambda value: value in (True, False), "True or False"),
     "decimal": (lambda value: value in (".", ","), '"." or ","'),
@@ -23,19 +23,19 @@ _HINTS: dict[str, tuple[Callable[[Value], bool], str]] = {
 }
 
 
-def dimacs(context: Context, name: Value) -> Record:
+def dimacs(context: Context, name: SourceValue) -> Record:
     return Record("graph", _read(context, name, "dimacs", read_dimacs))
 
 
-def tsplib(context: Context, name: Value) -> Record:
+def tsplib(context: Context, name: SourceValue) -> Record:
     return Record("TSPLIB instance", _read(context, name, "tsplib", read_tsplib))
 
 
-def json(context: Context, name: Value) -> Value:
+def json(context: Context, name: SourceValue) -> SourceValue:
     return _read(context, name, "json", read_json)
 
 
-def csv(context: Context, name: Value, *rest: Value) -> Value:
+def csv(context: Context, name: SourceValue, *rest: SourceValue) -> SourceValue:
     """`rest` is a column's name or number, a dict of options, or both in that order."""
     arguments = list(rest)
     hints = _hints(arguments.pop() if rest and isinstance(rest[-1], dict) else {})
@@ -48,7 +48,7 @@ def csv(context: Context, name: Value, *rest: Value) -> Value:
     return _read(context, name, (column, hints), lambda source: read_csv(source, column, hints))
 
 
-def _hints(given: dict[Value, Value]) -> Hints:
+def _hints(given: dict[SourceValue, SourceValue]) -> Hints:
     for key, value in given.items():
         if key not in _HINTS:
             mend = did_you_mean(str(key), _HINTS, f"use one of {', '.join(_HINTS)}")
@@ -61,12 +61,14 @@ def _hints(given: dict[Value, Value]) -> Hints:
     return hints._replace(separator="\t") if hints.separator == "\\t" else hints
 
 
-def _read(context: Context, name: Value, key: Hashable, read: Callable[[Source], Value]) -> Value:
+def _read(
+    context: Context, name: SourceValue, key: Hashable, read: Callable[[Source], SourceValue]
+) -> SourceValue:
     if not isinstance(name, str):
         raise CompileError(f"expected a file's name, not {describe(name)}", "put it in quotes")
     path = context.folder / name
 
-    def load() -> Value:
+    def load() -> SourceValue:
         context.files.append(path)
         return read(read_source(path))
 

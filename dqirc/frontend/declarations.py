@@ -8,37 +8,37 @@ from math import prod
 
 from lark import Token
 
-from dqirc import limits
-from dqirc.algebra.expression import Parameter, Tabulated
-from dqirc.algebra.table import Table
-from dqirc.diagnostics import CompileError, located
 from dqirc.encodings.named import CUSTOM, code_for
 from dqirc.frontend.evaluator import Evaluator
 from dqirc.frontend.values import (
     SEQUENCES,
     Choice,
+    FlatArray,
     NumericVariable,
-    Options,
-    Value,
+    SourceValue,
     as_integer,
     describe,
     length,
 )
-from dqirc.grammars import Node
-from dqirc.model.problem import DomainValue, Variable
+from dqirc.problem.algebra.expression import Parameter, Tabulated
+from dqirc.problem.algebra.table import Table
+from dqirc.problem.model.problem import DomainValue, Variable
+from dqirc.support import limits
+from dqirc.support.diagnostics import CompileError, located
+from dqirc.support.grammars import Node
 
 
-def declare_variables(evaluator: Evaluator, statement: Node) -> list[tuple[Token, Value]]:
+def declare_variables(evaluator: Evaluator, statement: Node) -> list[tuple[Token, SourceValue]]:
     *declared, domain, encoding = statement.children
     assert isinstance(domain, Node)
     values = evaluator.converted(domain, {}, _domain)
     template = _encoded(evaluator, Variable("", values), encoding)
     textual = isinstance(values[0], str)
     table = Table.of(range(len(values)) if textual else list(map(float, values)))
-    options = Options(values, (len(values),))
+    options = FlatArray(values, (len(values),))
     variables = evaluator.context.variables
 
-    def make(name: Token, indices: Sequence[int]) -> Value:
+    def make(name: Token, indices: Sequence[int]) -> SourceValue:
         index = len(variables)
         evaluator.context.levels += len(values)
         limits.ALL_LEVELS.check(evaluator.context.levels, f"`{name}`")
@@ -54,8 +54,8 @@ def declare_variables(evaluator: Evaluator, statement: Node) -> list[tuple[Token
 
 def declare_parameters(
     evaluator: Evaluator, statement: Node, names: dict[str, None]
-) -> list[tuple[Token, Value]]:
-    def make(name: Token, indices: Sequence[int]) -> Value:
+) -> list[tuple[Token, SourceValue]]:
+    def make(name: Token, indices: Sequence[int]) -> SourceValue:
         label = "_".join([name, *map(str, indices)])
         if label in names:
             raise CompileError(
@@ -68,15 +68,18 @@ def declare_parameters(
 
 
 def _array(
-    evaluator: Evaluator, node: Node, existing: int, make: Callable[[Token, Sequence[int]], Value]
-) -> Value:
+    evaluator: Evaluator,
+    node: Node,
+    existing: int,
+    make: Callable[[Token, Sequence[int]], SourceValue],
+) -> SourceValue:
     name = node.token(0)
     shape = [evaluator.converted(size, {}, lambda n: as_integer(n, 0)) for size in node.nodes()]
     with located(evaluator.place(name)):
         limits.NESTING.check(len(shape), f"`{name}`")
         limits.VARIABLES.check(existing + prod(max(size, 1) for size in shape), f"`{name}`")
 
-    def fill(indices: tuple[int, ...]) -> Value:
+    def fill(indices: tuple[int, ...]) -> SourceValue:
         if len(indices) == len(shape):
             return make(name, indices)
         return [fill((*indices, i)) for i in range(shape[len(indices)])]
@@ -84,7 +87,7 @@ def _array(
     return fill(())
 
 
-def _domain(value: Value) -> tuple[DomainValue, ...]:
+def _domain(value: SourceValue) -> tuple[DomainValue, ...]:
     if not isinstance(value, SEQUENCES):
         raise CompileError(
             f"a domain cannot be {describe(value)}", "write `0..3`, `range(4)` or `{-1, 0, 1}`"
@@ -114,7 +117,7 @@ def _encoded(evaluator: Evaluator, variable: Variable, encoding: Node | Token | 
     return replace(variable, encoding=name, codewords=codewords)
 
 
-def _name_and_codewords(value: Value) -> tuple[str, tuple[str, ...] | None]:
+def _name_and_codewords(value: SourceValue) -> tuple[str, tuple[str, ...] | None]:
     if isinstance(value, str):
         return value, None
     if isinstance(value, list | tuple) and all(isinstance(word, str) for word in value):

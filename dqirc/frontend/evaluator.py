@@ -9,14 +9,11 @@ from functools import lru_cache
 
 from lark import Token
 
-from dqirc import limits
-from dqirc.algebra.expression import Expr
-from dqirc.diagnostics import CompileError, Location, Source, did_you_mean
 from dqirc.frontend import logic
-from dqirc.frontend.arithmetic import binary, checked, total
 from dqirc.frontend.builtins import builtins
 from dqirc.frontend.context import Context
 from dqirc.frontend.indexing import hashable, index
+from dqirc.frontend.python_operators import binary, checked, total
 from dqirc.frontend.selections import members, set_of
 from dqirc.frontend.values import (
     Choice,
@@ -25,15 +22,18 @@ from dqirc.frontend.values import (
     Record,
     Selection,
     SetValue,
-    Value,
+    SourceValue,
     as_integer,
     as_sequence,
     describe,
     length,
 )
-from dqirc.grammars import Node, offset_of
+from dqirc.problem.algebra.expression import Expr
+from dqirc.support import limits
+from dqirc.support.diagnostics import CompileError, Location, Source, did_you_mean
+from dqirc.support.grammars import Node, offset_of
 
-Locals = dict[str, Value]
+Locals = dict[str, SourceValue]
 _DECLARE = "declare it above, with `var`, `const` or `param`; a string needs quotes"
 # Names that other modelling languages have.
 _ELSEWHERE = {
@@ -53,10 +53,10 @@ class Evaluator:
         self.source = source
         self.context = context
         self.builtins = builtins(context)
-        self.globals: dict[str, Value] = {}
+        self.globals: dict[str, SourceValue] = {}
         self.failed: set[str] = set()
         self.calls = 0
-        self.rules: dict[str, Callable[[Node, Locals], Value]] = {
+        self.rules: dict[str, Callable[[Node, Locals], SourceValue]] = {
             name.removeprefix("_on_"): getattr(self, name)
             for name in dir(self)
             if name.startswith("_on_")
@@ -65,7 +65,7 @@ class Evaluator:
     def place(self, part: Node | Token) -> Location:
         return self.source.at(offset_of(part))
 
-    def evaluate(self, node: Node, local: Locals) -> Value:
+    def evaluate(self, node: Node, local: Locals) -> SourceValue:
         try:
             self.context.work += 1
             return self.rules[node.kind](node, local)
@@ -74,7 +74,9 @@ class Evaluator:
                 raise
             raise error.place(self.place(node)) from None
 
-    def converted(self, node: Node, local: Locals, convert: Callable[[Value], Value]) -> Value:
+    def converted(
+        self, node: Node, local: Locals, convert: Callable[[SourceValue], SourceValue]
+    ) -> SourceValue:
         """The value of `node` put through `convert`, whose errors point at it."""
         value = self.evaluate(node, local)
         try:
@@ -83,7 +85,7 @@ class Evaluator:
             raise error.place(self.place(node)) from None
 
     def function(self, name: str, parameters: Sequence[str], body: Node) -> Function:
-        def call(*arguments: Value) -> Value:
+        def call(*arguments: SourceValue) -> SourceValue:
             self.context.spend(4)
             limits.RECURSION.check(self.calls + 1, f"`{name}`")
             self.calls += 1
@@ -94,7 +96,9 @@ class Evaluator:
 
         return Function(name, (len(parameters), len(parameters)), call)
 
-    def bindings(self, clauses: Sequence[Node], local: Locals) -> Iterator[tuple[Locals, Value]]:
+    def bindings(
+        self, clauses: Sequence[Node], local: Locals
+    ) -> Iterator[tuple[Locals, SourceValue]]:
         """The names at each pass through `for` and `if` clauses, and the condition for it."""
         if not clauses:
             yield local, True
@@ -119,7 +123,7 @@ class Evaluator:
 
     def _where(
         self, condition: logic.Truth, clauses: Sequence[Node], local: Locals
-    ) -> Iterator[tuple[Locals, Value]]:
+    ) -> Iterator[tuple[Locals, SourceValue]]:
         if isinstance(condition, Expr):
             with self.context.guarded(condition):
                 for inner, further in self.bindings(clauses, local):
@@ -127,12 +131,12 @@ class Evaluator:
         elif condition:
             yield from self.bindings(clauses, local)
 
-    def _loop_entries(self, value: Value) -> Sequence[Value] | Selection:
+    def _loop_entries(self, value: SourceValue) -> Sequence[SourceValue] | Selection:
         entries = value if isinstance(value, Selection) else as_sequence(value)
         self.context.spend(length(entries.items if isinstance(entries, Selection) else entries))
         return entries
 
-    def _bind(self, target: Node | Token | None, value: Value, local: Locals) -> None:
+    def _bind(self, target: Node | Token | None, value: SourceValue, local: Locals) -> None:
         if not isinstance(target, Node):
             local[str(target)] = value
             return
@@ -149,7 +153,7 @@ class Evaluator:
         for part, entry in zip(target.children, value, strict=True):
             self._bind(part, entry, local)
 
-    def _on_generator(self, node: Node, local: Locals) -> list[Value] | Selection:
+    def _on_generator(self, node: Node, local: Locals) -> list[SourceValue] | Selection:
         body, *clauses = node.nodes()
         values, conditions = [], []
         for inner, condition in self.bindings(clauses, local):
@@ -159,7 +163,7 @@ class Evaluator:
             return values
         return Selection(list(map(Item, values, conditions)))
 
-    def _on_name(self, node: Node, local: Locals) -> Value:
+    def _on_name(self, node: Node, local: Locals) -> SourceValue:
         name = str(node.children[0])
         if name in local:
             return local[name]
@@ -179,22 +183,22 @@ class Evaluator:
     def _on_string(self, node: Node, local: Locals) -> str:
         return _string(node.token(0))
 
-    def _on_paren(self, node: Node, local: Locals) -> Value:
+    def _on_paren(self, node: Node, local: Locals) -> SourceValue:
         return self.evaluate(node.node(1), local)
 
-    def _on_list(self, node: Node, local: Locals) -> list[Value] | Selection:
+    def _on_list(self, node: Node, local: Locals) -> list[SourceValue] | Selection:
         nodes = node.nodes()
         if len(nodes) == 1 and nodes[0].kind == "generator":
             return self._on_generator(nodes[0], local)
         return [self.evaluate(entry, local) for entry in nodes]
 
-    def _on_tuple(self, node: Node, local: Locals) -> tuple[Value, ...]:
+    def _on_tuple(self, node: Node, local: Locals) -> tuple[SourceValue, ...]:
         return tuple(self.evaluate(entry, local) for entry in node.nodes())
 
     def _on_set(self, node: Node, local: Locals) -> SetValue | Selection:
         return set_of(self._on_list(node, local))
 
-    def _on_dict(self, node: Node, local: Locals) -> dict[Value, Value]:
+    def _on_dict(self, node: Node, local: Locals) -> dict[SourceValue, SourceValue]:
         return {
             self.converted(pair.node(0), local, hashable): self.evaluate(pair.node(1), local)
             for pair in node.nodes()
@@ -220,7 +224,7 @@ class Evaluator:
             raise CompileError("the step of a slice is 0", "use a step of 1 or more")
         return slice(*ends)
 
-    def _on_index(self, node: Node, local: Locals) -> Value:
+    def _on_index(self, node: Node, local: Locals) -> SourceValue:
         value = self.evaluate(node.node(0), local)
         subscripts = node.nodes()[1:]
         if isinstance(value, dict) and len(subscripts) > 1:
@@ -235,7 +239,7 @@ class Evaluator:
                 ) from None
         return value
 
-    def _on_attribute(self, node: Node, local: Locals) -> Value:
+    def _on_attribute(self, node: Node, local: Locals) -> SourceValue:
         value, name = self.evaluate(node.node(0), local), node.token(1)
         fields = value.fields if isinstance(value, Record) else value
         if isinstance(fields, dict) and name in fields:
@@ -244,7 +248,7 @@ class Evaluator:
         mend = did_you_mean(name, known, f"it has {', '.join(known[:10]) or 'no fields'}")
         raise CompileError(f"{describe(value)} has no `{name}`", mend, self.place(name))
 
-    def _on_call(self, node: Node, local: Locals) -> Value:
+    def _on_call(self, node: Node, local: Locals) -> SourceValue:
         callee, *arguments = (self.evaluate(part, local) for part in node.nodes())
         if not isinstance(callee, Function):
             raise CompileError(
@@ -258,16 +262,16 @@ class Evaluator:
             )
         return callee.call(*arguments)
 
-    def _on_unary(self, node: Node, local: Locals) -> Value:
+    def _on_unary(self, node: Node, local: Locals) -> SourceValue:
         sign = -1 if node.token(0) == "-" else 1
         return total(self.context, [self.evaluate(node.node(1), local)], [sign])
 
-    def _on_sum(self, node: Node, local: Locals) -> Value:
+    def _on_sum(self, node: Node, local: Locals) -> SourceValue:
         terms = [self.evaluate(term, local) for term in node.nodes()]
         signs = [1, *(-1 if symbol == "-" else 1 for symbol in node.children[1::2])]
         return total(self.context, terms, signs)
 
-    def _on_product(self, node: Node, local: Locals) -> Value:
+    def _on_product(self, node: Node, local: Locals) -> SourceValue:
         value = self.evaluate(node.node(0), local)
         for place in range(1, len(node.children), 2):
             symbol, right = node.token(place), self.evaluate(node.node(place + 1), local)
@@ -281,7 +285,7 @@ class Evaluator:
 
     _on_power = _on_product
 
-    def _on_comparison(self, node: Node, local: Locals) -> Value:
+    def _on_comparison(self, node: Node, local: Locals) -> SourceValue:
         left = self.evaluate(node.node(0), local)
         if len(node.children) == 3:
             right = self.evaluate(node.node(2), local)
@@ -300,17 +304,17 @@ class Evaluator:
                 left = right
         return logic.all_of(links)
 
-    def _on_not(self, node: Node, local: Locals) -> Value:
+    def _on_not(self, node: Node, local: Locals) -> SourceValue:
         return self.converted(node.node(1), local, logic.negation)
 
-    def _on_conjunction(self, node: Node, local: Locals) -> Value:
+    def _on_conjunction(self, node: Node, local: Locals) -> SourceValue:
         *leading, last = self._until(node.nodes(), local, stop=False)
         if all(isinstance(value, bool) or _is_boolean(value) for value in [*leading, last]):
             return logic.all_of([*leading, last])
         condition = logic.all_of(leading)
         return logic.select(condition, last, 0) if isinstance(condition, Expr) else last
 
-    def _on_disjunction(self, node: Node, local: Locals) -> Value:
+    def _on_disjunction(self, node: Node, local: Locals) -> SourceValue:
         *leading, result = self._until(node.nodes(), local, stop=True)
         if all(isinstance(value, bool) or _is_boolean(value) for value in [*leading, result]):
             return logic.any_of([*leading, result])
@@ -320,7 +324,7 @@ class Evaluator:
             result = shallow(logic.select(condition, value, result))
         return result
 
-    def _until(self, nodes: Sequence[Node], local: Locals, *, stop: bool) -> list[Value]:
+    def _until(self, nodes: Sequence[Node], local: Locals, *, stop: bool) -> list[SourceValue]:
         """Short-circuit: the operands that depend on variables, then the one that decides."""
         values = []
         with ExitStack() as guards:
@@ -334,20 +338,20 @@ class Evaluator:
                     return [*values, value]
             return [*values, self.evaluate(nodes[-1], local)]
 
-    def _on_exclusion(self, node: Node, local: Locals) -> Value:
+    def _on_exclusion(self, node: Node, local: Locals) -> SourceValue:
         conditions = [self.converted(part, local, logic.truth) for part in node.nodes()]
         if len(conditions) == 2 and isinstance(conditions[0], Expr):
             return logic.select(conditions[0], logic.negation(conditions[1]), conditions[1])
         return binary(self.context, "%", total(self.context, conditions, [1] * len(conditions)), 2)
 
-    def _on_implies(self, node: Node, local: Locals) -> Value:
+    def _on_implies(self, node: Node, local: Locals) -> SourceValue:
         premise = self.converted(node.node(0), local, logic.truth)
         if not isinstance(premise, Expr):
             return not premise or self.converted(node.node(2), local, logic.truth)
         with self.context.guarded(premise):
             return logic.select(premise, self.converted(node.node(2), local, logic.truth), 1)
 
-    def _on_conditional(self, node: Node, local: Locals) -> Value:
+    def _on_conditional(self, node: Node, local: Locals) -> SourceValue:
         then, test, otherwise = node.nodes()
         condition = self.converted(test, local, logic.truth)
         if not isinstance(condition, Expr):
@@ -360,14 +364,14 @@ class Evaluator:
         return logic.select(condition, *branches)
 
 
-def shallow(value: Value) -> Value:
+def shallow(value: SourceValue) -> SourceValue:
     """`value`, once it is known not to nest too deeply for the passes."""
     if isinstance(value, Expr):
         limits.DEPTH.check(value.depth, "this expression")
     return value
 
 
-def _is_boolean(value: Value) -> bool:
+def _is_boolean(value: SourceValue) -> bool:
     return isinstance(value, Expr) and value.boolean
 
 

@@ -6,22 +6,16 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from dqirc import limits
-from dqirc.algebra import expression as tree
-from dqirc.algebra.expression import Expr
-from dqirc.algebra.table import Table
-from dqirc.arrays import Array
-from dqirc.diagnostics import CompileError, did_you_mean
-from dqirc.frontend.arithmetic import function
 from dqirc.frontend.context import Context
+from dqirc.frontend.python_operators import function
 from dqirc.frontend.values import (
     NUMBERS,
     SEQUENCES,
     Choice,
-    Options,
+    FlatArray,
     Selection,
     SetValue,
-    Value,
+    SourceValue,
     as_expr,
     as_function,
     as_integer,
@@ -29,10 +23,16 @@ from dqirc.frontend.values import (
     length,
     shown,
 )
-from dqirc.limits import LimitError
+from dqirc.problem.algebra import expression as tree
+from dqirc.problem.algebra.expression import Expr
+from dqirc.problem.algebra.table import Table
+from dqirc.support import limits
+from dqirc.support.arrays import Array
+from dqirc.support.diagnostics import CompileError, did_you_mean
+from dqirc.support.limits import LimitError
 
 
-def index(context: Context, container: Value, key: Value) -> Value:
+def index(context: Context, container: SourceValue, key: SourceValue) -> SourceValue:
     if isinstance(container, Choice) and isinstance(key, Expr) and _is_matrix(container.options):
         return _index_by_expr(context, container.selectors, container.options, key)
     if isinstance(container, Choice):
@@ -61,16 +61,19 @@ def _out_of_range(key: float, when: str, size: int) -> CompileError:
     return CompileError(f"the index is {shown(key)}{when}, in a list of {size}", mend)
 
 
-def _is_matrix(options: Options) -> bool:
+def _is_matrix(options: FlatArray) -> bool:
     rows = options.entries
     return all(type(row) in SEQUENCES and length(row) == length(rows[0]) for row in rows)
 
 
 def _index_by_expr(
-    context: Context, selectors: tuple[Expr, ...], source: Options | Sequence[Value], key: Expr
-) -> Value:
+    context: Context,
+    selectors: tuple[Expr, ...],
+    source: FlatArray | Sequence[SourceValue],
+    key: Expr,
+) -> SourceValue:
     """Index one list, or every row among the options that `selectors` already choose from."""
-    rows = source.entries if isinstance(source, Options) else [source]
+    rows = source.entries if isinstance(source, FlatArray) else [source]
     size = length(rows[0])
     key = as_function(key)
     found = context.witness(key, lambda k: (k % 1 != 0) | (k >= float(size)) | (k < -float(size)))
@@ -81,31 +84,33 @@ def _index_by_expr(
         raise _out_of_range(value, when, size)
     low, high = (int(min(max(end, -size), size - 1)) for end in key.bounds)
 
-    def options() -> Options:
+    def options() -> FlatArray:
         limits.TABLE_ENTRIES.check(len(rows) * (high - low + 1), "this lookup")
         entries = [row[k] for row in rows for k in range(low, high + 1)]
-        shape = (*(source.shape if isinstance(source, Options) else ()), high - low + 1)
+        shape = (*(source.shape if isinstance(source, FlatArray) else ()), high - low + 1)
         context.spend(len(entries) // 4)
-        return Options(entries, shape)
+        return FlatArray(entries, shape)
 
     selector = tree.add([key, tree.Constant(-low)]) if low else key
     return choose((*selectors, selector), context.derived(source, (low, high), options))
 
 
-def _look_up(context: Context, entries: dict[Value, Value], key: Value) -> Value:
+def _look_up(
+    context: Context, entries: dict[SourceValue, SourceValue], key: SourceValue
+) -> SourceValue:
     if isinstance(key, Expr):
         keys = [k for k in entries if isinstance(k, int | float)]
         if found := context.witness(as_function(key), lambda values: ~np.isin(values, keys)):
             raise CompileError(f"there is no key {shown(found[0])}{found[1]}", "add it to the dict")
         selector = tree.Sum([function("eq", key, k) for k in keys], range(len(keys)))
-        return choose((selector,), Options([entries[k] for k in keys] or [0], (len(keys) or 1,)))
+        return choose((selector,), FlatArray([entries[k] for k in keys] or [0], (len(keys) or 1,)))
     if (key := hashable(key)) not in entries:
         mend = did_you_mean(str(key), map(str, entries), "add it to the dict")
         raise CompileError(f"there is no key {shown(key)}", mend)
     return entries[key]
 
 
-def hashable(key: Value) -> Value:
+def hashable(key: SourceValue) -> SourceValue:
     if isinstance(key, list | tuple) and all(isinstance(part, (*NUMBERS, str)) for part in key):
         return tuple(key)
     if isinstance(key, (*NUMBERS, str)):
@@ -113,7 +118,7 @@ def hashable(key: Value) -> Value:
     raise CompileError(f"{describe(key)} cannot be a key", "use a constant number or string")
 
 
-def choose(selectors: tuple[Expr, ...], options: Options) -> Value:
+def choose(selectors: tuple[Expr, ...], options: FlatArray) -> SourceValue:
     """The option that the selectors index: a function of variables if all options are numeric."""
     if options.table is not None:
         return tree.apply("lookup", selectors, options.table)
@@ -138,16 +143,18 @@ class _OneOf(tree.Sum):
         self.bounds = min(lows), max(highs)
 
 
-def _is_among(selectors: tuple[Expr, ...], options: Options, chosen: Array) -> Expr:
+def _is_among(selectors: tuple[Expr, ...], options: FlatArray, chosen: Array) -> Expr:
     return tree.apply("lookup", selectors, Table.of(chosen.reshape(options.shape)))
 
 
-def for_each_option(context: Context, choice: Choice, act: Callable[[Value], Value]) -> Value:
+def for_each_option(
+    context: Context, choice: Choice, act: Callable[[SourceValue], SourceValue]
+) -> SourceValue:
     """What `act` gives on the chosen option. It may fail on options that are never chosen."""
     options = choice.options
     context.spend(len(options.entries))
     places = np.arange(len(options.entries))
-    results: dict[int, Value] = {}
+    results: dict[int, SourceValue] = {}
     for place, option in enumerate(options.entries):
         try:
             results[place] = act(option)
@@ -160,4 +167,4 @@ def for_each_option(context: Context, choice: Choice, act: Callable[[Value], Val
                     results[place] = act(option)
     stand_in = next(iter(results.values()), 0)
     entries = [results.get(place, stand_in) for place in range(len(places))]
-    return choose(choice.selectors, Options(entries, options.shape))
+    return choose(choice.selectors, FlatArray(entries, options.shape))

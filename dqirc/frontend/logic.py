@@ -5,23 +5,19 @@ from __future__ import annotations
 import operator
 from collections.abc import Iterable
 
-from dqirc.algebra import expression as tree
-from dqirc.algebra.expression import Expr
-from dqirc.algebra.rational import are_equal
-from dqirc.diagnostics import CompileError, closest, warn
-from dqirc.frontend.arithmetic import function
 from dqirc.frontend.context import Context
 from dqirc.frontend.indexing import choose, for_each_option
+from dqirc.frontend.python_operators import function
 from dqirc.frontend.values import (
     NUMBERS,
     SEQUENCES,
     Choice,
+    FlatArray,
     Function,
     NumericVariable,
-    Options,
     Selection,
     SetValue,
-    Value,
+    SourceValue,
     as_expr,
     as_function,
     as_sequence,
@@ -30,6 +26,10 @@ from dqirc.frontend.values import (
     length,
     shown,
 )
+from dqirc.problem.algebra import expression as tree
+from dqirc.problem.algebra.expression import Expr
+from dqirc.problem.algebra.rational import are_equal
+from dqirc.support.diagnostics import CompileError, closest, warn
 
 Truth = bool | Expr
 # Up to this many conditions are multiplied out; more are counted, which does not blow up.
@@ -37,7 +37,7 @@ FEW_CONDITIONS = 3
 _ORDERS = {"<": (operator.lt, "lt"), "<=": (operator.le, "le")}
 
 
-def truth(value: Value) -> Truth:
+def truth(value: SourceValue) -> Truth:
     if isinstance(value, Expr):
         return value if value.boolean else function("ne", value, 0)
     if isinstance(value, Selection) or _lists_conditions(value):
@@ -47,7 +47,7 @@ def truth(value: Value) -> Truth:
     return bool(value)
 
 
-def _lists_conditions(value: Value) -> bool:
+def _lists_conditions(value: SourceValue) -> bool:
     """In Python such a list is true unless it is empty, which nobody means by it."""
     return isinstance(value, list | tuple) and any(
         entry.boolean and not isinstance(entry, NumericVariable)
@@ -57,33 +57,33 @@ def _lists_conditions(value: Value) -> bool:
     )
 
 
-def not_a_condition(collection: Value) -> CompileError:
+def not_a_condition(collection: SourceValue) -> CompileError:
     return CompileError(
         f"{describe(collection)} is not a condition",
         "write `all(...)`, `any(...)` or `len(...) > 0`",
     )
 
 
-def where(condition: Truth, then: Value, otherwise: Value) -> Value:
+def where(condition: Truth, then: SourceValue, otherwise: SourceValue) -> SourceValue:
     if isinstance(condition, Expr):
         return select(condition, then, otherwise)
     return then if condition else otherwise
 
 
-def negation(value: Value) -> Truth:
+def negation(value: SourceValue) -> Truth:
     condition = truth(value)
     if isinstance(condition, Expr):
         return tree.Sum([tree.Constant(1), condition], [1, -1])
     return not condition
 
 
-def select(condition: Expr, then: Value, otherwise: Value) -> Value:
+def select(condition: Expr, then: SourceValue, otherwise: SourceValue) -> SourceValue:
     if isinstance(then, (*NUMBERS, Expr)) and isinstance(otherwise, (*NUMBERS, Expr)):
         return tree.apply("select", [condition, as_expr(then), as_expr(otherwise)])
-    return choose((condition,), Options([otherwise, then], (2,)))
+    return choose((condition,), FlatArray([otherwise, then], (2,)))
 
 
-def all_of(values: Iterable[Value]) -> Truth:
+def all_of(values: Iterable[SourceValue]) -> Truth:
     conditions = [truth(value) for value in values]
     open_ones = [condition for condition in conditions if isinstance(condition, Expr)]
     if not open_ones or any(condition is False for condition in conditions):
@@ -93,7 +93,7 @@ def all_of(values: Iterable[Value]) -> Truth:
     return tree.Product(open_ones) if len(open_ones) > 1 else open_ones[0]
 
 
-def any_of(values: Iterable[Value]) -> Truth:
+def any_of(values: Iterable[SourceValue]) -> Truth:
     return negation(all_of(map(negation, values)))
 
 
@@ -101,7 +101,7 @@ def plain_symbol(symbol: str) -> str:
     return {"≤": "<=", "≥": ">=", "≠": "!="}.get(symbol, str(symbol))
 
 
-def compare(context: Context, symbol: str, left: Value, right: Value) -> Truth:
+def compare(context: Context, symbol: str, left: SourceValue, right: SourceValue) -> Truth:
     symbol = plain_symbol(symbol)
     if symbol in (">", ">="):
         symbol, left, right = symbol.replace(">", "<"), right, left
@@ -116,18 +116,18 @@ def compare(context: Context, symbol: str, left: Value, right: Value) -> Truth:
     return holds if symbol in ("==", "in") else negation(holds)
 
 
-def _same(left: Value, right: Value) -> bool:
+def _same(left: SourceValue, right: SourceValue) -> bool:
     """Whether two constants are equal."""
     if isinstance(left, int | float) and isinstance(right, int | float):
         return are_equal(left, right)
     return bool(left == right)
 
 
-def _either(left: Value, right: Value, kind: type) -> bool:
+def _either(left: SourceValue, right: SourceValue, kind: type) -> bool:
     return isinstance(left, kind) or isinstance(right, kind)
 
 
-def equal(context: Context, left: Value, right: Value) -> Truth:
+def equal(context: Context, left: SourceValue, right: SourceValue) -> Truth:
     if isinstance(left, (*NUMBERS, Expr)) and isinstance(right, (*NUMBERS, Expr)):
         return function("eq", left, right) if _either(left, right, Expr) else _same(left, right)
     if isinstance(right, Choice):
@@ -158,11 +158,11 @@ def equal(context: Context, left: Value, right: Value) -> Truth:
     )
 
 
-def _is_set(value: Value) -> bool:
+def _is_set(value: SourceValue) -> bool:
     return isinstance(value, SetValue) or (isinstance(value, Selection) and value.is_set)
 
 
-def _warn_of_stranger(context: Context, choice: Choice, constant: Value) -> None:
+def _warn_of_stranger(context: Context, choice: Choice, constant: SourceValue) -> None:
     """A string variable against a value that no such variable has is most likely a typing slip."""
     if choice.variable is None or not isinstance(constant, (str, *NUMBERS)):
         return
@@ -183,12 +183,12 @@ def _both_text(left: Choice, right: Choice) -> bool:
     return all(isinstance(text, str) for side in (left, right) for text in side.options.entries)
 
 
-def _numbered(choice: Choice, numbers: dict[str, int]) -> Value:
+def _numbered(choice: Choice, numbers: dict[str, int]) -> SourceValue:
     entries = [numbers.get(text, -1) for text in choice.options.entries]
-    return choose(choice.selectors, Options(entries, choice.options.shape))
+    return choose(choice.selectors, FlatArray(entries, choice.options.shape))
 
 
-def contains(context: Context, container: Value, item: Value) -> Truth:
+def contains(context: Context, container: SourceValue, item: SourceValue) -> Truth:
     if isinstance(container, Choice):
         return truth(for_each_option(context, container, lambda o: contains(context, o, item)))
     if isinstance(container, str) and isinstance(item, str):
@@ -211,12 +211,12 @@ def contains(context: Context, container: Value, item: Value) -> Truth:
     return any_of(equal(context, item, entry) for entry in entries)
 
 
-def _is_plain(value: Value) -> bool:
+def _is_plain(value: SourceValue) -> bool:
     parts = value if type(value) in (list, tuple) else [value]
     return all(isinstance(part, (*NUMBERS, str)) for part in parts)
 
 
-def _plain_members(container: Value) -> frozenset[Value] | None:
+def _plain_members(container: SourceValue) -> frozenset[SourceValue] | None:
     if isinstance(container, range) or not all(map(_is_plain, container)):
         return None
     return frozenset(tuple(entry) if isinstance(entry, list) else entry for entry in container)

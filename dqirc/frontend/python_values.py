@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from dqirc import limits
-from dqirc.diagnostics import CompileError
-from dqirc.frontend.arithmetic import checked
 from dqirc.frontend.indexing import hashable
-from dqirc.frontend.values import Record, SetValue, Value
+from dqirc.frontend.python_operators import checked
+from dqirc.frontend.values import Record, SetValue, SourceValue
+from dqirc.support import limits
+from dqirc.support.diagnostics import CompileError
 
 
-def from_python(name: str, value: Any) -> Value:
+def from_python(name: str, value: Any) -> SourceValue:
     try:
         return _converted(value, 0)
     except CompileError as error:
@@ -23,7 +23,7 @@ def from_python(name: str, value: Any) -> Value:
         raise CompileError(f"in the constant `{name}`: {fault.message}", fault.mend) from None
 
 
-def _converted(value: Any, depth: int) -> Value:
+def _converted(value: Any, depth: int) -> SourceValue:
     limits.NESTING.check(depth, "this list")
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
@@ -51,7 +51,7 @@ def _converted(value: Any, depth: int) -> Value:
     )
 
 
-def _order(member: Value) -> tuple[float, str]:
+def _order(member: SourceValue) -> tuple[float, str]:
     return (member, "") if isinstance(member, int | float) else (0, repr(member))
 
 

@@ -12,14 +12,14 @@ from dqirc.frontend.values import (
     Item,
     Selection,
     SetValue,
-    Value,
+    SourceValue,
     items_of,
     length,
     varies,
 )
 
 
-def set_of(entries: Sequence[Value] | Selection) -> SetValue | Selection:
+def set_of(entries: Sequence[SourceValue] | Selection) -> SetValue | Selection:
     if varies(entries):
         return Selection(items_of(entries), is_set=True)
     assert not isinstance(entries, Selection)
@@ -46,7 +46,9 @@ def together_and_equal(context: Context, a: Item, b: Item) -> logic.Truth:
     return logic.all_of([a.condition, b.condition, equal])
 
 
-def flattened(context: Context, value: Value, condition: logic.Truth = True) -> Iterator[Item]:
+def flattened(
+    context: Context, value: SourceValue, condition: logic.Truth = True
+) -> Iterator[Item]:
     """The innermost items, with the repeats of a set kept."""
     if isinstance(value, Selection):
         for item in value.items:

@@ -9,9 +9,9 @@ from pathlib import PurePath
 
 from lark.exceptions import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
-from dqirc.diagnostics import CompileError, Source, did_you_mean
 from dqirc.frontend.brackets import join_lines
-from dqirc.grammars import Node, offset_of_error, parse_with
+from dqirc.support.diagnostics import CompileError, Source, did_you_mean
+from dqirc.support.grammars import Node, offset_of_error, parse_with
 
 MOST_ERRORS = 20
 TOP_WORDS = ("const", "def", "var", "param", "op", "minimize", "maximize", "subject", "circuit")

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 
-from dqirc.algebra.expression import Expr
-from dqirc.diagnostics import warn
-from dqirc.model.problem import Variable
-from dqirc.model.program import Program, all_statements
+from dqirc.problem.algebra.expression import Expr
+from dqirc.problem.model.problem import Variable
+from dqirc.problem.model.program import Program, all_statements
+from dqirc.support.diagnostics import warn
 
 
 def warn_of_unused(program: Program, operators: Iterable[Expr]) -> None:

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from dqirc.algebra.expression import Constant, Expr, Tabulated
-from dqirc.algebra.table import Table
-from dqirc.diagnostics import CompileError
+from dqirc.problem.algebra.expression import Constant, Expr, Tabulated
+from dqirc.problem.algebra.table import Table
+from dqirc.support.diagnostics import CompileError
 
-Value: TypeAlias = Any
+SourceValue: TypeAlias = Any
 NUMBERS = (int, float, complex)
 SEQUENCES = (list, tuple, range)
 
@@ -28,10 +28,10 @@ class NumericVariable(Tabulated):
 
 
 @dataclass(frozen=True, eq=False)
-class Options:
+class FlatArray:
     """The entries of an array, flattened."""
 
-    entries: Sequence[Value]
+    entries: Sequence[SourceValue]
     shape: tuple[int, ...]
 
     @cached_property
@@ -46,14 +46,14 @@ class Choice:
     """A string or list that depends on variables: the option at the index that `selectors` give."""
 
     selectors: tuple[Expr, ...]
-    options: Options
+    options: FlatArray
     variable: int | None = None
 
 
 class Item(NamedTuple):
     """A value that is in its list where `condition` holds."""
 
-    value: Value
+    value: SourceValue
     condition: bool | Expr = True
 
 
@@ -68,7 +68,7 @@ class Selection:
     is_set: bool = False
 
 
-class SetValue(tuple[Value, ...]):
+class SetValue(tuple[SourceValue, ...]):
     """A set of constants, which keeps the order in which it was written."""
 
 
@@ -78,17 +78,17 @@ COLLECTIONS = (*SEQUENCES, Selection)
 @dataclass(frozen=True)
 class Record:
     kind: str
-    fields: dict[str, Value]
+    fields: dict[str, SourceValue]
 
 
 @dataclass(frozen=True)
 class Function:
     name: str
     arity: tuple[int, int | None]
-    call: Callable[..., Value]
+    call: Callable[..., SourceValue]
 
 
-def describe(value: Value) -> str:
+def describe(value: SourceValue) -> str:
     if isinstance(value, Expr):
         return "a function of variables" if value.classical else "an operator or parameter"
     if isinstance(value, Choice):
@@ -103,7 +103,7 @@ def describe(value: Value) -> str:
     return next((name for kind, name in kinds if isinstance(value, kind)), "a number")
 
 
-def shown(value: Value) -> str:
+def shown(value: SourceValue) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         value = int(value)
     return repr(value)[:60] if isinstance(value, (*NUMBERS, str)) else describe(value)
@@ -122,7 +122,7 @@ def finite(number: complex) -> complex:
     raise CompileError("this number is infinite or not a number", "keep values below 1e308")
 
 
-def as_expr(value: Value) -> Expr:
+def as_expr(value: SourceValue) -> Expr:
     if isinstance(value, Expr):
         return value
     if isinstance(value, NUMBERS):
@@ -133,7 +133,7 @@ def as_expr(value: Value) -> Expr:
     raise CompileError(f"expected a number, not {describe(value)}", mend or "use a number here")
 
 
-def as_function(value: Value) -> Expr:
+def as_function(value: SourceValue) -> Expr:
     expr = as_expr(value)
     if not expr.classical:
         raise CompileError(
@@ -143,7 +143,7 @@ def as_function(value: Value) -> Expr:
     return expr
 
 
-def as_integer(value: Value, least: int | None = None) -> int:
+def as_integer(value: SourceValue, least: int | None = None) -> int:
     if not isinstance(value, int | float) or value % 1:
         mend = "`//` divides to a whole number" if isinstance(value, float) else "use a constant"
         raise CompileError(f"expected a whole number, not {shown(value)}", mend)
@@ -152,7 +152,7 @@ def as_integer(value: Value, least: int | None = None) -> int:
     return int(value)
 
 
-def as_sequence(value: Value) -> Sequence[Value]:
+def as_sequence(value: SourceValue) -> Sequence[SourceValue]:
     if isinstance(value, dict):
         return list(value)
     if isinstance(value, Record) and "edges" in value.fields:
@@ -165,22 +165,22 @@ def as_sequence(value: Value) -> Sequence[Value]:
     raise CompileError(f"expected a list, not {describe(value)}", mend)
 
 
-def items_of(value: Value) -> list[Item]:
+def items_of(value: SourceValue) -> list[Item]:
     return value.items if isinstance(value, Selection) else list(map(Item, as_sequence(value)))
 
 
-def varies(value: Value) -> bool:
+def varies(value: SourceValue) -> bool:
     if isinstance(value, list | tuple):
         return any(map(varies, value))
     return isinstance(value, Expr | Choice | Selection)
 
 
-def length(sequence: Sequence[Value]) -> int:
+def length(sequence: Sequence[SourceValue]) -> int:
     """`len`, also for a range too long for it."""
     if isinstance(sequence, range):
         return max(0, -((sequence.start - sequence.stop) // sequence.step))
     return len(sequence)
 
 
-def variable_of(value: Value) -> int | None:
+def variable_of(value: SourceValue) -> int | None:
     return value.variable if isinstance(value, NumericVariable | Choice) else None

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dqirc.arrays import Array
 from dqirc.ir.core import Attribute
+from dqirc.support.arrays import Array
 
 ELEMENT_TYPES: dict[str, type] = {"i64": int, "f64": float, "c128": complex}
 ELEMENT_NAMES = {"i": "i64", "f": "f64", "c": "c128"}

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from dqirc.diagnostics import Location
+from dqirc.support.diagnostics import Location
 
 NO_ORIGIN = ("", 0, 0)
 Check = Callable[["Operation"], str | None]

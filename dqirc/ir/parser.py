@@ -10,12 +10,12 @@ from typing import Any
 from lark import Token
 from lark.exceptions import UnexpectedInput
 
-from dqirc import limits
-from dqirc.diagnostics import CompileError, Source, did_you_mean, located
-from dqirc.grammars import Node, offset_of, offset_of_error, parse_with
 from dqirc.ir.attributes import BulkFormat
 from dqirc.ir.core import NO_ORIGIN, Module, OpDefinition, Operation, Region, Type, Value
 from dqirc.ir.printer import FORMAT_VERSION
+from dqirc.support import limits
+from dqirc.support.diagnostics import CompileError, Source, did_you_mean, located
+from dqirc.support.grammars import Node, offset_of, offset_of_error, parse_with
 
 _START = re.compile(r"(?:\s|//[^\n]*+)*+(?=module\b)")
 _VERSION = re.compile(r"module +version +([0-9]{1,9})")

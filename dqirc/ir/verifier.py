@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dqirc.diagnostics import CompileError
 from dqirc.ir.core import Operation, Region, Value
+from dqirc.support.diagnostics import CompileError
 
 
 def invalid(operation: Operation, fault: str) -> CompileError:

@@ -5,22 +5,22 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache
 
-from dqirc import limits
-from dqirc.algebra.expansion import expand
-from dqirc.constraints.exchange import mixer_groups
-from dqirc.diagnostics import located
 from dqirc.encodings.code import Code
-from dqirc.lowering.mixing import Mixer
+from dqirc.lowering.allocation import QubitAllocator
+from dqirc.lowering.exchange.enforcement import mixer_groups
+from dqirc.lowering.mixers.mixing import Mixer
+from dqirc.lowering.mixers.partial import moves_of
 from dqirc.lowering.options import LoweringOptions
 from dqirc.lowering.reachability import breaches, freedom_of
-from dqirc.lowering.start import spread_starts, start_actions
+from dqirc.lowering.starts.preparation import spread_starts, start_actions
+from dqirc.lowering.starts.request import read_start
 from dqirc.lowering.statements import Statements
-from dqirc.lowering.target import Target
-from dqirc.mixers.partial import moves_of
-from dqirc.model import program as model
-from dqirc.model.design import Design
-from dqirc.model.encoded import EncodedCircuit, Step
-from dqirc.model.start import read_start
+from dqirc.problem.algebra.expansion import expand
+from dqirc.problem.model import program as model
+from dqirc.problem.model.design import Design
+from dqirc.support import limits
+from dqirc.support.diagnostics import located
+from dqirc.synthesis.circuit.encoded import EncodedCircuit, Step
 
 
 class Lowering:
@@ -35,7 +35,7 @@ class Lowering:
 
     def mixer(self, codes: Sequence[Code], options: LoweringOptions) -> Mixer:
         freedom = freedom_of(self.program, self.groups, list(self.breaches), options)
-        return Mixer(self.groups, Target(codes, freedom, options))
+        return Mixer(self.groups, QubitAllocator(codes, freedom, options))
 
     def lower(self, codes: Sequence[Code], options: LoweringOptions) -> EncodedCircuit:
         mixer, statements = self.mixer(codes, options), self.program.statements

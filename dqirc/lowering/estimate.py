@@ -6,11 +6,11 @@ from functools import cache
 
 import numpy as np
 
-from dqirc.arrays import Array
-from dqirc.circuits.gates import Gates, ready_times
-from dqirc.effort import Objective
-from dqirc.model.encoded import EncodedCircuit
-from dqirc.pauli.terms import PauliTerms
+from dqirc.support.arrays import Array
+from dqirc.support.effort import Objective
+from dqirc.synthesis.circuit.encoded import EncodedCircuit
+from dqirc.synthesis.circuit.gates import Gates, ready_times
+from dqirc.synthesis.circuit.pauli_terms import PauliTerms
 
 # A string that joins registers takes about this many layers of a qubit, and CX gates at each end.
 _LAYERS = 2.7

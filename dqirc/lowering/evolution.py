@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
 
-from dqirc import limits
-from dqirc.algebra.merging import merged
-from dqirc.algebra.operator import Monomial, Operator
-from dqirc.algebra.transitions import (
+from dqirc.lowering.allocation import Action, QubitAllocator
+from dqirc.lowering.arithmetic.computer import Computer, by_wide_part, needs_ancillas, with_computed
+from dqirc.lowering.zstrings.transfers import hermitian_terms
+from dqirc.problem.algebra.merging import merged
+from dqirc.problem.algebra.operator import Monomial, Operator
+from dqirc.problem.algebra.transitions import (
     Transition,
     by_parameters,
     commute,
@@ -19,15 +21,13 @@ from dqirc.algebra.transitions import (
     reverse,
     transitions,
 )
-from dqirc.algebra.twists import polar, untwisted
-from dqirc.circuits.angle import UNIT, Angle
-from dqirc.diagnostics import CompileError
-from dqirc.lowering.arithmetic import Computer, by_wide_part, needs_ancillas, with_computed
-from dqirc.lowering.target import Action, Target
-from dqirc.model.encoded import Rotations
-from dqirc.model.problem import Variable
-from dqirc.pauli.terms import PauliTerms
-from dqirc.pauli.transfers import hermitian_terms
+from dqirc.problem.algebra.twists import polar, untwisted
+from dqirc.problem.model.problem import Variable
+from dqirc.support import limits
+from dqirc.support.diagnostics import CompileError
+from dqirc.synthesis.circuit.angle import UNIT, Angle
+from dqirc.synthesis.circuit.encoded import Rotations
+from dqirc.synthesis.circuit.pauli_terms import PauliTerms
 
 # Sums in the order of a product formula, each with the parameters that multiply it.
 Sums = list[tuple[PauliTerms, tuple[str, ...]]]
@@ -73,7 +73,7 @@ def times_parameters(angle: Angle, parameters: tuple[str, ...]) -> Angle:
 
 
 class Evolver:
-    def __init__(self, target: Target) -> None:
+    def __init__(self, target: QubitAllocator) -> None:
         self.target = target
         self._split = cache(self._diagonal_and_moving)
         self._sums = cache(self._lowered)

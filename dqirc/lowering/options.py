@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from dqirc.diagnostics import CompileError, UsageError
-from dqirc.effort import Effort, Objective
 from dqirc.encodings.named import encoding_named
-from dqirc.mixers.permutations import PermutationMixer
-from dqirc.mixers.plan import MixerChoice, VariableMixer
+from dqirc.lowering.mixers.permutations import PermutationMixer
+from dqirc.lowering.mixers.plan import MixerChoice, VariableMixer
+from dqirc.support.diagnostics import CompileError, UsageError
+from dqirc.support.effort import Effort, Objective
 
 Exchange: TypeAlias = Literal["strict", "depth", "penalty"]
 

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from dqirc.algebra.expression import Expr
-from dqirc.algebra.operator import Operator
-from dqirc.algebra.transitions import commute, moved_variables
-from dqirc.constraints.groups import Arrangement, Group
-from dqirc.constraints.requirement import Requirement
-from dqirc.constraints.starts import starts_feasible
-from dqirc.diagnostics import Diagnostic, located
+from dqirc.lowering.mixers.plan import is_approximate
 from dqirc.lowering.options import LoweringOptions
-from dqirc.mixers.plan import is_approximate
-from dqirc.model import program as model
-from dqirc.model.start import Start
-from dqirc.pauli.diagonal import Freedom
+from dqirc.lowering.starts.feasibility import starts_feasible
+from dqirc.lowering.starts.request import Start
+from dqirc.lowering.zstrings.diagonal import Freedom
+from dqirc.problem.algebra.expression import Expr
+from dqirc.problem.algebra.operator import Operator
+from dqirc.problem.algebra.transitions import commute, moved_variables
+from dqirc.problem.constraints.groups import Arrangement, Group
+from dqirc.problem.constraints.requirement import Requirement
+from dqirc.problem.model import program as model
+from dqirc.support.diagnostics import Diagnostic, located
 
 _MOST_COMMUTED_TERMS = 20_000
 

@@ -5,20 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 
-from dqirc.algebra.expression import Expr
-from dqirc.algebra.merging import blocks_of
-from dqirc.algebra.operator import Operator
-from dqirc.algebra.transitions import moved_variables
-from dqirc.circuits.angle import Angle
-from dqirc.diagnostics import CompileError, located
-from dqirc.lowering.arithmetic import Computer, needs_ancillas, with_computed
+from dqirc.lowering.allocation import Action
+from dqirc.lowering.arithmetic.computer import Computer, needs_ancillas, with_computed
+from dqirc.lowering.arithmetic.level_permutation import permute
 from dqirc.lowering.evolution import Evolver, require_hermitian
-from dqirc.lowering.mixing import Mixer
-from dqirc.lowering.permutation import permute
-from dqirc.lowering.target import Action
-from dqirc.model import program as model
-from dqirc.model.encoded import Rotations
-from dqirc.model.problem import Variable
+from dqirc.lowering.mixers.mixing import Mixer
+from dqirc.problem.algebra.expression import Expr
+from dqirc.problem.algebra.merging import blocks_of
+from dqirc.problem.algebra.operator import Operator
+from dqirc.problem.algebra.transitions import moved_variables
+from dqirc.problem.model import program as model
+from dqirc.problem.model.problem import Variable
+from dqirc.support.diagnostics import CompileError, located
+from dqirc.synthesis.circuit.angle import Angle
+from dqirc.synthesis.circuit.encoded import Rotations
 
 
 def as_angle(operator: Operator) -> Angle:

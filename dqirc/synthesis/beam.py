@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dqirc.arrays import Array
+from dqirc.support.arrays import Array
 from dqirc.synthesis.frame import way_home
 from dqirc.synthesis.network import Network
 

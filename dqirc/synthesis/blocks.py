@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dqirc.arrays import Array
-from dqirc.pauli.terms import Registers
+from dqirc.support.arrays import Array
+from dqirc.synthesis.circuit.pauli_terms import Registers
 from dqirc.synthesis.frame import Frame, independent
 from dqirc.synthesis.network import Network, relabelled
 from dqirc.synthesis.patterns import Masks

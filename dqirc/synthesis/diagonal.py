@@ -6,17 +6,17 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-from dqirc.bits import scatter
-from dqirc.circuits.angle import Angle
-from dqirc.circuits.gates import Gate, Gates, cx, rotation
-from dqirc.effort import scaled
-from dqirc.pauli.terms import PauliTerms, Registers
-from dqirc.progress import tracked
-from dqirc.rounds import rounds_of
+from dqirc.support.bits import scatter
+from dqirc.support.effort import scaled
+from dqirc.support.progress import tracked
+from dqirc.support.rounds import rounds_of
 from dqirc.synthesis.blocks import Blocks, rebased
+from dqirc.synthesis.circuit.angle import Angle
+from dqirc.synthesis.circuit.gates import Gate, Gates, cx, rotation
+from dqirc.synthesis.circuit.pauli_terms import PauliTerms, Registers
+from dqirc.synthesis.frame_series import by_phases
 from dqirc.synthesis.network import Network, relabelled
 from dqirc.synthesis.patterns import Masks, PatternSolver
-from dqirc.synthesis.phases import by_phases
 from dqirc.synthesis.tiling import by_tiles
 
 # Past this many terms the circuit is too large to work on gate by gate, and is only tiled.

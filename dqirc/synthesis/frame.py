@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from itertools import permutations
 
-from dqirc.bits import Span, ones
+from dqirc.support.bits import Span, ones
 from dqirc.synthesis.network import Network
 
 _GREEDY_WIDTH = 12

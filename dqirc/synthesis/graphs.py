@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from itertools import islice
 from random import Random
 
-from dqirc.disjoint import connected
-from dqirc.rounds import rounds_of
+from dqirc.support.disjoint import connected
+from dqirc.support.rounds import rounds_of
 from dqirc.synthesis.network import Network
 
 Edge = tuple[int, int]

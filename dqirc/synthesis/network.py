@@ -8,14 +8,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dqirc.circuits.gates import Resources, resources_of
-from dqirc.effort import Objective
+from dqirc.support.effort import Objective
+from dqirc.synthesis.circuit.gates import Resources, resources_of
 
 CX = tuple[int, int]
 Network = list[CX]
 
 
-class Schedule(NamedTuple):
+class GateOrder(NamedTuple):
     """Gates as (control, target). A negative control ~k stands for the rotation of parity k."""
 
     gates: list[tuple[int, int]]
@@ -26,7 +26,7 @@ class Schedule(NamedTuple):
         return [gate for gate in self.gates if gate[0] >= 0]
 
 
-def place(network: Network, parities: Sequence[int], wires: int) -> Schedule:
+def place(network: Network, parities: Sequence[int], wires: int) -> GateOrder:
     """Rotate each parity when it first appears. This also proves the network right."""
     waiting = {parity: ~k for k, parity in enumerate(parities)}
     frame = [1 << wire for wire in range(wires)]
@@ -39,10 +39,10 @@ def place(network: Network, parities: Sequence[int], wires: int) -> Schedule:
             gates.append((waiting.pop(value), target))
     assert not waiting, "a parity network misses a parity"
     assert all(value == 1 << wire for wire, value in enumerate(frame)), "a frame is left open"
-    return Schedule(gates, resources_of(gates, wires))
+    return GateOrder(gates, resources_of(gates, wires))
 
 
-def without_pairs(schedule: Schedule, wires: int) -> Network:
+def without_pairs(schedule: GateOrder, wires: int) -> Network:
     """The network less each CX that meets its twin before anything looks at the target."""
     gates = schedule.gates
     dropped: set[int] = set()
@@ -62,7 +62,7 @@ def without_pairs(schedule: Schedule, wires: int) -> Network:
     return [gate for i, gate in enumerate(gates) if gate[0] >= 0 and i not in dropped]
 
 
-def compact(network: Network, parities: Sequence[int], wires: int) -> Schedule:
+def compact(network: Network, parities: Sequence[int], wires: int) -> GateOrder:
     """Move each gate to the first free time that commutation allows.
 
     A rotation takes an idle moment while its parity passes by, and holds up a CX only at the
@@ -111,12 +111,12 @@ def compact(network: Network, parities: Sequence[int], wires: int) -> Schedule:
             rotate(value, wire, first_free(busy[wire], readable[wire]))
     timed.sort()
     gates = [(control, target) for _, control, target in timed]
-    return Schedule(gates, resources_of(gates, wires))
+    return GateOrder(gates, resources_of(gates, wires))
 
 
 def polish(
     network: Network, parities: Sequence[int], wires: int, objective: Objective, rounds: int
-) -> Schedule:
+) -> GateOrder:
     """Cancel, then compact towards each end in turn: a network read backwards is one too."""
     best = place(network, parities, wires)
     while rounds and len(shorter := without_pairs(best, wires)) < len(network):

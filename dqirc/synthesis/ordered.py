@@ -11,11 +11,11 @@ from itertools import combinations, groupby, product
 
 import numpy as np
 
-from dqirc.bits import gather, mask_of, ones, parity
-from dqirc.circuits.angle import Angle
-from dqirc.circuits.gates import Gate, Gates, cx, inverse, moved, resources, rotation
-from dqirc.effort import scaled
-from dqirc.pauli.terms import Pauli, PauliTerms, Registers, joined
+from dqirc.support.bits import gather, mask_of, ones, parity
+from dqirc.support.effort import scaled
+from dqirc.synthesis.circuit.angle import Angle
+from dqirc.synthesis.circuit.gates import Gate, Gates, cx, inverse, moved, resources, rotation
+from dqirc.synthesis.circuit.pauli_terms import Pauli, PauliTerms, Registers, joined
 from dqirc.synthesis.patterns import PatternSolver
 from dqirc.synthesis.tableau import TO_X, TO_Z, Tableau, turned
 

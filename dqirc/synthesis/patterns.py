@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 
-from dqirc.bits import gather, mask_of, ones
-from dqirc.effort import Budget, Effort, Objective, scaled
+from dqirc.support.bits import gather, mask_of, ones
+from dqirc.support.effort import Budget, Effort, Objective, scaled
 from dqirc.synthesis import beam, graphs
 from dqirc.synthesis.frame import Frame, independent
+from dqirc.synthesis.frame_series import by_phases
 from dqirc.synthesis.graphs import Edge
-from dqirc.synthesis.network import Network, Schedule, polish, relabelled
-from dqirc.synthesis.phases import by_phases
+from dqirc.synthesis.network import GateOrder, Network, polish, relabelled
 from dqirc.synthesis.walks import by_walks
 
 Masks = tuple[int, ...]
@@ -30,17 +30,17 @@ class PatternSolver:
         self.objective = objective
         self.effort = effort
         self.budget = Budget(_BEAM_WORK, effort)
-        self._blocks: dict[tuple[Masks, tuple[Masks, ...]], Schedule] = {}
+        self._blocks: dict[tuple[Masks, tuple[Masks, ...]], GateOrder] = {}
         self._graphs: dict[tuple[Edge, ...], Network] = {}
 
-    def best(self, networks: Iterator[Network], parities: Sequence[int], wires: int) -> Schedule:
-        def polished(network: Network) -> Schedule:
+    def best(self, networks: Iterator[Network], parities: Sequence[int], wires: int) -> GateOrder:
+        def polished(network: Network) -> GateOrder:
             rounds = min(scaled(_POLISH_GATES, self.effort) // (len(network) + 1), 4 * self.effort)
             return polish(network, parities, wires, self.objective, rounds)
 
         return min(map(polished, networks), key=lambda s: s.resources.rank(self.objective))
 
-    def block(self, widths: Masks, strings: tuple[Masks, ...], share: float = 1.0) -> Schedule:
+    def block(self, widths: Masks, strings: tuple[Masks, ...], share: float = 1.0) -> GateOrder:
         """For strings over registers laid end to end, with this share of the remaining work."""
         if (widths, strings) not in self._blocks:
             starts = [0, *accumulate(widths)]

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 from itertools import groupby
 
-from dqirc.circuits.angle import Angle
-from dqirc.circuits.gates import Gates
-from dqirc.effort import Effort, Objective
-from dqirc.model.encoded import Rotations
-from dqirc.pauli.terms import PauliTerms, Registers
+from dqirc.support.effort import Effort, Objective
+from dqirc.synthesis.circuit.angle import Angle
+from dqirc.synthesis.circuit.encoded import Rotations
+from dqirc.synthesis.circuit.gates import Gates
+from dqirc.synthesis.circuit.pauli_terms import PauliTerms, Registers
 from dqirc.synthesis.diagonal import diagonal_gates
 from dqirc.synthesis.ordered import OrderedSolver
 from dqirc.synthesis.patterns import PatternSolver

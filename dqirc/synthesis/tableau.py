@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from dqirc.bits import mask_of
-from dqirc.circuits.gates import Gate, cx, inverse
-from dqirc.pauli.terms import Pauli
+from dqirc.support.bits import mask_of
+from dqirc.synthesis.circuit.gates import Gate, cx, inverse
+from dqirc.synthesis.circuit.pauli_terms import Pauli
 
 # The one-qubit Cliffords that turn a letter into Z or into X, up to sign.
 TO_Z = {"Z": (), "X": ("h",), "Y": ("s", "h")}

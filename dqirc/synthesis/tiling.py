@@ -8,13 +8,13 @@ from itertools import compress
 
 import numpy as np
 
-from dqirc.arrays import Array
-from dqirc.circuits.angle import Angle
-from dqirc.circuits.gates import CX, NO_QUBIT, RZ, Gates, cx
-from dqirc.pauli.terms import Registers
-from dqirc.progress import tracked
-from dqirc.rounds import rounds_of
+from dqirc.support.arrays import Array
+from dqirc.support.progress import tracked
+from dqirc.support.rounds import rounds_of
 from dqirc.synthesis.blocks import LONG, Blocks, rebased
+from dqirc.synthesis.circuit.angle import Angle
+from dqirc.synthesis.circuit.gates import CX, NO_QUBIT, RZ, Gates, cx
+from dqirc.synthesis.circuit.pauli_terms import Registers
 from dqirc.synthesis.patterns import PatternSolver
 
 

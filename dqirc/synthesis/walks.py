@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import islice, zip_longest
 
-from dqirc.bits import gray_rank, ones
+from dqirc.support.bits import gray_rank, ones
 from dqirc.synthesis.frame import Frame, independent
 from dqirc.synthesis.network import Network
 

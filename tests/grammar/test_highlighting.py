@@ -5,8 +5,8 @@ import re
 import pytest
 from lark import Lark
 
-from dqirc.diagnostics import Source
 from dqirc.frontend.brackets import join_lines
+from dqirc.support.diagnostics import Source
 from support import ROOT, SAMPLES
 from support.command import output
 

@@ -1,6 +1,6 @@
 import pytest
 
-from dqirc import limits
+from dqirc.support import limits
 from support import ROOT
 from support.circuits import assert_evolves, cost_layer, random_assignments
 from support.command import error

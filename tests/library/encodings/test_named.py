@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from dqirc.encodings.named import code_for
-from dqirc.pauli.validity import validity_strings
+from dqirc.lowering.zstrings.validity import validity_strings
 from support import ENCODINGS
 
 TABLE_1 = {

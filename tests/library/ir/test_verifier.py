@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import pytest
 
-from dqirc.diagnostics import CompileError
 from dqirc.dialects import dqir, gate
 from dqirc.dialects.modules import circuit_of, parse_module, verify
 from dqirc.dialects.programs import read_program
-from dqirc.files import from_text
+from dqirc.support.diagnostics import CompileError
+from dqirc.support.files import from_text
 from support.command import error, output
 
 VALID = """module version 1 {

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from dqirc.rounds import rounds_of
+from dqirc.support.rounds import rounds_of
 from support import ENCODINGS
 from support.circuits import assert_evolves, cost_layer, random_assignments
 from support.command import stats

@@ -6,9 +6,9 @@ from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator, SparsePauliOp
 from scipy.linalg import expm
 
-from dqirc.circuits.angle import Angle
-from dqirc.model.encoded import Rotations
-from dqirc.pauli.terms import Pauli, PauliTerms
+from dqirc.synthesis.circuit.angle import Angle
+from dqirc.synthesis.circuit.encoded import Rotations
+from dqirc.synthesis.circuit.pauli_terms import Pauli, PauliTerms
 from dqirc.synthesis.ordered import greedy_frames
 from dqirc.synthesis.scheduler import Scheduler
 from support.circuits import GATES, assert_same_up_to_phase

@@ -1,0 +1,141 @@
+"""From text to a module, and through the pipeline."""
+
+from __future__ import annotations
+
+import gc
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from time import perf_counter
+
+from dqirc.dialects import dqir, pauli
+from dqirc.dialects.binding import bind
+from dqirc.dialects.circuits import replace_circuit, write_registers
+from dqirc.dialects.modules import STAGES, circuit_of, parse_module, stage_of
+from dqirc.dialects.programs import read_variable, write_program
+from dqirc.dialects.settings import record_settings, settings_of
+from dqirc.driver.manager import Observer, run_passes
+from dqirc.driver.options import Options
+from dqirc.driver.resuming import check_options, constant_settings, open_bindings
+from dqirc.frontend.readers.models.formats import as_program
+from dqirc.frontend.source_file import evaluate_source
+from dqirc.ir.core import Module
+from dqirc.ir.parser import looks_like_ir
+from dqirc.ir.passes.base import Pass
+from dqirc.ir.passes.text import parse_pipeline, spell
+from dqirc.lowering.allocation import QubitAllocator, code_of
+from dqirc.lowering.zstrings.diagonal import Freedom
+from dqirc.problem.algorithms.templates import with_algorithm
+from dqirc.support import limits
+from dqirc.support.diagnostics import CompileError, Source, warn
+from dqirc.synthesis.circuit.encoded import EncodedCircuit
+
+BEFORE_LOWERING = "canonicalize,penalty-exchange,fit-imaginary-time,choose-encodings"
+DEFAULT_PIPELINE = f"{BEFORE_LOWERING},lower-encoding,schedule-pauli-frame"
+_BEFORE_EXPORT = "canonicalize,penalty-exchange,choose-encodings"
+# Enough for the nesting that `limits` allows.
+_STACK_FRAMES = 12_000
+
+
+@dataclass(frozen=True)
+class Request:
+    """A circuit, or with `strings` only registers, to write an operator's Pauli strings on.
+
+    That is the `op` with the name `operator`; else the cost, or the last `op` if there is none.
+    """
+
+    strings: bool = False
+    operator: str = ""
+    penalties: bool = True
+
+
+CIRCUIT = Request()
+
+
+@contextmanager
+def compiling() -> Iterator[None]:
+    """Give deep programs the stack they need, and spare large ones the cycle collector's scans."""
+    frames, collecting = sys.getrecursionlimit(), gc.get_threshold()
+    sys.setrecursionlimit(max(frames, _STACK_FRAMES))
+    gc.set_threshold(200_000, 50, 100)
+    try:
+        yield
+    except RecursionError:
+        limits.DEPTH.check(float("inf"), "the program")
+    finally:
+        sys.setrecursionlimit(frames)
+        gc.set_threshold(*collecting)
+
+
+def load(
+    source: Source, folder: Path, options: Options, request: Request = CIRCUIT
+) -> tuple[Module, tuple[Path, ...]]:
+    """Source, a model or printed IR, with a circuit, before any pass; and the data files read."""
+    source = as_program(source)
+    if looks_like_ir(source.text):
+        if request.operator:
+            raise CompileError("printed IR has no named operators", "use the source")
+        module = parse_module(source)
+        check_options(module, options, source.at(0), strings=request.strings)
+        return module, ()
+    parsed = evaluate_source(source, folder, options.constants)
+    program = parsed.exporting(request.operator) if request.strings else parsed.program
+    for name in options.unused(has_circuit=parsed.has_circuit):
+        subject = "a `circuit` block" if parsed.has_circuit else options.algorithm or "qaoa"
+        warn(f"--{name} has no effect on {subject}", "leave it out", program.location)
+    module = write_program(program if parsed.has_circuit else with_algorithm(program, options))
+    algorithm = {} if parsed.has_circuit else options.in_effect()
+    record_settings(module, **algorithm, **constant_settings(options))
+    return module, parsed.files
+
+
+def pipeline_for(stage: str, options: Options, request: Request = CIRCUIT) -> list[Pass]:
+    """The user's pipeline, or else what is left of the default one for IR at this stage."""
+    if request.strings:
+        options = replace(options, exchange="penalty")
+    if options.pass_pipeline is not None:
+        return parse_pipeline(options.pass_pipeline, vars(options))
+    passes = parse_pipeline(_BEFORE_EXPORT if request.strings else DEFAULT_PIPELINE, vars(options))
+    return [step for step in passes if STAGES.index(step.dialect) >= STAGES.index(stage)]
+
+
+def compile_module(
+    source: Source, folder: Path, options: Options, request: Request, observer: Observer | None
+) -> tuple[Module, tuple[Path, ...]]:
+    start = perf_counter()
+    module, files = load(source, folder, options, request)
+    if observer:
+        observer("parse", module, perf_counter() - start)
+    if request.operator or not request.penalties:
+        module.erase(module.find(dqir.CONSTRAINT))
+    # An ansatz gets its parameters only as it is lowered.
+    late = circuit_of(module).regions[0].find(dqir.EVOLVE_EACH, dqir.MIX_EACH)
+    values = open_bindings(module, options)
+    bind(module, {} if late else values)
+    passes = pipeline_for(stage_of(module), options, request)
+    if options.pass_pipeline is None and settings_of(module).get("exact") == spell(options.exact):
+        # A second run would rewrite what later passes have added, and so change the circuit.
+        passes = [step for step in passes if step.name != "canonicalize"]
+    run_passes(module, passes, observer)
+    bind(module, values if late else {})
+    if request.strings:
+        _leave_registers(module, options)
+    return module, files
+
+
+def _leave_registers(module: Module, options: Options) -> None:
+    if stage_of(module) == "dqir":
+        settings = vars(options) | {"exchange": "penalty"}
+        run_passes(module, parse_pipeline("penalty-exchange,choose-encodings", settings))
+        codes = [code_of(read_variable(op)) for op in module.find(dqir.VAR)]
+        registers = QubitAllocator(codes, Freedom(valid=False), options).registers
+        empty = EncodedCircuit(tuple(registers), (), measured=False)
+        write_registers(module, codes, empty)
+        replace_circuit(module, pauli.CIRCUIT, empty)
+    elif any(op.get("method") == "mixer" for op in module.find(dqir.CONSTRAINT)):
+        raise CompileError(
+            "this IR is already lowered, with mixers in the place of penalties",
+            "export the source, or IR saved before `lower-encoding`",
+        )

@@ -1,0 +1,24 @@
+"""Telling an LP or MPS model from a program, without loading what reads models."""
+
+from __future__ import annotations
+
+from pathlib import PurePath
+from typing import Literal
+
+from dqirc.support.diagnostics import Source
+
+Format = Literal["lp", "mps"]
+SUFFIXES: dict[str, Format] = {".lp": "lp", ".mps": "mps"}
+
+
+def format_of(source: Source) -> Format | None:
+    return SUFFIXES.get(PurePath(source.name).suffix.lower())
+
+
+def as_program(source: Source) -> Source:
+    """The translation of a model's file; any other source as it is."""
+    if (format := format_of(source)) is None:
+        return source
+    from dqirc.frontend.readers.models.source import Translation, translate
+
+    return source if isinstance(source, Translation) else translate(source, format)

@@ -1,0 +1,1 @@
+"""Computing functions of many variables into ancillas."""

@@ -1,0 +1,267 @@
+"""Computing wide functions into ancillas, so that only small tables are left (paper, section 5.3).
+
+Each function is brought down to sums, which are added in the Fourier basis. That needs only
+diagonal rotations, so it works alike in every encoding.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
+from functools import reduce
+from math import pi
+
+import numpy as np
+
+from dqirc.lowering.allocation import Action, QubitAllocator
+from dqirc.lowering.arithmetic.fourier import from_fourier
+from dqirc.problem.algebra.expression import SMALL_TABLE
+from dqirc.problem.algebra.lattice import Lattice, on_lattice
+from dqirc.problem.algebra.merging import merged
+from dqirc.problem.algebra.operator import (
+    ONE,
+    Monomial,
+    Operator,
+    Wide,
+    table_operator,
+    wide_operator,
+)
+from dqirc.support.diagnostics import CompileError
+from dqirc.synthesis.circuit.angle import UNIT
+from dqirc.synthesis.circuit.encoded import Rotations
+from dqirc.synthesis.circuit.gates import Gate, Gates, inverse
+
+# Angles are floats, so the top bits of a longer register would not come out exact.
+MOST_BITS = 32
+# A product of more conditions than this is counted, not multiplied out.
+_MOST_CONDITIONS = 10
+_FALLBACK_TABLE = 2**18
+_TABULATED_DIVIDEND = 2**8
+
+
+class _NoArithmetic(Exception):
+    """The argument has no small unit, or the qubit budget has no room for its register."""
+
+
+def _counted(monomial: Monomial) -> Monomial:
+    conditions = [f for f in monomial.factors if f.diagonal and f.table.boolean]
+    if len(conditions) <= _MOST_CONDITIONS:
+        return monomial
+    count = Operator.total(map(Operator.of, conditions))
+    every = Wide("le", (Operator.constant(len(conditions)), count))
+    rest = tuple(factor for factor in monomial.factors if factor not in conditions)
+    return Monomial(rest, (*monomial.wide, every), monomial.parameters)
+
+
+def by_wide_part(operator: Operator) -> list[Operator]:
+    """The operator as a sum: first the terms that need no ancillas, then those that share some."""
+    if not needs_ancillas(operator):
+        return [operator]
+    parts: dict[tuple[Wide, ...], dict[Monomial, complex]] = {(): {}}
+    for monomial, coefficient in operator.terms.items():
+        parts.setdefault(_counted(monomial).wide, {})[monomial] = coefficient
+    return [Operator(terms) for terms in parts.values() if terms]
+
+
+def needs_ancillas(operator: Operator) -> bool:
+    return any(m.wide or len(m.factors) > _MOST_CONDITIONS for m in operator.terms)
+
+
+def tabulated(operator: Operator) -> Operator:
+    """The same operator with each wide function as one table, for where there are no ancillas."""
+    return _substituted(operator, _as_table) if operator.has_wide else operator
+
+
+def _as_table(wide: Wide) -> Operator:
+    alone = Operator({Monomial(wide=(wide,)): 1.0})
+    return table_operator(alone.sizes, alone.tabulate())
+
+
+def _substituted(operator: Operator, value_of: Callable[[Wide], Operator]) -> Operator:
+    return Operator.total(
+        reduce(Operator.__mul__, map(value_of, m.wide), Operator({m._replace(wide=()): c}))
+        for m, c in operator.terms.items()
+    )
+
+
+def addition_phases(amount: Operator, bits: Sequence[Operator]) -> Operator:
+    """Evolving this by 1 adds the whole number `amount` to these bits in the Fourier basis."""
+
+    def wrapped(period: int) -> Operator:
+        # Whole turns of a term with whole values do nothing.
+        return Operator.collect(
+            (
+                m,
+                c.real % period
+                if c.real % 1 == 0 and all(f.table.integral for f in m.factors)
+                else c,
+            )
+            for m, c in amount.terms.items()
+        )
+
+    return Operator.total(wrapped(2 << j) * bit * (-pi / 2**j) for j, bit in enumerate(bits))
+
+
+def undone(actions: Sequence[Action]) -> list[Action]:
+    """The inverse of gates and diagonal rotations."""
+    return [
+        Gates.of(inverse(list(action)))
+        if isinstance(action, Gates)
+        else Rotations(tuple((terms, angle.scaled(-1)) for terms, angle in action.sums))
+        for action in reversed(actions)
+    ]
+
+
+def with_computed(
+    target: QubitAllocator, body: Callable[[Computer], Iterable[Action]]
+) -> list[Action]:
+    """Compute what `body` asks for, run it, and uncompute. It must not move the inputs."""
+    with ExitStack() as borrowed:
+        computer = Computer(target, borrowed)
+        inner = list(body(computer))
+        return [*computer.actions, *inner, *undone(computer.actions)]
+
+
+class Computer:
+    def __init__(self, target: QubitAllocator, borrowed: ExitStack) -> None:
+        self.target = target
+        self.borrowed = borrowed
+        self.actions: list[Action] = []
+        self._values: dict[Wide, Operator] = {}
+
+    def narrow(self, operator: Operator) -> Operator:
+        """The same operator, with functions of ancillas in the place of its wide ones."""
+        if not needs_ancillas(operator):
+            return operator
+        counted = Operator.collect((_counted(m), c) for m, c in operator.terms.items())
+        return merged(_substituted(counted, self._value), exact=self.target.options.exact)
+
+    def digits(self, steps: Operator, count: int) -> list[Operator]:
+        """The lowest binary digits of a whole-valued function, each held by an ancilla."""
+        spare = self.target.spare
+        if count > MOST_BITS or (spare is not None and count > spare):
+            raise _NoArithmetic
+        ancillas = self.borrowed.enter_context(self.target.ancillas(count))
+        qubits = self.target.qubits(ancillas)
+        # Centring each bit saves terms. It leaves a phase on the inputs, which uncomputing undoes.
+        centred = [table_operator([ancilla], np.array([-0.5, 0.5])) for ancilla in ancillas]
+        phases = self.target.z_strings(addition_phases(steps, centred)).terms
+        self.actions += [
+            Gates.of(Gate("h", qubit) for qubit in qubits),
+            Rotations(tuple((terms, UNIT) for terms in phases)),
+            Gates.of(from_fourier(qubits)),
+        ]
+        return [table_operator([ancilla], np.array([0, 1])) for ancilla in ancillas]
+
+    def whole(self, steps: Operator, count: int) -> list[Operator]:
+        """`digits`, where there is no table to fall back on."""
+        try:
+            return self.digits(steps, count)
+        except _NoArithmetic:
+            raise self._refusal("times") from None
+
+    def _value(self, wide: Wide) -> Operator:
+        if wide not in self._values:
+            args = [self.narrow(arg) for arg in wide.args]
+            try:
+                self._values[wide] = self._apply(wide, args)
+            except _NoArithmetic:
+                if Operator({Monomial(wide=(wide,)): 1.0}).entries > _FALLBACK_TABLE:
+                    raise self._refusal(wide.function) from None
+                self._values[wide] = _as_table(wide)
+        return self._values[wide]
+
+    def _refusal(self, function: str) -> CompileError:
+        budget = self.target.spare is not None
+        return CompileError(
+            f"`{function}` has too many variables for a table, and its argument does not fit "
+            f"in {'the ancillas allowed' if budget else f'{MOST_BITS} bits'}",
+            "round the coefficients to a few digits" + ", or raise --max-qubits" * budget,
+        )
+
+    def _apply(self, wide: Wide, args: list[Operator]) -> Operator:
+        first, last = args[0], args[-1]
+        match wide.function:
+            case "lt" | "le":
+                return self._above_zero(last - first, strict=wide.function == "lt")[0]
+            case "eq" | "ne":
+                low, high = (self._above_zero(last - first, strict=s)[0] for s in (False, True))
+                return low - high if wide.function == "eq" else high - low + 1
+            case "max":
+                return reduce(lambda a, b: _simpler(a, b) + self._excess(a, b), args)
+            case "min":
+                return reduce(lambda a, b: _simpler(a, b) - self._excess(a * -1, b * -1), args)
+            case "abs":
+                return self._above_zero(first, strict=False)[1] * 2 - first
+            case "mul":
+                return self._held(first) * self._held(last)
+            case "mod" | "floordiv" if set(last.terms) == {ONE} and last.offset > 0:
+                if (result := self._divided(wide.function, first, last.offset)) is not None:
+                    return result
+        return self._by_table(wide, args)
+
+    def _excess(self, a: Operator, b: Operator) -> Operator:
+        """How far the larger of the two is above the one with fewer terms."""
+        return self._above_zero(b - a if len(a.terms) <= len(b.terms) else a - b, strict=False)[1]
+
+    def _lattice(self, function: Operator) -> tuple[Lattice, int, int]:
+        lattice = on_lattice(merged(function))
+        if lattice is None:
+            raise _NoArithmetic
+        low, high = lattice.steps.bounds
+        return lattice, int(low), int(high)
+
+    def _above_zero(self, function: Operator, *, strict: bool) -> tuple[Operator, Operator]:
+        """The indicator that the function is positive, or else not negative; and their product."""
+        lattice, low, high = self._lattice(function)
+        first = lattice.last_step(strict=not strict) + 1
+        if not low < first <= high:
+            return Operator.constant(first <= low), function * (first <= low)
+        # Shifted so that the top digit is the answer, and the others say by how much.
+        top = (max(first - low, high - first + 1) - 1).bit_length()
+        *digits, holds = self.digits(lattice.steps + (2**top - first), top + 1)
+        return holds, holds * ((number(digits) + first) * lattice.unit + lattice.offset)
+
+    def _held(self, function: Operator) -> Operator:
+        """The function in terms of ancillas, unless it has a smaller table as it is."""
+        lattice, low, high = self._lattice(function)
+        if function.entries <= 2 * (high - low + 1):
+            return function
+        digits = self.digits(lattice.steps - low, (high - low).bit_length())
+        return (number(digits) + low) * lattice.unit + lattice.offset
+
+    def _divided(self, name: str, dividend: Operator, divisor: float) -> Operator | None:
+        lattice, _, _ = self._lattice(dividend)
+        low, high = dividend.bounds
+        if divisor % 1 or lattice.unit % 1 or lattice.offset % 1:
+            return None
+        if int(divisor).bit_count() == 1:
+            remainder = number(self.digits(dividend, int(divisor).bit_length() - 1))
+        elif high - low > _TABULATED_DIVIDEND:
+            remainder = dividend - low // divisor * divisor
+            for digit in reversed(range(int(high // divisor - low // divisor).bit_length())):
+                fits, _ = self._above_zero(remainder - divisor * 2**digit, strict=False)
+                remainder -= fits * (divisor * 2**digit)
+        else:
+            return None
+        return remainder if name == "mod" else (dividend - remainder) / divisor
+
+    def _by_table(self, wide: Wide, args: list[Operator]) -> Operator:
+        spans = (
+            min(arg.entries, high - low + 1)
+            for arg in args
+            for _, low, high in [self._lattice(arg)]
+        )
+        if np.prod(list(spans), dtype=float) > 16 * SMALL_TABLE:
+            raise _NoArithmetic
+        held = wide_operator(wide.function, *map(self._held, args), table=wide.table)
+        # Registers have values that never occur, where the function may be huge.
+        return table_operator(held.sizes, np.clip(np.nan_to_num(held.tabulate()), *wide.bounds))
+
+
+def number(digits: Sequence[Operator]) -> Operator:
+    return Operator.total(digit * 2**place for place, digit in enumerate(digits))
+
+
+def _simpler(a: Operator, b: Operator) -> Operator:
+    return a if len(a.terms) <= len(b.terms) else b

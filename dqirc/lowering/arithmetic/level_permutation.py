@@ -1,0 +1,143 @@
+"""Permuting a variable's levels a number of times that other variables decide, with no phases."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from math import lcm, pi
+
+import numpy as np
+
+from dqirc.encodings.code import Code
+from dqirc.lowering.allocation import Action
+from dqirc.lowering.arithmetic.computer import Computer, addition_phases, with_computed
+from dqirc.lowering.arithmetic.fourier import from_fourier
+from dqirc.lowering.evolution import Evolver
+from dqirc.problem.algebra.expression import SMALL_TABLE
+from dqirc.problem.algebra.factors import Factor
+from dqirc.problem.algebra.lattice import on_lattice
+from dqirc.problem.algebra.operator import Operator, table_operator, wide_operator
+from dqirc.problem.algebra.table import Table
+from dqirc.support import limits
+from dqirc.synthesis.circuit.angle import UNIT, Angle
+from dqirc.synthesis.circuit.gates import Gates, cx, inverse
+
+Swap = tuple[int, int]
+
+
+def permute(
+    evolver: Evolver, variable: int, images: Sequence[int], times: Operator
+) -> list[Action]:
+    code = evolver.target.codes[variable]
+    shifts = list(images) == [(level + images[0]) % len(code) for level in range(len(code))]
+
+    def body(computer: Computer) -> Iterator[Action]:
+        if shifts and code.complete and code.name in ("binary", "gray"):
+            yield from _add(evolver, variable, computer.narrow(times) * images[0])
+            return
+        order = lcm(*map(len, _cycles(images)))
+        for condition, power in list(_conditional_powers(computer, times, order)):
+            yield from _if_then(evolver, variable, _raised(images, power), condition)
+
+    return with_computed(evolver.target, body)
+
+
+def _add(evolver: Evolver, variable: int, amount: Operator) -> Iterator[Action]:
+    code, qubits = evolver.target.codes[variable], evolver.target.registers[variable]
+    ending = from_fourier(qubits)
+    if code.name == "gray":
+        ending += [cx(high, low) for low, high in pairwise(qubits)]
+    # In between, the register's qubits are Fourier bits, whatever levels their words spell.
+    bits = [table_operator([variable], np.array(code.words) >> j & 1) for j in range(code.width)]
+    yield Gates.of(inverse(ending))
+    yield from evolver.evolve(addition_phases(amount, bits), UNIT)
+    yield Gates.of(ending)
+
+
+def _conditional_powers(
+    computer: Computer, times: Operator, order: int
+) -> Iterator[tuple[Operator, int]]:
+    """Conditions and powers, such that the powers whose conditions hold add up to `times`."""
+    times = computer.narrow(times)
+    lattice = on_lattice(times)
+    parts = [times]
+    if lattice and lattice.unit % 1 == lattice.offset % 1 == 0:
+        whole = lattice.steps * lattice.unit + lattice.offset
+        parts = [Operator({monomial: c}) for monomial, c in whole.terms.items()]
+    for part in parts:
+        if part.entries > SMALL_TABLE and len(part.sizes) > 1:
+            remainder = wide_operator("mod", part, Operator.constant(order))
+            yield from _by_digits(computer, remainder, order)
+            continue
+        powers = np.vectorize(lambda v: round(v) % order, otypes=[object])(part.tabulate())
+        distinct = sorted(set(powers.ravel().tolist()) - {0})
+        digits = [1 << j for j in range(max(distinct, default=0).bit_length())]
+        tests = [(powers == power, power) for power in distinct]
+        if len(distinct) > len(digits):
+            tests = [(powers & digit != 0, digit) for digit in digits]
+        yield from ((table_operator(part.sizes, np.array(t, float)), power) for t, power in tests)
+
+
+def _by_digits(
+    computer: Computer, remainder: Operator, order: int
+) -> Iterator[tuple[Operator, int]]:
+    digits = computer.whole(computer.narrow(remainder), (order - 1).bit_length())
+    return ((digit, 1 << place) for place, digit in enumerate(digits))
+
+
+def _cycles(images: Sequence[int]) -> list[list[int]]:
+    cycles, seen = [], set()
+    for start in range(len(images)):
+        if start not in seen:
+            cycle = [start]
+            while images[cycle[-1]] != start:
+                cycle.append(images[cycle[-1]])
+            seen.update(cycle)
+            cycles.append(cycle)
+    return cycles
+
+
+def _raised(images: Sequence[int], power: int) -> list[int]:
+    raised = list(images)
+    for cycle in _cycles(images):
+        for place, level in enumerate(cycle):
+            raised[level] = cycle[(place + power) % len(cycle)]
+    return raised
+
+
+def _swaps(images: Sequence[int], code: Code) -> list[Swap]:
+    """Transpositions that make the permutation, along its cycles or between neighbours."""
+    along = [
+        (c[place], c[place + 1]) for c in _cycles(images) for place in reversed(range(len(c) - 1))
+    ]
+    if code.compact:
+        return along
+    places, between = list(images), []
+    for start in range(1, len(places)):
+        for level in range(start, 0, -1):
+            if places[level - 1] < places[level]:
+                break
+            places[level - 1 : level + 1] = places[level], places[level - 1]
+            between.append((level - 1, level))
+
+    def strings(swaps: list[Swap]) -> int:
+        return sum(1 << code.transfer_mask(*swap).bit_count() for swap in swaps)
+
+    return min(along, between, key=strings)
+
+
+def _if_then(
+    evolver: Evolver, variable: int, images: Sequence[int], condition: Operator
+) -> Iterator[Action]:
+    code = evolver.target.codes[variable]
+    swaps = _swaps(images, code)
+    limits.TABLE_ENTRIES.check(len(swaps) * len(code) ** 2 / 8, "this permutation")
+    # A quarter turn about a transfer swaps its levels with the phase -i, which is mended last.
+    turns = np.zeros(len(code))
+    for k, other in swaps:
+        matrix = np.zeros((len(code), len(code)))
+        matrix[k, other] = matrix[other, k] = 1
+        transfer = Operator.of(Factor((variable,), Table.of(matrix)))
+        yield from evolver.evolve(condition * transfer, Angle(pi / 2))
+        turns[[k, other]] = turns[[other, k]] + 1
+    yield from evolver.evolve(condition * table_operator([variable], turns % 4), Angle(-pi / 2))

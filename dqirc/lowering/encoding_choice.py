@@ -1,0 +1,155 @@
+"""Choosing encodings from the cost of the whole circuit in each candidate."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from random import Random
+from typing import NamedTuple
+
+from dqirc.encodings.named import CUSTOM, code_for
+from dqirc.lowering.allocation import code_of
+from dqirc.lowering.circuit import Lowering
+from dqirc.lowering.estimate import register_costs
+from dqirc.lowering.options import LoweringOptions
+from dqirc.problem.model.problem import Variable
+from dqirc.problem.model.program import Program
+from dqirc.support import limits
+from dqirc.support.diagnostics import CompileError
+from dqirc.support.disjoint import connected
+from dqirc.support.effort import Effort
+from dqirc.support.limits import LimitError
+from dqirc.support.progress import tracked
+from dqirc.synthesis.circuit.encoded import EncodedCircuit, Rotations
+
+# With no qubit budget, a variable gets at most twice the qubits of a compact code, and r times the
+# qubits must cut the cost by more than r**1.5.
+MOST_GROWTH = 2
+QUBIT_EXPONENT = 1.5
+_MOST_UNARY_LEVELS = 64
+_RELABELLED_LEVELS = 16
+_LABELLINGS = 24
+
+
+class _Option(NamedTuple):
+    """One encoding for a family of variables."""
+
+    cost: float
+    qubits: int
+    variables: list[Variable]
+
+
+def choose_encodings(program: Program, options: LoweringOptions) -> list[Variable]:
+    """The variables, each with an encoding. Those of one size that interact get the same one."""
+    if options.encoding != "auto":
+        return [
+            replace(v, encoding=v.encoding or options.encoding) for v in program.problem.variables
+        ]
+    variables = [_plain(variable) for variable in program.problem.variables]
+    undecided = [i for i, variable in enumerate(variables) if variable.encoding is None]
+    effort: Effort = options.effort if options.effort != 2 else 1
+    trial = replace(options, effort=effort, max_qubits=None)
+    trials = (
+        list(_trials(program, variables, trial, options.max_qubits))
+        if undecided and options.effort
+        else []
+    )
+    if not trials:
+        return [_encoded(variable, "binary") for variable in variables]
+    families = _families(program, undecided, trials[0][1])
+    menus: list[list[_Option]] = [[] for _ in families]
+    for encoded, circuit in trials:
+        costs = register_costs(circuit, options.optimize)
+        for family, menu in zip(families, menus, strict=True):
+            qubits = sum(len(circuit.registers[i]) for i in family)
+            menu.append(_Option(costs[family].sum() + 1, qubits, [encoded[i] for i in family]))
+    if options.max_qubits is None:
+        picks = [min(menu, key=lambda o: o.cost * o.qubits**QUBIT_EXPONENT) for menu in menus]
+    else:
+        # Ancillas count in full here, so a budget that is tight goes to the compact codes.
+        others = trials[0][1].qubits - sum(menu[0].qubits for menu in menus)
+        picks = _within_budget(menus, options.max_qubits - others)
+    for family, pick in zip(families, picks, strict=True):
+        for index, variable in zip(family, pick.variables, strict=True):
+            variables[index] = variable
+    return variables
+
+
+def _plain(variable: Variable) -> Variable:
+    return _encoded(variable, "binary") if variable.levels <= 2 else variable
+
+
+def _encoded(
+    variable: Variable, name: str, labelling: int = 0, budget: int | None = None
+) -> Variable:
+    if variable.encoding is not None:
+        return variable
+    width = (variable.levels - 1).bit_length()
+    if labelling and variable.levels <= _RELABELLED_LEVELS:
+        words = Random(labelling).sample(range(2**width), variable.levels)
+        return replace(variable, encoding=CUSTOM, codewords=tuple(f"{w:0{width}b}" for w in words))
+    too_long = name not in ("binary", "gray") and (
+        variable.levels > _MOST_UNARY_LEVELS
+        or code_for(name, variable.levels).width > (budget or MOST_GROWTH * width)
+    )
+    like_gray = name.startswith("block-unary") and variable.levels < 6
+    return replace(variable, encoding="gray" if too_long or like_gray else name)
+
+
+def _trials(
+    program: Program, variables: Sequence[Variable], options: LoweringOptions, budget: int | None
+) -> Iterator[tuple[list[Variable], EncodedCircuit]]:
+    """The circuit with all undecided variables in each candidate in turn."""
+    names = ["binary", "gray", "onehot", "domain-wall", "block-unary:3"]
+    candidates = [(name, 0) for name in names]
+    candidates += [("binary", seed + 1) for seed in range(_LABELLINGS) if options.effort == 3]
+    lowering, tried = Lowering(program, options.exact), []
+    for candidate in tracked(candidates, "trying encodings"):
+        encoded = [_encoded(variable, *candidate, budget) for variable in variables]
+        codes = [code_of(variable) for variable in encoded]
+        if (words := [code.words for code in codes]) not in tried:
+            tried.append(words)
+            try:
+                circuit = lowering.lower(codes, options)
+            except CompileError as error:
+                # The real lowering reports it, if the chosen encodings fail as well.
+                if (
+                    isinstance(error, LimitError)
+                    and error.limit is limits.GATES
+                    and len(tried) == 1
+                ):
+                    return
+                continue
+            yield encoded, circuit
+
+
+def _families(program: Program, undecided: list[int], circuit: EncodedCircuit) -> list[list[int]]:
+    variables, members = program.problem.variables, set(undecided)
+    rotations = [step.action for step in circuit.steps if isinstance(step.action, Rotations)]
+    blocks = {terms: None for action in rotations for terms, _ in action.sums}
+    scopes = [row for terms in blocks for row in terms.rows.tolist()]
+    scopes += [list(constraint.scope) for constraint in program.problem.constraints]
+    links: list[list[int]] = []
+    for scope in scopes:
+        by_size: dict[int, list[int]] = {}
+        for index in filter(members.__contains__, scope):
+            by_size.setdefault(variables[index].levels, []).append(index)
+        links += by_size.values()
+    return connected(undecided, links)
+
+
+def _within_budget(menus: list[list[_Option]], qubits: int) -> list[_Option]:
+    """From the fewest qubits, keep taking the step that saves the most for each qubit it adds."""
+    picks = [min(menu, key=lambda option: (option.qubits, option.cost)) for menu in menus]
+    spare = qubits - sum(pick.qubits for pick in picks)
+    steps = [
+        ((pick.cost - option.cost) / (option.qubits - pick.qubits), family, option)
+        for family, (menu, pick) in enumerate(zip(menus, picks, strict=True))
+        for option in menu
+        if option.cost < pick.cost
+    ]
+    for _, family, option in sorted(steps, key=lambda step: -step[0]):
+        added = option.qubits - picks[family].qubits
+        if option.cost < picks[family].cost and added <= spare:
+            picks[family], spare = option, spare - added
+    return picks

@@ -1,0 +1,1 @@
+"""Choosing between mixer and penalty for each constraint, and widening domains."""

@@ -1,0 +1,123 @@
+"""Deciding, for each constraint, between a mixer and a penalty."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import cache
+
+from dqirc.lowering.starts.feasibility import MOST_EQUAL_STATES, starts_feasible
+from dqirc.lowering.starts.request import Start, read_start
+from dqirc.problem.algebra.expansion import as_expression
+from dqirc.problem.algebra.merging import merged
+from dqirc.problem.constraints.groups import Arrangement, FixedSum, Group, groups_of, natural_group
+from dqirc.problem.constraints.penalties import penalty_for
+from dqirc.problem.constraints.requirement import Requirement
+from dqirc.problem.constraints.weights import above, most_to_gain
+from dqirc.problem.model.problem import Constraint, Problem, Variable
+from dqirc.problem.model.program import ImaginaryTime, Program
+from dqirc.support.diagnostics import CompileError, located
+
+
+def mixer_groups(problem: Problem) -> list[Group]:
+    by_mixer = [c for c in problem.constraints if c.method == "mixer"]
+    return groups_of([Requirement(constraint, problem.variables) for constraint in by_mixer])
+
+
+def enforce(
+    program: Program, *, only_penalties: bool = False, without_mixer: Collection[int] = ()
+) -> Program:
+    """Decide each constraint that has no `reason` yet, and add the penalties and their slack.
+
+    The constraints whose places are in `without_mixer` get none unless they ask for it.
+    """
+    problem = program.problem
+    only_penalties |= any(isinstance(s, ImaginaryTime) for s in program.statements)
+    requirements = [Requirement(c, problem.variables) for c in problem.constraints]
+    constraints = list(problem.constraints)
+    open_places = []
+    for place, constraint in enumerate(constraints):
+        if constraint.reason is None or (only_penalties and constraint.method == "mixer"):
+            if requirements[place].verdict is False:
+                message = f"the constraint `{constraint.name}` can never hold"
+                raise CompileError(message, "relax it, or widen a domain", constraint.location)
+            if requirements[place].verdict:
+                constraints[place] = replace(constraint, method="dropped", reason="it always holds")
+            else:
+                open_places.append(place)
+    refusals = dict.fromkeys(open_places, "only penalties can act here")
+    if not only_penalties:
+        refusals = _give_mixers(program, constraints, requirements, open_places, without_mixer)
+    variables, penalties = list(problem.variables), list(problem.penalties)
+    gain = cache(lambda: most_to_gain(problem, requirements))
+    for place, refusal in refusals.items():
+        constraint = constraints[place]
+        with located(constraint.location):
+            penalty = penalty_for(requirements[place], len(variables), ancillas=not only_penalties)
+            weight = constraint.weight or above(gain()) / penalty.least
+            penalties.append(as_expression(merged(penalty.function * weight)))
+        variables += (
+            Variable(f"slack.{place}.{bit}", (0, 1), "binary", slack=True)
+            for bit in range(penalty.slack_bits)
+        )
+        constraints[place] = replace(
+            constraint,
+            method="slack" if penalty.slack_bits else "penalty",
+            weight=weight,
+            reason=f"{refusal}; the penalty is {penalty.form}",
+        )
+    decided = replace(
+        problem, variables=tuple(variables), constraints=tuple(constraints), penalties=(*penalties,)
+    )
+    return replace(program, problem=decided)
+
+
+def _give_mixers(
+    program: Program,
+    constraints: list[Constraint],
+    requirements: Sequence[Requirement],
+    open_places: Sequence[int],
+    without_mixer: Collection[int],
+) -> dict[int, str]:
+    """Mark the constraints that get a mixer, and say of each other one why it does not."""
+    start = read_start(program)
+    asked = [r for c, r in zip(constraints, requirements, strict=True) if c.method == "mixer"]
+    groups_of(asked)
+    owners = {variable: r.constraint.name for r in asked for variable in r.sizes}
+    refusals = {}
+    # A mixer saves the most on alldiff, and on other constraints by their size.
+    ranks = {
+        p: (constraints[p].relation != "alldiff", -len(requirements[p].sizes)) for p in open_places
+    }
+    for place in sorted(open_places, key=ranks.__getitem__):
+        constraint, requirement = constraints[place], requirements[place]
+        if constraint.method == "mixer":
+            constraints[place] = replace(constraint, reason="as written")
+            continue
+        group = None if constraint.method or constraint.weight else natural_group(requirement)
+        refusal = _refusal(requirement, group, start, owners)
+        if refusal or place in without_mixer:
+            refusals[place] = refusal or "that compiles shallower"
+        else:
+            kinds = {Arrangement: "alldiff", FixedSum: "a fixed sum", Group: "one variable"}
+            reason = f"a strict mixer exists for {kinds[type(group or Group(()))]}"
+            constraints[place] = replace(constraint, method="mixer", reason=reason)
+            owners |= dict.fromkeys(requirement.sizes, constraint.name)
+    return dict(sorted(refusals.items()))
+
+
+def _refusal(
+    requirement: Requirement, group: Group | None, start: Start | None, owners: dict[int, str]
+) -> str | None:
+    if requirement.constraint.method or requirement.constraint.weight:
+        return "as written"
+    if group is None:
+        return "its form has no cheap mixer"
+    if shared := sorted(owners.keys() & requirement.sizes.keys()):
+        return f"it shares variables with `{owners[shared[0]]}`, which has the mixer"
+    if not starts_feasible(start, requirement):
+        return "the circuit does not start within it"
+    equal = start is not None and start.kind == "equal" and not isinstance(group, Arrangement)
+    if equal and group.count > MOST_EQUAL_STATES:
+        return "it has too many solutions to start in all of them"
+    return None

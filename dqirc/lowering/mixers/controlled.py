@@ -1,0 +1,96 @@
+"""Rotations of one qubit by an amount that depends on the others."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from math import pi
+
+import numpy as np
+
+from dqirc.lowering.zstrings.bases import filled, walsh
+from dqirc.support.bits import gather, gray_rank, mask_of, ones
+from dqirc.synthesis.circuit.angle import UNIT, Angle
+from dqirc.synthesis.circuit.gates import Gate, cx, inverse, resources, rotation
+
+# With more controls than this, splitting them in halves takes fewer than 2**controls CX.
+_GRAY_CODE_CONTROLS = 4
+_MULTIPLEXED_CONTROLS = 12
+
+
+def controlled_rotation(
+    axis: str, target: int, controls: Sequence[int], word: int, factor: float, angle: Angle = UNIT
+) -> list[Gate]:
+    """Rotate where the bits of `word` are on the qubits `controls`, with no ancilla."""
+    if len(controls) <= _GRAY_CODE_CONTROLS:
+        factors = factor * (np.arange(2 ** len(controls)) == gather(word, controls))
+        return _multiplexed(axis, target, controls, walsh(factors).tolist(), angle)
+    if axis == "x":
+        return _about_x(target, controlled_rotation("z", target, controls, word, factor, angle))
+    # Each half flips the target up to a phase, which its inverse then takes back.
+    halves = controls[: len(controls) // 2], controls[len(controls) // 2 :]
+    first, second = (controlled_rotation("x", target, half, word, pi) for half in halves)
+    forth, back = (rotation(axis, target, sign * factor / 4, angle) for sign in (1, -1))
+    return [forth, *first, back, *second, forth, *inverse(first), back, *inverse(second)]
+
+
+def _about_x(target: int, about_z: list[Gate]) -> list[Gate]:
+    return [Gate("h", target), *about_z, Gate("h", target)]
+
+
+def _multiplexed(
+    axis: str, target: int, controls: Sequence[int], spectrum: Sequence[float], angle: Angle
+) -> list[Gate]:
+    """Rotate by `spectrum[m]`, negated where the controls under mask m have odd parity."""
+    noise = 2.0**-50 * max(map(abs, spectrum))
+    masks = sorted((m for m, factor in enumerate(spectrum) if abs(factor) > noise), key=gray_rank)
+    if axis == "x" and any(masks):
+        return _about_x(target, _multiplexed("z", target, controls, spectrum, angle))
+    gates, held = [], 0
+    for mask in masks:
+        gates += [cx(controls[i], target) for i in ones(held ^ mask)]
+        gates.append(rotation(axis, target, spectrum[mask], angle))
+        held = mask
+    return gates + [cx(controls[i], target) for i in ones(held)]
+
+
+def deciding_qubits(cases: Mapping[int, float], near: int) -> list[int]:
+    """A few qubits whose bits fix the value of every case."""
+
+    def clashes(mask: int) -> list[int]:
+        seen: dict[int, int] = {}
+        pairs = ((word, seen.setdefault(word & mask, word)) for word in cases)
+        return [word ^ first for word, first in pairs if cases[word] != cases[first]]
+
+    chosen = 0
+    while differences := clashes(chosen):
+        candidates = ones(min(differences, key=int.bit_count))
+        closest = sorted(candidates, key=lambda qubit: abs(qubit - near))[:4]
+        chosen |= 1 << min(closest, key=lambda qubit: len(clashes(chosen | 1 << qubit)))
+    for qubit in ones(chosen):
+        if not clashes(chosen ^ 1 << qubit):
+            chosen ^= 1 << qubit
+    return ones(chosen)
+
+
+def rotation_by_cases(
+    axis: str, target: int, cases: Mapping[int, float], angle: Angle = UNIT
+) -> list[Gate]:
+    """Rotate by `cases[word]` where the other qubits hold `word`, and anyhow where they do not."""
+    controls = deciding_qubits(cases, target)
+    mask = mask_of(controls)
+    cases = {word & mask: factor for word, factor in cases.items()}
+    usual = Counter(cases.values()).most_common(1)[0][0]
+    options = []
+    if len(controls) <= _MULTIPLEXED_CONTROLS:
+        table, known = np.zeros(2 ** len(controls)), np.zeros(2 ** len(controls), bool)
+        places = [gather(word, controls) for word in cases]
+        table[places], known[places] = list(cases.values()), True
+        spectrum = walsh(filled(table, known)).tolist()
+        options.append(_multiplexed(axis, target, controls, spectrum, angle))
+    unusual = [(word, factor) for word, factor in cases.items() if factor != usual]
+    if not options or len(unusual) * 4 * len(controls) < len(options[0]):
+        options.append([rotation(axis, target, usual, angle)] if usual else [])
+        for word, factor in unusual:
+            options[-1] += controlled_rotation(axis, target, controls, word, factor - usual, angle)
+    return min(options, key=lambda gates: resources(gates).cx)

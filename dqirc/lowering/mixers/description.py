@@ -1,0 +1,83 @@
+"""A mixer's design, graph and cost, as plain data."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import combinations, pairwise
+from typing import Any
+
+import numpy as np
+
+from dqirc.encodings.code import Code
+from dqirc.lowering.mixers import permutations
+from dqirc.lowering.mixers.approximate import formula, leakage
+from dqirc.lowering.mixers.partial import placed_gates, registers_for
+from dqirc.lowering.mixers.single import variable_mixer
+from dqirc.support import limits
+from dqirc.synthesis.circuit.gates import Gates
+
+# The gates of a partial mixer, and the edges of its graph.
+Part = tuple[Gates, Sequence[Any]]
+
+
+def describe_variable_mixer(code: Code, kind: str) -> dict[str, Any]:
+    parts: list[Part]
+    if kind in ("shift", "ring"):
+        ring = [(0, len(code) - 1)] * (kind == "ring" and len(code) > 2)
+        parts = [(formula(kind, (code,)).gates(), [*pairwise(range(len(code))), *ring])]
+    else:
+        partials = variable_mixer(code, "y" if kind == "ry" else "x")
+        parts = [(p.gates, [(u, v) for (u,), (v,) in p.pairs]) for p in partials]
+    whole = Gates.join([gates for gates, _ in parts])
+    return _described(kind, code, parts, whole, leakage(whole, [code]))
+
+
+def describe_permutation_mixer(code: Code, kind: str) -> dict[str, Any]:
+    """The cost is that of the whole permutation, and the parts are those of one pair of places."""
+    limits.VARIABLES.check(len(code) ** 2, "this permutation, counted by pairs,")
+    places, codes = range(len(code)), [code] * len(code)
+    registers, ancillas = registers_for(codes, len(code) // 2)
+    parts: list[Part]
+    if kind == "sppm":
+        pair = formula(kind, (code, code)).gates()
+        parts = [(pair, [(step, step[::-1]) for step in pairwise(places)])]
+        rows = [[*registers[u], *registers[v]] for u, v in permutations.all_pairs(places)]
+        whole = pair.tiled(np.array(rows))
+    else:
+        if kind == "auto":
+            kind = permutations.cheapest_design(places, codes, None, "depth")
+        plan = permutations.design(kind, [0, 1], codes)
+        every = [(values, values[::-1]) for values in combinations(places, 2)]
+        layout = registers_for(codes[:2], 1)
+        parts = [
+            (
+                placed_gates([placed], *layout),
+                every if placed.partial.swaps else placed.partial.pairs,
+            )
+            for placed in plan
+        ]
+        pair = placed_gates(plan, *layout)
+        whole = placed_gates(permutations.design(kind, places, codes), registers, ancillas)
+    return _described(kind, code, parts, whole, leakage(pair, codes[:2]))
+
+
+def _described(
+    kind: str, code: Code, parts: Sequence[Part], whole: Gates, leaked: float | None
+) -> dict[str, Any]:
+    return {
+        "mixer": kind,
+        "values": len(code),
+        "encoding": code.name,
+        "codewords": list(code.codewords),
+        "qubits": max(whole.qubits, code.width),
+        **whole.resources()._asdict(),
+        "leakage": leaked,
+        "partial_mixers": [
+            {
+                "qubits": sorted({qubit for pair in gates.pairs() for qubit in pair} - {-1}),
+                "cx": gates.resources().cx,
+                "edges": [list(edge) for edge in edges],
+            }
+            for gates, edges in parts
+        ],
+    }

@@ -1,0 +1,54 @@
+"""Strict, connected mixers of one variable, in any code."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from dqirc.encodings.code import Code
+from dqirc.encodings.named import BlockCode, WallCode
+from dqirc.lowering.mixers.graph_search import Edges, connected_designs, library
+from dqirc.lowering.mixers.growth import grown_mixer
+from dqirc.lowering.mixers.partial import Partial, in_layers, pair_mixer
+from dqirc.synthesis.circuit.angle import OPEN
+from dqirc.synthesis.circuit.gates import Resources, resources, rotation
+
+SEARCHED_WIDTH = 5
+_DESIGNS_COMPARED = 6
+
+
+@lru_cache(maxsize=256)
+def variable_mixer(code: Code, axis: str = "x") -> tuple[Partial, ...]:
+    if code.complete:
+        return tuple(_bit_flip(code, qubit, axis) for qubit in range(code.width))
+    if code.width <= SEARCHED_WIDTH and not isinstance(code, BlockCode | WallCode):
+        return _searched(code, axis)
+    if code.compact and code.width > SEARCHED_WIDTH:
+        return tuple(grown_mixer(code, axis))
+    return _of_edges(code, [((k, k + 1),) for k in range(len(code) - 1)], axis)
+
+
+def mixer_resources(partials: tuple[Partial, ...]) -> Resources:
+    return resources([gate for partial in partials for gate in partial.circuit])
+
+
+def _bit_flip(code: Code, qubit: int, axis: str) -> Partial:
+    level_of = {word: level for level, word in enumerate(code.words)}
+    lows = (word for word in code.words if not word >> qubit & 1)
+    pairs = tuple(((level_of[word],), (level_of[word | 1 << qubit],)) for word in lows)
+    return Partial(pairs, (rotation(axis, qubit, 2, OPEN),), axis, bit=qubit)
+
+
+def _of_edges(code: Code, graphs: list[Edges], axis: str) -> tuple[Partial, ...]:
+    def rising(u: int, v: int) -> tuple[tuple[int], tuple[int]]:
+        return ((u,), (v,)) if code.words[u] < code.words[v] else ((v,), (u,))
+
+    pairs = ([rising(u, v) for u, v in edges] for edges in graphs)
+    return tuple(in_layers(pair_mixer([code], found, axis) for found in pairs))
+
+
+def _searched(code: Code, axis: str) -> tuple[Partial, ...]:
+    # The paper's own library, which goes with its Y rotations, flips one qubit at a time.
+    designs = connected_designs(library(code, 2 if axis == "x" else 1), len(code))
+    designs = designs or connected_designs(library(code, code.width), len(code))
+    options = (_of_edges(code, [e.edges for e in d], axis) for d in designs[:_DESIGNS_COMPARED])
+    return min(options, key=lambda partials: mixer_resources(partials).rank("cx"))

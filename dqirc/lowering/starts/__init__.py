@@ -1,0 +1,1 @@
+"""First states: what a program asks for, and the gates that prepare it."""

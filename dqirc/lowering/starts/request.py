@@ -1,0 +1,49 @@
+"""What the `prepare` statements of a program ask for."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from dqirc.problem.model import program as model
+from dqirc.support.arrays import Array
+from dqirc.support.diagnostics import CompileError
+
+
+@dataclass(frozen=True)
+class Start:
+    """`given` holds normalised amplitudes. With no `kind`, the rest take their first value."""
+
+    kind: model.StartKind | None
+    given: dict[int, Array]
+
+    def amplitudes(self, variable: int, levels: int) -> Array:
+        """Of a variable that starts on its own."""
+        if variable in self.given:
+            return self.given[variable]
+        return np.full(levels, levels**-0.5) if self.kind else 1.0 * (np.arange(levels) == 0)
+
+    def is_left_to_constraints(self, variables: Collection[int]) -> bool:
+        return self.kind in ("feasible", "equal") and self.given.keys().isdisjoint(variables)
+
+
+def read_start(program: model.Program) -> Start | None:
+    """None for a subroutine, which has no `prepare`."""
+    kinds = (model.Prepare, model.PrepareVariable)
+    found = [s for s in model.all_statements(program.statements) if isinstance(s, kinds)]
+    kind, given = None, {}
+    for statement, leading in zip(found, program.statements, strict=False):
+        if statement is not leading:
+            raise CompileError(
+                "`prepare` must come before the other statements",
+                "move it to the top of the circuit",
+                statement.location,
+            )
+        if isinstance(statement, model.Prepare):
+            kind = statement.kind
+        else:
+            values = np.array(statement.amplitudes) / np.abs(statement.amplitudes).max()
+            given[statement.variable] = values / np.linalg.norm(values)
+    return Start(kind, given) if found else None

@@ -1,0 +1,247 @@
+"""The search for a table's cheapest form, given that it may take any value off the valid states."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from itertools import combinations, product
+from math import comb, prod
+
+import numpy as np
+
+from dqirc.encodings.code import Code
+from dqirc.lowering.zstrings.bases import bases, cube_spectrum, indicator_masks, transform
+from dqirc.lowering.zstrings.forms import Form, added, line_form, outer, sign_matrix
+from dqirc.lowering.zstrings.pursuit import sparse_solutions
+from dqirc.support.arrays import Array
+from dqirc.support.bits import Span, mask_of, submasks
+from dqirc.support.effort import Budget, Effort, scaled
+
+# Prices, in units of about one CX.
+Price = Callable[[Form], float]
+
+_SEARCH_WORK = 700_000
+_SMALL_TABLE = 4096
+_MOST_RANK = 4
+_MOST_BASES = 500
+
+
+def noise_of(values: Array) -> float:
+    """Coefficients up to this size are rounding error in a form of `values`."""
+    spread = float(np.abs(values - values.flat[0]).max())
+    return max(2.0**-47 * spread, 2.0**-52 * float(np.abs(values).max()))
+
+
+def exposure(code: Code, mask: int, reuse: float) -> float:
+    """A block's share of the CX that bring this parity onto one qubit."""
+    return max(mask.bit_count() - 1, 0) * (0.1 / max(reuse, 1) if code.compact else 1 / reuse)
+
+
+class FormSearch:
+    """`reuse` says how many blocks share the cost of exposing one variable's parities."""
+
+    def __init__(self, effort: Effort) -> None:
+        self.effort = effort
+        self.budget = Budget(_SEARCH_WORK, effort)
+
+    def factor(self, values: Array, code: Code, reuse: float) -> Form:
+        """For a function of one variable that multiplies others."""
+
+        def price(form: Form) -> float:
+            masks = form.masks[0][1:]
+            return len(masks) ** 2 + 4 * sum(exposure(code, mask, reuse) for mask in masks)
+
+        return self.line(values, code, price)
+
+    def line(self, values: Array, code: Code, price: Price) -> Form:
+        noise = noise_of(values)
+        forms = [transform(values - values[0], [basis]) for basis in bases(code)]
+        if not code.complete and self.effort:
+            guesses = [*_bit_planes(values, code), *self._by_subsets(values - values[0], code)]
+            guesses = [form.pruned(noise) for form in guesses]
+            best = min(price(form.pruned(noise)) for form in forms)
+            for form in sorted((f for f in guesses if price(f) < best), key=price):
+                if _fits(form, values - values[0], [code], noise):
+                    forms.append(form)
+                    break
+        return _shifted(min((form.pruned(noise) for form in forms), key=price), values[0])
+
+    def _by_subsets(self, values: Array, code: Code) -> Iterator[Form]:
+        masks, subsets, inverses = _all_bases(code)
+        if len(subsets) and self.budget.spend(len(subsets)):
+            solutions = inverses @ values
+            counts = (np.abs(solutions[:, 1:]) > noise_of(values)).sum(axis=1)
+            for i in np.flatnonzero(counts <= counts.min() + 1)[:40]:
+                yield Form((tuple(masks[j] for j in subsets[i]),), solutions[i])
+
+    def table(self, values: Array, codes: Sequence[Code], reuse: float, distinct: bool) -> Form:
+        """For a table of two variables or more. If `distinct`, a pair's diagonal is free too."""
+
+        def price(form: Form) -> float:
+            return _price(form, codes, reuse)
+
+        entries, counts = np.unique(values, return_counts=True)
+        noise, usual = noise_of(values), float(entries[counts.argmax()])
+        values = values - usual
+        care = ~np.eye(len(values), dtype=bool) if distinct else np.ones(values.shape, bool)
+        tables = [values, values * care] if distinct else [values]
+        forms = [f.pruned(noise) for table in tables for f in _in_bases(table, codes)]
+        best = min(forms, key=price)
+        if len(codes) == 2 and (distinct or not all(code.complete for code in codes)):
+            for guess in self._guesses(values, care, codes, reuse, noise):
+                guess = guess.pruned(noise)
+                if price(guess) < price(best) and _fits(guess, values, codes, noise, care):
+                    best = guess
+        return _shifted(best, usual)
+
+    def _guesses(
+        self, values: Array, care: Array, codes: Sequence[Code], reuse: float, noise: float
+    ) -> Iterator[Form]:
+        if self.effort:
+            yield from _by_difference(values, codes)
+            yield from self._by_rank(values, codes, reuse, noise)
+            yield from self._by_pursuit(values, care, codes, reuse)
+
+    def _by_rank(
+        self, values: Array, codes: Sequence[Code], reuse: float, noise: float
+    ) -> Iterator[Form]:
+        """A short sum of products f(x) g(y) needs only the sparsest forms of each f and g."""
+        rest = values - values[:, :1] - values[:1] + values[0, 0]
+        ones_left, ones_right = (np.ones(len(code)) for code in codes)
+        products = [(values[:, 0] - values[0, 0], ones_right), (ones_left, values[0])]
+        while np.abs(rest).max() > 4 * noise:
+            if len(products) - 2 == min(_MOST_RANK, min(values.shape) - 2):
+                return
+            i, j = np.unravel_index(np.abs(rest).argmax(), rest.shape)
+            products.append((rest[:, j], rest[i] / rest[i, j]))
+            rest = rest - np.outer(*products[-1])
+        yield added(
+            [
+                outer([self.factor(f, code, reuse) for f, code in zip(pair, codes, strict=True)])
+                for pair in products
+            ]
+        )
+
+    def _by_pursuit(
+        self, values: Array, care: Array, codes: Sequence[Code], reuse: float
+    ) -> Iterator[Form]:
+        left, right = masks = tuple(map(dictionary, codes))
+        work = int(care.sum()) * len(left) * len(right)
+        restarts = min(scaled(20, self.effort) + 1, self.budget.left // (3 * work + 1))
+        if not (
+            left and right and restarts and values.any() and self.budget.spend(work * restarts)
+        ):
+            return
+        matrix = np.kron(sign_matrix(codes[0], left), sign_matrix(codes[1], right)).T
+        extras = [
+            [exposure(code, m, reuse) for m in listed]
+            for code, listed in zip(codes, masks, strict=True)
+        ]
+        weights = 1 + np.add.outer(*extras) * 0.1
+        weights[0] = weights[:, 0] = 0
+        scale = np.abs(values).max()
+        system = matrix[care.ravel()], values[care] / scale
+        for solution in sparse_solutions(*system, weights.ravel(), restarts):
+            yield Form(masks, scale * solution.reshape(weights.shape))
+
+
+def _shifted(form: Form, constant: float) -> Form:
+    coefficients = form.coefficients.copy()
+    coefficients.flat[0] += constant
+    return Form(form.masks, coefficients)
+
+
+def _fits(
+    form: Form, values: Array, codes: Sequence[Code], noise: float, care: Array | bool = True
+) -> bool:
+    return bool((np.abs(form.values(codes) - values) * care).max() <= 16 * noise)
+
+
+def _price(form: Form, codes: Sequence[Code], reuse: float) -> float:
+    """The strings that join variables, the rounds that they need, and their exposure."""
+    present = form.coefficients != 0
+    for axis in range(present.ndim):
+        present[tuple(slice(None) if a == axis else 0 for a in range(present.ndim))] = False
+    total = float(present.sum())
+    for axis, (code, masks) in enumerate(zip(codes, form.masks, strict=True)):
+        loads = np.moveaxis(present, axis, 0).reshape(len(masks), -1).sum(axis=1)[1:]
+        used = [mask for mask, load in zip(masks[1:], loads.tolist(), strict=True) if load]
+        # Only independent parities can be on wires at once.
+        rounds = max(loads.max(initial=0), loads.sum() / max(len(Span(used)), 1))
+        total += 0.25 * rounds * min(code.width, len(code) - 1)
+        total += 2 * sum(exposure(code, mask, reuse) for mask in used)
+    return total
+
+
+def _in_bases(values: Array, codes: Sequence[Code]) -> Iterator[Form]:
+    choices = [bases(code) for code in codes]
+    if values.size <= _SMALL_TABLE and prod(map(len, choices)) <= 25:
+        yield from (transform(values, chosen) for chosen in product(*choices))
+        return
+    for kind in range(max(map(len, choices))):
+        chosen = [listed[min(kind, len(listed) - 1)] for listed in choices]
+        sizes = (len(b(np.zeros(len(c)))[0]) for b, c in zip(chosen, codes, strict=True))
+        if kind == 0 or prod(sizes) <= 4 * values.size:
+            yield transform(values, chosen)
+
+
+def _by_difference(values: Array, codes: Sequence[Code]) -> Iterator[Form]:
+    """A table such as x == y depends only on the XOR of the codewords: a string per parity."""
+    if codes[0].width != codes[1].width or not all(c.compact or c.width <= 4 for c in codes):
+        return
+    differences = np.bitwise_xor.outer(codes[0].words, codes[1].words)
+    words, first = np.unique(differences, return_index=True)
+    line = values.ravel()[first]
+    if (line[np.searchsorted(words, differences)] == values).all():
+        bits = [1 << qubit for qubit in range(codes[0].width)]
+        masks, coefficients = cube_spectrum(words.tolist(), line, bits)
+        yield Form((tuple(masks), tuple(masks)), np.diag(coefficients))
+
+
+def _bit_planes(values: Array, code: Code) -> Iterator[Form]:
+    """In a unary code any set of levels is a parity, so each binary digit of a value is one."""
+    raised = values - values.min()
+    gaps = np.diff(np.unique(raised))
+    if not len(gaps) or code.compact or raised.max() > 2**20 * gaps.min():
+        return
+    for parts in (1, 2, 3):
+        unit = gaps.min() / parts
+        whole = np.round(raised / unit).astype(int)
+        terms: dict[int, float] = {}
+        for digit in range(int(whole.max()).bit_length()):
+            plane = whole >> digit & 1
+            mask = code.parity_mask(mask_of(np.flatnonzero(plane).tolist()))
+            if mask is None:
+                return
+            sign = code.signs(mask)[plane.argmax()]
+            terms[mask] = terms.get(mask, 0.0) + sign * unit * 2**digit / 2
+        terms[0] = -sum(c * code.signs(mask)[0] for mask, c in terms.items() if mask)
+        yield line_form(terms)
+
+
+@lru_cache(maxsize=256)
+def dictionary(code: Code) -> tuple[int, ...]:
+    """The Z strings worth searching, distinct on valid codewords; none if there are too many."""
+    if code.width <= 4 or (code.compact and code.width == 5):
+        masks = list(range(2**code.width))
+    elif len(code) <= 12 and max(mask.bit_count() for mask in code.masks) <= 4:
+        masks = [0, *indicator_masks(code), *(s for m in set(code.masks) for s in submasks(m))]
+    else:
+        return ()
+    distinct: dict[bytes, int] = {}
+    for mask in sorted(masks, key=lambda mask: (mask.bit_count(), mask)):
+        signs = code.signs(mask)
+        distinct.setdefault((signs * signs[0]).tobytes(), mask)
+    return tuple(distinct.values())
+
+
+@lru_cache(maxsize=256)
+def _all_bases(code: Code) -> tuple[tuple[int, ...], Array, Array]:
+    """The dictionary, each of its subsets that is a basis, and the inverse matrices of those."""
+    masks, size = dictionary(code), len(code) - 1
+    if not masks or not 0 < comb(len(masks) - 1, size) <= _MOST_BASES:
+        return masks, np.zeros(0), np.zeros(0)
+    subsets = np.array([(0, *rest) for rest in combinations(range(1, len(masks)), size)])
+    matrices = sign_matrix(code, masks)[subsets].transpose(0, 2, 1)
+    invertible = np.abs(np.linalg.det(matrices)) > 0.5
+    return masks, subsets[invertible], np.linalg.inv(matrices[invertible])

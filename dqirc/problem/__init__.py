@@ -1,0 +1,1 @@
+"""The mathematics of a problem, which knows nothing of qubits or of the IR."""

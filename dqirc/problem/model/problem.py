@@ -1,0 +1,71 @@
+"""Variables, the objective and constraints."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+from dqirc.problem.algebra.expression import Constant, Expr, add
+from dqirc.support.diagnostics import Location
+
+DomainValue: TypeAlias = int | float | str
+Relation: TypeAlias = Literal["eq", "le", "lt", "alldiff", "holds"]
+Method: TypeAlias = Literal["mixer", "penalty", "slack", "dropped"]
+
+
+@dataclass(frozen=True)
+class Variable:
+    """Level k has the value `values[k]`. A widened variable has `padding` levels with no value."""
+
+    name: str
+    values: tuple[DomainValue, ...]
+    encoding: str | None = None
+    codewords: tuple[str, ...] | None = None
+    padding: int = 0
+    slack: bool = False
+    location: Location | None = None
+
+    @property
+    def levels(self) -> int:
+        return len(self.values) + self.padding
+
+
+@dataclass(frozen=True, eq=False)
+class Constraint:
+    """`function` is zero, at most zero, negative or true; or `variables` all differ."""
+
+    name: str
+    relation: Relation
+    function: Expr | None = None
+    variables: tuple[int, ...] = ()
+    method: Method | None = None
+    weight: float | None = None
+    reason: str | None = None
+    location: Location | None = None
+
+    @property
+    def scope(self) -> tuple[int, ...]:
+        return self.variables if self.function is None else tuple(self.function.sizes)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`exported` is an operator to write as Pauli strings in the place of the cost."""
+
+    variables: tuple[Variable, ...]
+    objective: Expr | None = None
+    maximize: bool = False
+    constraints: tuple[Constraint, ...] = ()
+    penalties: tuple[Expr, ...] = ()
+    location: Location | None = None
+    exported: Expr | None = None
+
+    @cached_property
+    def minimand(self) -> Expr:
+        """The objective, negated under `maximize`."""
+        return add([self.objective or Constant(0)], [-1 if self.maximize else 1])
+
+    @cached_property
+    def cost(self) -> Expr:
+        return add([self.minimand, *self.penalties])

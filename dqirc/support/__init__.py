@@ -1,0 +1,1 @@
+"""What every stage uses: diagnostics, limits, files, progress and bits."""

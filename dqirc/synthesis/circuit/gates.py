@@ -1,0 +1,170 @@
+"""Gates one at a time, for designing small circuits, and in arrays, for holding large ones."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from dqirc.support import limits
+from dqirc.support.arrays import Array
+from dqirc.synthesis.circuit.angle import OPEN, UNIT, Angle
+
+NAMES = ("cx", "rz", "rx", "ry", "h", "x", "y", "z", "s", "sdg")
+KINDS = {name: kind for kind, name in enumerate(NAMES)}
+CX, RZ = KINDS["cx"], KINDS["rz"]
+ROTATIONS = ("rz", "rx", "ry")
+NO_QUBIT = -1
+
+
+class Gate(NamedTuple):
+    """A `cx` goes from `control` to `target`; a rotation turns by `factor` times `angle`."""
+
+    name: str
+    target: int
+    control: int = NO_QUBIT
+    factor: float = 0.0
+    angle: Angle = UNIT
+
+
+def cx(control: int, target: int) -> Gate:
+    return Gate("cx", target, control)
+
+
+def rotation(axis: str, qubit: int, factor: float, angle: Angle = UNIT) -> Gate:
+    return Gate(f"r{axis}", qubit, NO_QUBIT, float(factor), angle)
+
+
+def inverse(gates: Sequence[Gate]) -> list[Gate]:
+    names = {"s": "sdg", "sdg": "s"}
+    return [
+        gate._replace(name=names.get(gate.name, gate.name), factor=0.0 - gate.factor)
+        for gate in reversed(gates)
+    ]
+
+
+def moved(gates: Iterable[Gate], qubits: Sequence[int]) -> list[Gate]:
+    """The gates with each qubit q replaced by `qubits[q]`."""
+    places = [*qubits, NO_QUBIT]
+    return [Gate(g.name, places[g.target], places[g.control], g.factor, g.angle) for g in gates]
+
+
+class Resources(NamedTuple):
+    """The depth counts a run of one-qubit gates as one gate, as hardware does."""
+
+    depth: int
+    cx: int
+
+    def rank(self, objective: str) -> tuple[int, int]:
+        return (self.depth, self.cx) if objective == "depth" else (self.cx, self.depth)
+
+
+def ready_times(pairs: Iterable[tuple[int, int]], qubits: int) -> list[int]:
+    """The layer at which each qubit is done with the gates on these (control, target) pairs."""
+    ready, fusing = [0] * qubits, [False] * qubits
+    for control, target in pairs:
+        if control >= 0:
+            ready[control] = ready[target] = max(ready[control], ready[target]) + 1
+            fusing[control] = fusing[target] = False
+        elif not fusing[target]:
+            ready[target] += 1
+            fusing[target] = True
+    return ready
+
+
+def resources_of(pairs: Sequence[tuple[int, int]], qubits: int) -> Resources:
+    count = sum(control >= 0 for control, _ in pairs)
+    return Resources(max(ready_times(pairs, qubits), default=0), count)
+
+
+def resources(gates: Sequence[Gate]) -> Resources:
+    qubits = max((max(gate.control, gate.target) for gate in gates), default=0) + 1
+    return resources_of([(gate.control, gate.target) for gate in gates], qubits)
+
+
+@dataclass(frozen=True, eq=False)
+class Gates:
+    """Parallel arrays with an entry per gate; `slots` index `angles`."""
+
+    kinds: Array
+    targets: Array
+    controls: Array
+    factors: Array
+    slots: Array
+    angles: tuple[Angle, ...]
+
+    @staticmethod
+    def of(gates: Iterable[Gate]) -> Gates:
+        listed = list(gates)
+        angles = {gate.angle: 0 for gate in listed if gate.name in ROTATIONS}
+        slots = {angle: slot for slot, angle in enumerate(angles)}
+        return Gates(
+            np.array([KINDS[gate.name] for gate in listed], np.uint8),
+            np.array([gate.target for gate in listed], np.int32),
+            np.array([gate.control for gate in listed], np.int32),
+            np.array([gate.factor for gate in listed], float),
+            np.array([slots[g.angle] if g.name in ROTATIONS else -1 for g in listed], np.int32),
+            tuple(angles),
+        )
+
+    @staticmethod
+    def join(parts: Sequence[Gates]) -> Gates:
+        limits.GATES.check(sum(map(len, parts)), "the circuit")
+        if len(parts) < 2:
+            return parts[0] if parts else Gates.of([])
+        slots: dict[Angle, int] = {}
+        renumbered = [
+            np.array([*(slots.setdefault(a, len(slots)) for a in part.angles), -1], np.int32)[
+                part.slots
+            ]
+            for part in parts
+        ]
+        return Gates(
+            np.concatenate([part.kinds for part in parts]),
+            np.concatenate([part.targets for part in parts]),
+            np.concatenate([part.controls for part in parts]),
+            np.concatenate([part.factors for part in parts]),
+            np.concatenate(renumbered),
+            tuple(slots),
+        )
+
+    def __len__(self) -> int:
+        return len(self.kinds)
+
+    def __iter__(self) -> Iterator[Gate]:
+        angles = [*self.angles, UNIT]
+        columns = self.kinds, self.targets, self.controls, self.factors, self.slots
+        for kind, target, control, factor, slot in zip(*(c.tolist() for c in columns), strict=True):
+            yield Gate(NAMES[kind], target, control, factor, angles[slot])
+
+    def taken(self, indices: Array | slice) -> Gates:
+        columns = self.kinds, self.targets, self.controls, self.factors, self.slots
+        kinds, targets, controls, factors, slots = (column[indices] for column in columns)
+        return Gates(kinds, targets, controls, factors, slots, self.angles)
+
+    def tiled(self, rows: Array) -> Gates:
+        """A copy for each row, in which qubit q becomes `row[q]`."""
+        limits.GATES.check(len(rows) * len(self), "the circuit")
+        places = np.column_stack([rows, np.full(len(rows), NO_QUBIT)]).astype(np.int32)
+        return replace(
+            self.taken(np.tile(np.arange(len(self)), len(rows))),
+            targets=places[:, self.targets].ravel(),
+            controls=places[:, self.controls].ravel(),
+        )
+
+    def at_angle(self, angle: Angle) -> Gates:
+        """The gates with `angle` in the place of `OPEN`."""
+        return replace(self, angles=tuple(angle if a == OPEN else a for a in self.angles))
+
+    @property
+    def qubits(self) -> int:
+        return int(max(self.targets.max(initial=-1), self.controls.max(initial=-1))) + 1
+
+    def pairs(self) -> Iterable[tuple[int, int]]:
+        return zip(self.controls.tolist(), self.targets.tolist(), strict=True)
+
+    def resources(self) -> Resources:
+        depth = max(ready_times(self.pairs(), self.qubits), default=0)
+        return Resources(depth, int((self.kinds == CX).sum()))

@@ -1,0 +1,1 @@
+"""What uses a compiled program: running, verifying, exploring and editing."""

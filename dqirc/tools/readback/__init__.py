@@ -1,0 +1,1 @@
+"""Reading back what dqirc wrote, and the counts that a machine returned."""

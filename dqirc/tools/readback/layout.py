@@ -1,0 +1,91 @@
+"""A layout, from its own file or from the comments of a QASM file."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from dqirc.dialects.modules import parse_module
+from dqirc.dialects.programs import read_problem
+from dqirc.emit.layout import FORMAT_VERSION
+from dqirc.emit.qasm import DESIGN_COMMENT, LAYOUT_COMMENT, PROBLEM_COMMENT
+from dqirc.frontend.readers.json_text import parse_json
+from dqirc.ir.attributes import COUNT, is_real
+from dqirc.problem.model.design import Design, design_from
+from dqirc.problem.model.problem import Problem
+from dqirc.support.diagnostics import CompileError, Location, Source
+
+
+def _comment(source: Source, prefix: str) -> re.Match[str] | None:
+    return re.search(rf"^[ \t]*{re.escape(prefix)}(.*)", source.text, re.MULTILINE)
+
+
+def read_layout(source: Source) -> tuple[dict[str, Any], Problem | None]:
+    """The layout, and the problem if the file has that too."""
+    found = _comment(source, LAYOUT_COMMENT)
+    if not found and not source.text.lstrip().startswith("{"):
+        raise CompileError(
+            "this file has no layout",
+            "give the QASM file that dqirc wrote, with its comments, or the one from --layout",
+            source.at(0),
+        )
+    start, end = found.span(1) if found else (0, None)
+    layout = parse_json(source, start, end)
+    _check(layout, source.at(start))
+    if not (found := _comment(source, PROBLEM_COMMENT)):
+        return layout, None
+    text = str(parse_json(source, *found.span(1)))
+    problem = read_problem(parse_module(Source(f"{source.name} (its problem)", text)))
+    entries = [*layout["variables"], *layout.get("slack", [])]
+    if {e["name"]: e["values"] for e in entries} != {
+        v.name: [*v.values] for v in problem.variables
+    }:
+        message = "the layout and the problem have different variables"
+        raise CompileError(message, "compile the file again", source.at(start))
+    return layout, problem
+
+
+def read_design(source: Source, problem: Problem) -> Design | None:
+    """Return the design of the mixer and the first state, if the file records one."""
+    if not (found := _comment(source, DESIGN_COMMENT)):
+        return None
+    sizes = [variable.levels for variable in problem.variables]
+    if design := design_from(parse_json(source, *found.span(1)), sizes):
+        return design
+    raise CompileError("this design is damaged", "compile it again", source.at(found.start(1)))
+
+
+def _check(layout: Any, place: Location) -> None:
+    version = layout.get("format") if isinstance(layout, dict) else None
+    if type(version) is int and version > FORMAT_VERSION:
+        message = f"this layout has format {version}, and this dqirc reads {FORMAT_VERSION}"
+        raise CompileError(message, "upgrade dqirc", place)
+    if isinstance(layout, dict) and not {"format", "variables"} & layout.keys():
+        raise CompileError("this is not a layout", "give the circuit first, then the counts", place)
+    try:
+        entries = [*layout["variables"], *layout.get("slack", [])]
+        sound = (
+            version == FORMAT_VERSION
+            and COUNT.accepts(layout["qubits"])
+            and all(_is_variable(entry, layout["qubits"]) for entry in entries)
+            and len({entry["name"] for entry in entries}) == len(entries)
+            and all(type(name) is str for name in layout["parameters"])
+            and all(type(name) is str for name in layout.get("renamed", {}).values())
+            and all(map(is_real, layout.get("bound", {}).values()))
+        )
+    except (AttributeError, KeyError, TypeError):
+        sound = False
+    if not sound:
+        raise CompileError("this layout is damaged", "compile again; see docs/layout.md", place)
+
+
+def _is_variable(entry: Any, qubits: int) -> bool:
+    words, own = entry["codewords"], entry["qubits"]
+    return (
+        type(entry["name"]) is str
+        and all(type(entry[key]) is list for key in ("values", "codewords", "qubits"))
+        and all(type(value) is str or is_real(value) for value in entry["values"])
+        and 0 < len(entry["values"]) == len(set(words)) == len(words)
+        and all(COUNT.accepts(qubit) and qubit < qubits for qubit in own)
+        and all(len(word) == len(own) and not word.strip("01") for word in words)
+    )

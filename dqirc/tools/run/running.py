@@ -1,0 +1,172 @@
+"""Tuning a program's angles on a simulator, sampling it, and judging the samples."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from math import prod
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from dqirc.dialects.circuits import read_circuit
+from dqirc.dialects.programs import parameters_of, read_program
+from dqirc.driver.compilation import CIRCUIT, compile_module
+from dqirc.driver.manager import require_stage
+from dqirc.driver.options import Options
+from dqirc.emit.layout import layout_of
+from dqirc.ir.core import Module
+from dqirc.lowering.allocation import code_of
+from dqirc.lowering.circuit import Lowering
+from dqirc.lowering.options import LoweringOptions
+from dqirc.support.arrays import Array
+from dqirc.support.diagnostics import CompileError, Source, UsageError
+from dqirc.synthesis.circuit.gates import Gates
+from dqirc.tools.run import backends
+from dqirc.tools.run.backends import GateBackend, Outcomes, SubspaceBackend
+from dqirc.tools.run.decoding import INVALID, Decoder
+from dqirc.tools.run.reward import judged
+from dqirc.tools.run.simulation.space import Space, count_states
+from dqirc.tools.run.simulation.subspace import SubspaceCircuit, stays_in_subspace
+from dqirc.tools.run.tuning import roles_of, tune
+
+Backend: TypeAlias = Literal["subspace", "aer"]
+_TIE = 1e-9
+
+
+def run_program(
+    source: Source, folder: Path, options: Options, backend: Backend, shots: int, seed: int
+) -> dict[str, Any]:
+    """What `dqirc run --json` prints."""
+    run, compiled = prepare_run(source, folder, options)
+    return run.report(compiled, backend, shots, seed)
+
+
+def prepare_run(source: Source, folder: Path, options: Options) -> tuple[Run, Module]:
+    runs = []
+
+    def observe(name: str, module: Module, seconds: float) -> None:
+        if name == "parse":
+            require_stage(module, "dqir", "`dqirc run`")
+        if name == "choose-encodings":
+            runs.append(Run(module, options))
+
+    if options.pass_pipeline is not None:
+        raise UsageError("`dqirc run` uses the default pipeline", "leave out --pass-pipeline")
+    compiled, _ = compile_module(source, folder, options, CIRCUIT, observe)
+    return runs[0], compiled
+
+
+class Run:
+    """Made from the module just before it is lowered, so that a refusal comes early."""
+
+    def __init__(self, module: Module, options: LoweringOptions) -> None:
+        self.program = read_program(module)
+        self.problem = self.program.problem
+        self.lowering = Lowering(self.program, options.exact)
+        self.mixer = self.lowering.mixer([code_of(v) for v in self.problem.variables], options)
+        self.sizes = [variable.levels for variable in self.problem.variables]
+        self.states = count_states(self.sizes, self.lowering.groups)
+        self.in_subspace = stays_in_subspace(self.lowering, self.mixer)
+        if self.lowering.start is None:
+            mend = "start it with `prepare feasible`"
+            raise CompileError("this circuit has no first state", mend, self.program.location)
+        if self.in_subspace and self.states > backends.MOST_SUBSPACE_STATES:
+            digits = len(str(self.states)) if self.states < 10**1000 else 1000
+            size = f"{self.states:,}" if digits < 13 else f"more than 10**{digits - 1}"
+            raise CompileError(
+                f"this problem has {size} states, and `run` fits {backends.MOST_SUBSPACE_STATES:,}",
+                "that is 22 two-valued or 13 three-valued variables, slack included, or 10 cities; "
+                "compile larger ones for hardware, and use `dqirc decode`",
+                self.problem.location,
+            )
+
+    def backend(self, compiled: Module) -> SubspaceBackend | GateBackend:
+        if self.in_subspace and self.lowering.start:
+            circuit = SubspaceCircuit(self.lowering, self.mixer, self.lowering.start)
+            bound = layout_of(compiled).get("bound", {})
+            circuit.keep_parameters({*parameters_of(compiled), *bound})
+            return SubspaceBackend(circuit, self.problem)
+        gates = Gates.join(
+            [s.action for s in read_circuit(compiled).steps if isinstance(s.action, Gates)]
+        )
+        return GateBackend(gates, self.mixer.target, self.problem, len(parameters_of(compiled)))
+
+    def report(self, compiled: Module, backend: Backend, shots: int, seed: int) -> dict[str, Any]:
+        """`compiled` is the same program as gates."""
+        layout, names = layout_of(compiled), parameters_of(compiled)
+        if backend == "aer":
+            backends.require_aer_fits(layout["qubits"])
+        if names and not (self.problem.objective or self.problem.constraints):
+            flags = " ".join(f"--bind {name}=0.5" for name in names[:4])
+            raise CompileError(
+                "there is no objective to tune the angles for", f"give them: {flags}"
+            )
+        simulator = self.backend(compiled) if names or backend != "aer" else None
+        values: dict[str, float] = dict(layout.get("bound", {}))
+        if simulator and names:
+            values = tune(simulator, values, roles_of(self.program, names), seed)
+        if simulator and backend != "aer":
+            outcomes, method = simulator.outcomes(values), simulator.description
+        else:
+            outcomes, method = self._from_aer(compiled, values, shots, seed), "Aer"
+        samples = self._samples(Decoder(layout, self.problem), outcomes, shots, seed, backend)
+        return {
+            "best": samples[0],
+            "parameters": values,
+            **self._chances(outcomes),
+            "simulated": method,
+            "qubits": layout["qubits"],
+            "shots": shots,
+            "samples": samples,
+        }
+
+    def _from_aer(
+        self, compiled: Module, values: dict[str, float], shots: int, seed: int
+    ) -> Outcomes:
+        from dqirc.emit.qiskit_circuit import qiskit_circuit
+
+        circuit, renamed = qiskit_circuit(compiled), layout_of(compiled).get("renamed", {})
+        bound = {p: values[renamed.get(p.name, p.name)] for p in circuit.parameters}
+        return backends.aer_outcomes(
+            circuit.assign_parameters(bound), self.mixer.target, shots, seed
+        )
+
+    def _samples(
+        self, decoder: Decoder, outcomes: Outcomes, shots: int, seed: int, backend: Backend
+    ) -> list[dict[str, Any]]:
+        chances = outcomes.chances.ravel() / outcomes.chances.sum()
+        drawn = np.round(chances * shots).astype(int)
+        if backend != "aer":
+            drawn = np.random.default_rng(seed).multinomial(shots, chances)
+        places = np.unravel_index(np.flatnonzero(drawn), outcomes.chances.shape)
+        columns = []
+        for index, variable in enumerate(self.problem.variables):
+            if not variable.slack:
+                levels = np.broadcast_to(outcomes.levels[index], outcomes.chances.shape)[places]
+                columns.append(np.where(levels < len(variable.values), levels, INVALID).tolist())
+        rows = zip(zip(*columns, strict=True), drawn[drawn > 0].tolist(), strict=True)
+        return [asdict(sample) for sample in decoder.ranked((row, False, n) for row, n in rows)]
+
+    def _chances(self, outcomes: Outcomes) -> dict[str, Any]:
+        values, feasible = judged(self.problem, outcomes.levels)
+        found: dict[str, Any] = {"p_feasible": _share(outcomes.chances * feasible)}
+        if self.states > backends.MOST_SUBSPACE_STATES:
+            return found
+        space = Space(self.sizes, self.lowering.groups)
+        every, allowed = np.broadcast_arrays(
+            *judged(self.problem, space.levels), np.empty(space.shape)
+        )[:2]
+        guesses = prod(len(variable.values) for variable in self.problem.variables)
+        found["random"] = {"p_feasible": int(allowed.sum()) / guesses}
+        if self.problem.objective and allowed.any():
+            best = float(every[allowed].min())
+            limit = best + _TIE * min(abs(best) + 1e-3 * np.ptp(every), np.ptp(every))
+            found["p_optimal"] = _share(outcomes.chances * feasible * (values <= limit))
+            found["random"]["p_optimal"] = int((allowed & (every <= limit)).sum()) / guesses
+            found["optimum"] = 0.0 - best if self.problem.maximize else best
+        return found
+
+
+def _share(chances: Array) -> float:
+    return min(1.0, round(float(chances.sum()), 12))

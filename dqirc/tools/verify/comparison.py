@@ -1,0 +1,327 @@
+"""A QASM file beside its source, statement by statement."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from dqirc.dialects import dqir
+from dqirc.dialects.programs import read_program, write_variable
+from dqirc.driver.compilation import load
+from dqirc.driver.manager import require_stage
+from dqirc.driver.options import Options
+from dqirc.ir.core import Builder, Module
+from dqirc.lowering.exchange.enforcement import mixer_groups
+from dqirc.lowering.exchange.widening import widen
+from dqirc.lowering.mixers.plan import is_approximate
+from dqirc.lowering.starts.request import read_start
+from dqirc.problem.algebra.expansion import as_expression, expand
+from dqirc.problem.algebra.expression import Constant, Cost, add, walk
+from dqirc.problem.algebra.merging import blocks_of
+from dqirc.problem.model import program as model
+from dqirc.problem.model.design import Design
+from dqirc.problem.model.problem import Problem
+from dqirc.support.diagnostics import CompileError, Source
+from dqirc.support.progress import tracked
+from dqirc.tools.readback.layout import read_design, read_layout
+from dqirc.tools.readback.qasm import QasmFile, Section, read_qasm
+from dqirc.tools.verify import checks, mixer_check, unrecorded
+from dqirc.tools.verify.meaning import number
+from dqirc.tools.verify.outcome import Unchecked, Wrong
+from dqirc.tools.verify.penalty_check import check_penalties
+from dqirc.tools.verify.registers import Encoded, Register
+
+FLAGS_MEND = "if it came from this source, give `verify` the flags that it was compiled with"
+_NAMES = {
+    model.Prepare: "prepare",
+    model.PrepareVariable: "prepare",
+    model.Mix: "mix",
+    model.MixEach: "mix",
+    model.Permute: "permute",
+    model.If: "if",
+    model.Measure: "measure",
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`line` is where the statement's gates start in the file."""
+
+    statement: str
+    line: int | None
+    result: Literal["right", "wrong", "not checked"]
+    detail: str
+
+
+def verify(source: Source, folder: Path, qasm: Source, options: Options) -> list[Finding]:
+    (layout, recorded), file = read_layout(qasm), read_qasm(qasm)
+    if recorded is None:
+        mend = "give the QASM file that dqirc wrote, with its comments"
+        raise CompileError("this file does not record its problem", mend, qasm.at(0))
+    design = read_design(qasm, recorded)
+    renamed = layout.get("renamed", {})
+    names = [renamed.get(name, name) for name in file.parameters] + list(layout.get("bound", {}))
+    with warnings.catch_warnings(action="ignore"):  # the compile has given them
+        module, _ = load(source, folder, _inferred(options, names))
+    require_stage(module, "dqir", "`dqirc verify`")
+    written = _as_enforced(_in_file_order(module, recorded, qasm), recorded, options, qasm)
+    program = model.with_cost(written)
+    encoded = Encoded(
+        _registers(program.problem, layout, file, qasm), mixer_groups(program.problem), file.qubits
+    )
+    values = _values(program, design, names, {**options.bind, **layout.get("bound", {})})
+    values |= {new: values[old] for new, old in renamed.items() if old in values}
+    verifier = _Verifier(written, program, design, file, encoded, values, options)
+    return [_finding(*check) for check in tracked(list(verifier.checks()), "checking statements")]
+
+
+def _inferred(options: Options, names: list[str]) -> Options:
+    """The names of the file's parameters show its layers, and whether it is an ansatz."""
+    found = [
+        match
+        for name in names
+        if (match := re.fullmatch(r"(?:gamma|beta)_([0-9]{1,5})(_[0-9]+)?", name))
+    ]
+    if not found or options.layers is not None:
+        return options
+    algorithm = "ansatz" if all(match[2] for match in found) else options.algorithm
+    return replace(options, layers=1 + max(int(match[1]) for match in found), algorithm=algorithm)
+
+
+def _differ(subject: str, qasm: Source) -> CompileError:
+    return CompileError(f"the file and the source differ in {subject}", FLAGS_MEND, qasm.at(0))
+
+
+def _in_file_order(module: Module, recorded: Problem, qasm: Source) -> model.Program:
+    """Return the source's program over the file's variables: in its order, and with its slack."""
+    declared = {op["name"]: op for op in module.find(dqir.VAR)}
+    ordered = []
+    for variable in recorded.variables:
+        op = declared.pop(variable.name, None)
+        if op is None and variable.slack:
+            op = write_variable(Builder(Module()), variable)
+        if op is None or tuple(op["values"]) != variable.values:
+            raise _differ(f"the variable `{variable.name}`", qasm)
+        ordered.append(op)
+    for name in declared:
+        raise _differ(f"the variable `{name}`", qasm)
+    module.operations = ordered + [op for op in module.operations if op.kind is not dqir.VAR]
+    return read_program(module, resolve_cost=False)
+
+
+def _as_enforced(
+    program: model.Program, recorded: Problem, options: Options, qasm: Source
+) -> model.Program:
+    """Give the program the file's way of enforcing each constraint, and its widened domains."""
+    problem = program.problem
+    if len(problem.constraints) != len(recorded.constraints):
+        raise _differ("their number of constraints", qasm)
+    pairs = list(zip(problem.constraints, recorded.constraints, strict=True))
+    for own, theirs in pairs:
+        if own.weight and theirs.weight and own.weight != theirs.weight:
+            raise _differ(f"the weight of `{own.name}`", qasm)
+    padded = {index for index, variable in enumerate(recorded.variables) if variable.padding}
+    problem = replace(
+        problem,
+        variables=tuple(
+            replace(own, encoding=recorded.variables[index].encoding) if index in padded else own
+            for index, own in enumerate(problem.variables)
+        ),
+        constraints=tuple(replace(own, method=theirs.method) for own, theirs in pairs),
+    )
+    program = widen(replace(program, problem=problem), padded, "auto", options.effort)
+    for own_variable, variable in zip(program.problem.variables, recorded.variables, strict=True):
+        if own_variable.levels != variable.levels:
+            raise _differ(f"the variable `{variable.name}`", qasm)
+    return replace(program, problem=replace(program.problem, penalties=recorded.penalties))
+
+
+def _registers(
+    problem: Problem, layout: Mapping[str, Any], file: QasmFile, qasm: Source
+) -> dict[int, Register]:
+    entries = {entry["name"]: entry for entry in [*layout["variables"], *layout.get("slack", [])]}
+    qubits = [qubit for entry in entries.values() for qubit in entry["qubits"]]
+    if (
+        layout["qubits"] != file.qubits
+        or len(set(qubits)) < len(qubits)
+        or file.qubits > len(qasm.text)
+    ):
+        raise CompileError(
+            "the layout does not fit the file's qubits", "compile it again", qasm.at(0)
+        )
+    return {i: Register.of(v, entries[v.name]) for i, v in enumerate(problem.variables)}
+
+
+def _values(
+    program: model.Program, design: Design | None, names: list[str], given: Mapping[str, float]
+) -> dict[str, float]:
+    """Return random values for the parameters that are not given.
+
+    The angles of one cost layer of an ansatz share a value, so that together they must make the
+    source's cost. Those of a mixer share one only if the file does not record its moves.
+    """
+    random = np.random.default_rng(0)
+    tied = (model.EvolveEach,) if design else (model.EvolveEach, model.MixEach)
+    prefixes = [s.prefix for s in program.statements if isinstance(s, tied)]
+    values = {
+        name: given.get(name, random.uniform(0.1, 0.6)) for name in [*program.parameters, *prefixes]
+    }
+    for name in names:
+        prefix = name.rpartition("_")[0]
+        if name not in values:
+            values[name] = given.get(
+                name, values[prefix] if prefix in prefixes else random.uniform(0.1, 0.6)
+            )
+    return values
+
+
+def _finding(label: str, section: Section | None, check: Callable[[], str]) -> Finding:
+    line = section.line if section else None
+    try:
+        return Finding(label, line, "right", check())
+    except Wrong as fault:
+        return Finding(label, line, "wrong", str(fault))
+    except Unchecked as reason:
+        return Finding(label, line, "not checked", str(reason))
+
+
+@dataclass
+class _Verifier:
+    """`written` is `program` before the cost was put in the place of each mention of it."""
+
+    written: model.Program
+    program: model.Program
+    design: Design | None
+    file: QasmFile
+    encoded: Encoded
+    values: dict[str, float]
+    options: Options
+
+    def checks(self) -> Iterator[tuple[str, Section | None, Callable[[], str]]]:
+        statements, sections = self.program.statements, dict(self.file.sections)
+        for index, statement in enumerate(statements):
+            label = f"{index}: {_NAMES.get(type(statement), 'evolve')}"
+            if isinstance(statement, model.ImaginaryTime):
+                yield label, sections.get(index), self._fitted
+                sections = {}
+            elif not isinstance(statement, model.Measure) and (
+                _NAMES.get(type(statement)) != "prepare" or not index
+            ):
+                section = sections.pop(index, None)
+                yield label, section, partial(self._statement, index, section or Section(0))
+        yield from self._records()
+        yield "end", next(iter(sections.values()), None), partial(self._end, bool(sections))
+
+    def _records(self) -> Iterator[tuple[str, None, Callable[[], str]]]:
+        """The gates were compared with the file's records, so those need checking in their turn."""
+        design, problem = self.design or Design(), self.program.problem
+        if self.design and model.mixes(self.program.statements) and not design.approximate:
+            yield (
+                "mixer design",
+                None,
+                partial(mixer_check.check_design, design.mixer, self.encoded),
+            )
+        if moves := [move for start in design.starts for move in start.moves]:
+            check = partial(mixer_check.check_design, moves, self.encoded, joins=False)
+            yield "start design", None, check
+        unmixed = any(constraint.method != "mixer" for constraint in problem.constraints)
+        if (unmixed or problem.penalties) and not self._lacks_penalties:
+            yield "penalty design", None, partial(check_penalties, problem)
+
+    @property
+    def _lacks_penalties(self) -> bool:
+        problem = self.program.problem
+        return not problem.penalties and (
+            any(constraint.method in ("penalty", "slack") for constraint in problem.constraints)
+            or any(variable.padding for variable in problem.variables)
+        )
+
+    def _end(self, has_more: bool) -> str:
+        wanted = any(isinstance(statement, model.Measure) for statement in self.program.statements)
+        if has_more:
+            raise Wrong("the file has gates that no statement of the source accounts for")
+        if wanted != self.file.measured:
+            raise Wrong(
+                f"the file {'does not measure' if wanted else 'measures'}, unlike the source"
+            )
+        return "every qubit is measured" if wanted else "nothing is measured"
+
+    def _fitted(self) -> str:
+        gates = [gate for section in self.file.sections.values() for gate in section.gates]
+        checks.check_validity(gates, self.encoded, self.values)
+        raise Unchecked("the state stays valid, but the source does not fix the fitted rotations")
+
+    def _angles(self, prefix: str) -> set[float]:
+        return {value for name, value in self.values.items() if name.rpartition("_")[0] == prefix}
+
+    def _statement(self, index: int, section: Section) -> str:
+        statement = self.program.statements[index]
+        common = section.gates, self.encoded, self.values
+        match statement:
+            case model.Prepare() | model.PrepareVariable() if start := read_start(self.program):
+                return checks.check_start(start, self.design, *common)
+            case model.Mix() | model.MixEach():
+                return self._mixer(statement, section)
+            case model.EvolveEach():
+                self._check_angles_apart(statement, section)
+                statement = self._as_one_evolution(statement)
+        costs = self._lacks_penalties and [
+            part
+            for inner in model.all_statements([self.written.statements[index]])
+            if isinstance(inner, model.Evolve | model.EvolveEach)
+            for part in walk(inner.operator)
+            if isinstance(part, Cost)
+        ]
+        if costs:
+            known = None if any(cost.scaled for cost in costs) else statement
+            return unrecorded.check_unpenalised(known, self.program.problem, *common)
+        return checks.check_action(statement, *common)
+
+    def _check_angles_apart(self, statement: model.EvolveEach, section: Section) -> None:
+        """Give each free angle its own value, since equal ones hide which turns which block."""
+        free = [n for n in self.file.parameters if n.rpartition("_")[0] == statement.prefix]
+        if len(free) > 1 and not self._lacks_penalties:
+            own = np.random.default_rng(1).uniform(0.1, 0.6, len(free)).tolist()
+            apart = replace(self, values=self.values | dict(zip(free, own, strict=True)))
+            evolution = apart._as_one_evolution(statement)
+            checks.check_action(evolution, section.gates, self.encoded, apart.values)
+
+    def _as_one_evolution(self, statement: model.EvolveEach) -> model.Evolve:
+        if len(angles := self._angles(statement.prefix)) <= 1:
+            return model.Evolve(statement.operator, Constant(max(angles, default=0.0)))
+        if self._lacks_penalties:
+            raise Unchecked("its angles differ, and the file does not record its penalties")
+        blocks = blocks_of(expand(statement.operator, exact=self.options.exact))
+        weights = [self.values.get(f"{statement.prefix}_{i}", 0.0) for i in range(len(blocks))]
+        return model.Evolve(add(map(as_expression, blocks), weights), Constant(1))
+
+    def _mixer(self, statement: model.Mix | model.MixEach, section: Section) -> str:
+        common, design = (section.gates, self.encoded, self.values), self.design
+        choice, variables = self.options.mixer_choice(None), len(self.encoded.registers)
+        if design.approximate if design else is_approximate(choice, self.encoded.groups, variables):
+            raise Unchecked("an approximate mixer promises nothing exact")
+        if design is None and self.encoded.count == 1:
+            design = Design()
+        if isinstance(statement, model.Mix):
+            angle = number(statement.angle, self.values)
+            if design is None:
+                return unrecorded.check_unrecorded_mixer(
+                    None if statement.driver else angle, *common
+                )
+            angles = [angle] * len(design.mixer)
+            return mixer_check.check_mixer(design.mixer, angles, *common, driver=statement.driver)
+        if design is None:
+            if len(shared := self._angles(statement.prefix)) > 1:
+                raise Unchecked("its angles differ, and the file records no mixer")
+            return unrecorded.check_unrecorded_mixer(max(shared, default=0.0), *common)
+        names = [f"{statement.prefix}_{place}" for place in range(len(design.mixer))]
+        if missing := [name for name in names if name not in self.values]:
+            raise Wrong(f"the file has no angle `{missing[0]}`")
+        return mixer_check.check_mixer(design.mixer, [self.values[name] for name in names], *common)
