@@ -9,13 +9,10 @@ from dqirc.dialects.programs import read_program
 from dqirc.dialects.settings import record_settings
 from dqirc.ir.core import Module
 from dqirc.ir.passes.base import Pass
-from dqirc.ir.passes.text import parse_pipeline
 from dqirc.lowering.allocation import code_of
 from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.options import LoweringOptions
 from dqirc.support.diagnostics import warn
-
-DECIDING = "penalty-exchange,fit-imaginary-time,choose-encodings"
 
 
 @dataclass(frozen=True)
@@ -23,11 +20,9 @@ class LowerEncoding(LoweringOptions, Pass):
     """Put variables on qubits, and turn statements into rotations and gates: dqir to pauli."""
 
     name = "lower-encoding"
+    requires = ("penalty-exchange", "fit-imaginary-time", "choose-encodings")
 
     def run(self, module: Module) -> None:
-        # These decide only what is still open, so a pipeline may run them itself or leave them out.
-        for step in parse_pipeline(DECIDING, vars(self)):
-            step.run(module)
         program = read_program(module)
         codes = [code_of(variable) for variable in program.problem.variables]
         lowering = Lowering(program, self.exact)

@@ -24,6 +24,7 @@ from dqirc.frontend.source_file import evaluate_source
 from dqirc.ir.core import Module
 from dqirc.ir.parser import looks_like_ir
 from dqirc.ir.passes.base import Pass
+from dqirc.ir.passes.manager import with_requirements
 from dqirc.ir.passes.text import parse_pipeline, spell
 from dqirc.lowering.allocation import QubitAllocator, code_of
 from dqirc.lowering.zstrings.diagonal import Freedom
@@ -96,8 +97,10 @@ def pipeline_for(stage: str, options: Options, request: Request = CIRCUIT) -> li
     if request.strings:
         options = replace(options, exchange="penalty")
     if options.pass_pipeline is not None:
-        return parse_pipeline(options.pass_pipeline, vars(options))
+        passes = parse_pipeline(options.pass_pipeline, vars(options))
+        return with_requirements(passes, vars(options))
     passes = parse_pipeline(_BEFORE_EXPORT if request.strings else DEFAULT_PIPELINE, vars(options))
+    passes = with_requirements(passes, vars(options))
     return [step for step in passes if STAGES.index(step.dialect) >= STAGES.index(stage)]
 
 

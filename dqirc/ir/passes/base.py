@@ -17,6 +17,9 @@ class Pass(ABC):
 
     name: ClassVar[str]
     dialect: ClassVar[str] = "dqir"
+    # The names of the passes that must have run before this one, in order. The manager adds those
+    # that a pipeline leaves out, and hands them this pass's options of the same names.
+    requires: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
     def run(self, module: Module) -> None:

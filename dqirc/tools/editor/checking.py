@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -97,7 +98,8 @@ class _Checker:
             self._describe_variables(module, undecided)
             yield
             # Scheduling is left out: it takes the longest, and finds no fault in a program.
-            run_passes(module, parse_pipeline("lower-encoding", vars(self.options)))
+            lowering = replace(self.options, pass_pipeline="lower-encoding")
+            run_passes(module, compilation.pipeline_for("dqir", lowering))
             yield
 
     def _read(self) -> ProgramReader:
