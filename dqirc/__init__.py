@@ -10,11 +10,24 @@ if TYPE_CHECKING:
     from dqirc.api import Compiled, compile
     from dqirc.ir.core import Module
     from dqirc.ir.passes.base import Pass
+    from dqirc.ir.patterns import Pattern, apply_patterns
+    from dqirc.ir.rewriter import Rewriter
     from dqirc.support.diagnostics import CompileError, CompileWarning
     from dqirc.tools.run.decoding import Sample
 
 __version__ = "0.1.0"
-__all__ = ["CompileError", "CompileWarning", "Compiled", "Module", "Pass", "Sample", "compile"]
+__all__ = [
+    "CompileError",
+    "CompileWarning",
+    "Compiled",
+    "Module",
+    "Pass",
+    "Pattern",
+    "Rewriter",
+    "Sample",
+    "apply_patterns",
+    "compile",
+]
 
 _HOMES = {
     "CompileError": "support.diagnostics",
@@ -22,7 +35,10 @@ _HOMES = {
     "Compiled": "api",
     "Module": "ir.core",
     "Pass": "ir.passes.base",
+    "Pattern": "ir.patterns",
+    "Rewriter": "ir.rewriter",
     "Sample": "tools.run.decoding",
+    "apply_patterns": "ir.patterns",
     "compile": "api",
 }
 

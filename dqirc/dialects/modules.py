@@ -9,6 +9,7 @@ from dqirc.ir.attributes import DENSE
 from dqirc.ir.core import Module, OpDefinition, Operation, Value
 from dqirc.ir.parser import Parser
 from dqirc.ir.printer import Printer
+from dqirc.ir.registry import OPERATIONS
 from dqirc.ir.verifier import invalid, verify_region
 from dqirc.support import limits
 from dqirc.support.diagnostics import CompileError, Source, located
@@ -20,6 +21,7 @@ DEFINITIONS = {
     for definition in vars(dialect).values()
     if isinstance(definition, OpDefinition)
 }
+OPERATIONS.update(DEFINITIONS)
 _FORMATS = (DENSE, gate.GATES)
 _CIRCUITS = (dqir.CIRCUIT, pauli.CIRCUIT, gate.CIRCUIT)
 # Passes may put a few operations on top of the deepest expression that source can have.

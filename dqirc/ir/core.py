@@ -77,7 +77,16 @@ class Value:
 class Operation:
     """`location` is where errors point. In parsed IR, `origin` still names the first source."""
 
-    __slots__ = ("_operands", "attributes", "kind", "location", "origin", "regions", "results")
+    __slots__ = (
+        "_operands",
+        "attributes",
+        "erased",
+        "kind",
+        "location",
+        "origin",
+        "regions",
+        "results",
+    )
 
     def __init__(
         self,
@@ -95,6 +104,7 @@ class Operation:
         self.regions = list(regions)
         self.location = location
         self.origin: tuple[str, int, int] | None = None
+        self.erased = False
 
     @property
     def operands(self) -> Sequence[Value]:
@@ -119,18 +129,62 @@ class Operation:
         return self.attributes.get(attribute, default)
 
 
+class Links:
+    """Operations as a doubly linked ring, in which one is added or removed in constant time.
+
+    None closes the ring: it stands before the first operation and after the last.
+    """
+
+    def __init__(self, operations: Sequence[Operation]) -> None:
+        self._next = dict(zip([None, *operations], [*operations, None], strict=True))
+        self._previous = {after: before for before, after in self._next.items()}
+
+    def __iter__(self) -> Iterator[Operation]:
+        operation = None
+        while operation := self._next[operation]:
+            yield operation
+
+    def insert(self, operation: Operation, before: Operation) -> None:
+        previous = self._previous[before]
+        self._next[previous], self._next[operation] = operation, before
+        self._previous[before], self._previous[operation] = operation, previous
+
+    def remove(self, operation: Operation) -> None:
+        previous, following = self._previous.pop(operation), self._next.pop(operation)
+        self._next[previous], self._previous[following] = following, previous
+
+
 class Region:
     """A list of operations, which may use its arguments and whatever is defined before it."""
 
     def __init__(self, argument_types: Iterable[Type] = ()) -> None:
         self.arguments = [Value(type) for type in argument_types]
-        self.operations: list[Operation] = []
+        # Reading wants a list and editing wants links. Each is made from the other on demand.
+        self._operations: list[Operation] | Links = []
+
+    @property
+    def operations(self) -> list[Operation]:
+        if isinstance(self._operations, Links):
+            self._operations = list(self._operations)
+        return self._operations
+
+    @operations.setter
+    def operations(self, operations: list[Operation]) -> None:
+        self._operations = operations
+
+    @property
+    def links(self) -> Links:
+        if not isinstance(self._operations, Links):
+            self._operations = Links(self._operations)
+        return self._operations
 
     def walk(self) -> Iterator[Operation]:
+        """Yield the operations in order, nested ones too, but none that is erased on the way."""
         for operation in self.operations:
-            yield operation
-            for region in operation.regions:
-                yield from region.walk()
+            if not operation.erased:
+                yield operation
+                for region in operation.regions:
+                    yield from region.walk()
 
     def find(self, *kinds: OpDefinition) -> list[Operation]:
         """The operations of these kinds that stand directly in this region."""

@@ -17,7 +17,7 @@ def verify_region(region: Region, visible: set[Value], holder: Operation | None 
     own = set(region.arguments)
     visible |= own
     for operation in region.operations:
-        if fault := _operand_fault(operation, visible, own) or _shape_fault(operation):
+        if fault := shape_fault(operation) or _scope_fault(operation, visible, own):
             raise invalid(operation, fault)
         for inner in operation.regions:
             verify_region(inner, visible, operation)
@@ -32,7 +32,17 @@ def verify_region(region: Region, visible: set[Value], holder: Operation | None 
     visible -= own
 
 
-def _operand_fault(operation: Operation, visible: set[Value], own: set[Value]) -> str | None:
+def _scope_fault(operation: Operation, visible: set[Value], own: set[Value]) -> str | None:
+    for index, operand in enumerate(operation.operands):
+        if operand not in visible:
+            return f"uses operand {index + 1} where it is not defined"
+        if operand.type.linear and operand not in own:
+            return "uses a quantum value from outside its region"
+    return None
+
+
+def shape_fault(operation: Operation) -> str | None:
+    """Say how the operands, regions or attributes differ from the definition, if they do."""
     kind, operands = operation.kind, operation.operands
     fixed = len(kind.operands)
     if len(operands) < fixed or (len(operands) > fixed and not kind.more):
@@ -41,15 +51,6 @@ def _operand_fault(operation: Operation, visible: set[Value], own: set[Value]) -
         allowed = kind.operands[index : index + 1] or kind.more
         if operand.type not in allowed:
             return f"takes !{allowed[0].name} as operand {index + 1}, not !{operand.type.name}"
-        if operand not in visible:
-            return f"uses operand {index + 1} where it is not defined"
-        if operand.type.linear and operand not in own:
-            return "uses a quantum value from outside its region"
-    return None
-
-
-def _shape_fault(operation: Operation) -> str | None:
-    kind = operation.kind
     if len(operation.regions) != kind.regions:
         return f"has {kind.regions} regions, not {len(operation.regions)}"
     for name in operation.attributes:

@@ -97,6 +97,9 @@ def test_the_public_names():
         "Compiled",
         "Module",
         "Pass",
+        "Pattern",
+        "Rewriter",
         "Sample",
+        "apply_patterns",
         "compile",
     ]
