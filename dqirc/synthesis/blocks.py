@@ -1,4 +1,8 @@
-"""Blocks of Z strings in bulk, and the frame that each register holds while they run."""
+"""Blocks of Z strings in bulk, and the frame that each register holds while they run.
+
+A block is the set of strings on one tuple of registers. A parity that many blocks need is cheaper
+to bring onto a wire once, before them all, than inside each of them.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +18,7 @@ from dqirc.synthesis.frame import Frame, independent
 from dqirc.synthesis.network import Network, relabelled
 from dqirc.synthesis.patterns import Masks
 
-# A parity of this many wires can be given a frame of its own, and then costs no more for length.
+# A parity of this many wires can be given a frame of its own, so a longer one is priced no higher.
 LONG = 4
 
 
@@ -31,7 +35,11 @@ class Blocks(NamedTuple):
 
 
 def rebased(batches: Sequence[Blocks], registers: Registers) -> tuple[Network, list[Blocks]]:
-    """Gates that put each register's busiest parities on wires, and the blocks in that frame.
+    """Return gates that expose each register's busiest parities, and the blocks in that frame.
+
+    The aim is to lower the total weight of the parities that blocks on several registers use. If
+    every block uses a^b and a of a register with wires a and b, one CX at the start gives both
+    weight 1. The caller undoes the gates after the blocks.
 
     Registers that use the same parities get the same frame, so that patterns still repeat.
     """
@@ -57,6 +65,7 @@ def rebased(batches: Sequence[Blocks], registers: Registers) -> tuple[Network, l
 
 
 def _busiest_frame(load: Counter[int], width: int) -> Frame:
+    """Expose the most used parities, or keep the identity if that saves a tenth or less."""
     frame = Frame(width)
     frame.expose(independent(sorted(load, key=lambda m: (-load[m], m.bit_count(), m))))
     before = sum(count * min(mask.bit_count(), LONG) for mask, count in load.items())
@@ -65,6 +74,7 @@ def _busiest_frame(load: Counter[int], width: int) -> Frame:
 
 
 def _in_frames(batch: Blocks, frames: Sequence[Frame | None], frame_of: Array) -> Iterator[Blocks]:
+    """Rewrite a batch in its registers' frames, with a part for each combination of frames."""
     chosen = frame_of[batch.rows]
     if not chosen.any():
         yield batch

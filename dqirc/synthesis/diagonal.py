@@ -1,4 +1,9 @@
-"""Rotations about Z strings. They commute, so any network that meets all the parities will do."""
+"""Synthesis of rotations about Z strings.
+
+They commute, so any parity network that meets all their parities will do. A sum of moderate size is
+treated as a whole: up to three methods each offer networks, and the best by the objective is kept.
+A larger sum goes to `tiling`.
+"""
 
 from __future__ import annotations
 
@@ -14,25 +19,28 @@ from dqirc.synthesis.blocks import Blocks, rebased
 from dqirc.synthesis.circuit.angle import Angle
 from dqirc.synthesis.circuit.gates import Gate, Gates, cx, rotation
 from dqirc.synthesis.circuit.pauli_terms import PauliTerms, Registers
-from dqirc.synthesis.frame_series import by_phases
+from dqirc.synthesis.frame_series import by_frame_series
 from dqirc.synthesis.network import Network, relabelled
 from dqirc.synthesis.patterns import Masks, PatternSolver
 from dqirc.synthesis.tiling import by_tiles
 
-# Past this many terms the circuit is too large to work on gate by gate, and is only tiled.
+# A sum with more terms than this, at the default effort, is slow to work on gate by gate.
 _WHOLE_TERMS = 8_000
-# To save CX gates it is worth working longer, as long as the parities fit in this many bits.
+# To save CX gates a larger sum is still treated as a whole, if its parities fit in this many bits.
 _WHOLE_BITS = 2**31
+# A sum on at most this many wires also gets one beam search across all its blocks.
 _SEARCH_WIRES = 12
-_MOST_PHASES = 24
+# A frame series that needs this many rounds is given up, and the other methods decide.
+_MOST_ROUNDS = 24
 
-# The strings on each tuple of registers.
+# This maps each tuple of registers to the strings on it.
 BlockSet = dict[tuple[int, ...], set[Masks]]
 
 
 def diagonal_gates(
     sums: Sequence[tuple[PauliTerms, Angle]], registers: Registers, solver: PatternSolver
 ) -> Gates:
+    """Return gates for the product of exp(-i angle terms) over all the sums."""
     angles = list(dict.fromkeys(angle for _, angle in sums))
     slots = {angle: slot for slot, angle in enumerate(angles)}
     batches = [
@@ -47,11 +55,11 @@ def diagonal_gates(
     size = sum(batch.factors.size for batch in batches)
     wires = sum(map(len, registers))
     small = size <= scaled(_WHOLE_TERMS, solver.effort)
-    carried = solver.objective == "cx" and solver.effort > 1 and size * wires <= _WHOLE_BITS
+    saving_cx = solver.objective == "cx" and solver.effort > 1 and size * wires <= _WHOLE_BITS
     distinct = all(len(set(batch.strings)) == len(batch.strings) for batch in batches)
     if distinct and not small:
         narrow = all(batch.rows.shape[1] <= 2 and len(batch.strings) < 256 for batch in batches)
-        if not (carried and narrow):
+        if not (saving_cx and narrow):
             return by_tiles(batches, registers, angles, solver)
     return _as_a_whole(batches, registers, angles, solver)
 
@@ -59,29 +67,32 @@ def diagonal_gates(
 def _as_a_whole(
     batches: Sequence[Blocks], registers: Registers, angles: Sequence[Angle], solver: PatternSolver
 ) -> Gates:
+    """Pick the best network for all the parities, and put each parity's rotations in it."""
+
     @cache
     def placed(register: int, mask: int) -> int:
         return scatter(mask, registers[register])
 
-    turns: dict[int, list[tuple[float, Angle]]] = defaultdict(list)
+    by_parity: dict[int, list[tuple[float, Angle]]] = defaultdict(list)
     for batch in batches:
         for row, factors in zip(batch.rows.tolist(), batch.factors.tolist(), strict=True):
             for string, factor in zip(batch.strings, factors, strict=True):
-                turns[sum(map(placed, row, string))].append((factor, angles[batch.slot]))
-    parities, rotations = list(turns), list(turns.values())
+                by_parity[sum(map(placed, row, string))].append((factor, angles[batch.slot]))
+    parities, rotations = list(by_parity), list(by_parity.values())
     networks = _networks(batches, registers, parities, solver)
     gates: list[Gate] = []
     for control, target in solver.best(networks, parities, sum(map(len, registers))).gates:
         if control >= 0:
             gates.append(cx(control, target))
         else:
-            gates += (rotation("z", target, *turn) for turn in rotations[~control])
+            gates += (rotation("z", target, *pair) for pair in rotations[~control])
     return Gates.of(gates)
 
 
 def _networks(
     batches: Sequence[Blocks], registers: Registers, parities: list[int], solver: PatternSolver
 ) -> Iterator[Network]:
+    """Yield candidates: frame series, then block after block, then beam searches."""
     blocks = _block_set(batches)
     if len(blocks) > 1 and all(len(row) <= 2 for row in blocks):
         terms = [
@@ -90,10 +101,11 @@ def _networks(
             for string in sorted(strings)
         ]
         masks = Counter(r for r, _ in {half for term in terms if term[1:] for half in term})
+        # A register is crowded if it needs more parities than its wires can hold at once.
         crowded = any(count > len(registers[register]) for register, count in masks.items())
         for shifts in (1, 2) if crowded and solver.objective == "depth" else (1,):
             if (
-                found := by_phases(terms, registers, solver.graph, _MOST_PHASES, shifts)
+                found := by_frame_series(terms, registers, solver.graph, _MOST_ROUNDS, shifts)
             ) is not None:
                 yield found
     entry, moved = rebased(batches, registers)
@@ -112,6 +124,10 @@ def _block_set(batches: Sequence[Blocks]) -> BlockSet:
 
 
 def _by_blocks(blocks: BlockSet, registers: Registers, solver: PatternSolver) -> Network:
+    """Solve each distinct pattern once, and run blocks that share no register side by side.
+
+    The patterns that account for the most strings go first, and get the most of the search budget.
+    """
     patterns = {
         row: (tuple(len(registers[register]) for register in row), tuple(sorted(strings)))
         for row, strings in _nested(blocks).items()
@@ -130,7 +146,11 @@ def _by_blocks(blocks: BlockSet, registers: Registers, solver: PatternSolver) ->
 
 
 def _nested(blocks: BlockSet) -> BlockSet:
-    """Each block inside a larger one on the same registers, whose frames pass by its parities."""
+    """Merge each block into a larger one that has all its registers, if there is one.
+
+    The larger block's network often passes through the smaller one's parities anyway. Strings on
+    one wire need no CX, and are left out.
+    """
     hosts: BlockSet = {}
     hosts_with: dict[int, list[tuple[int, ...]]] = defaultdict(list)
     guests: Counter[tuple[int, ...]] = Counter()

@@ -1,4 +1,4 @@
-"""The parities that a few wires hold, and short ways to change them."""
+"""The parities that a few wires hold, and short CX sequences that change them."""
 
 from __future__ import annotations
 
@@ -8,10 +8,14 @@ from itertools import permutations
 from dqirc.support.bits import Span, ones
 from dqirc.synthesis.network import Network
 
+# Up to this many wires, gates are chosen one at a time by their effect. Beyond it, quicker rules
+# that weigh no alternatives take over.
 _GREEDY_WIDTH = 12
 
 
 class Frame:
+    """The parity on each wire, starting from the identity, and the CX gates that led there."""
+
     def __init__(self, width: int) -> None:
         self.parities = [1 << wire for wire in range(width)]
         self.history: Network = []
@@ -24,13 +28,19 @@ class Frame:
         self.history.append((control, target))
 
     def recipe(self, parity: int) -> int:
-        """The wires whose parities add up to this one."""
+        """Return the bit set of wires whose parities add up to this one."""
         if not self.history:
             return parity
         return sum(((d & parity).bit_count() & 1) << wire for wire, d in enumerate(self._duals))
 
     def expose(self, wanted: Iterable[int]) -> Network:
-        """Bring independent parities onto wires, lightest first, and give the gates for that."""
+        """Bring independent parities onto wires with few CX gates, and return those gates.
+
+        The parity with the shortest recipe goes first. Each CX joins two wires of that recipe and
+        so shortens it by one, until one wire is left. That wire is then locked against being a
+        target, so no finished parity is lost. For example, a^b and a^b^c take one CX each, since
+        the second reuses the first.
+        """
         start, locked = len(self.history), 0
         left = {parity: self.recipe(parity) for parity in wanted}
         for parity in [parity for parity, recipe in left.items() if recipe.bit_count() == 1]:
@@ -48,7 +58,7 @@ class Frame:
         return self.history[start:]
 
     def _best_step(self, recipe: int, locked: int, others: Sequence[int]) -> Network:
-        """The CX within `recipe` that most lightens the others, on the wires idle the longest."""
+        """Pick the CX in `recipe` that most shortens the `others`, among long idle wires."""
         recent = {wire: age for age, gate in enumerate(self.history[-64:]) for wire in gate}
         wires = sorted(ones(recipe), key=lambda wire: recent.get(wire, -1))
         targets = [wire for wire in wires if not locked >> wire & 1][:4]
@@ -59,8 +69,9 @@ class Frame:
 
         return [min(((c, t) for t in targets for c in wires[:4] if c != t), key=harm)]
 
-    def way_home(self) -> Network:
-        return min(self.history[::-1], way_home(self.parities), key=len)
+    def back_to_identity(self) -> Network:
+        """Return the shorter way to the identity: retracing every gate, or starting afresh."""
+        return min(self.history[::-1], to_identity(self.parities), key=len)
 
 
 def _layer(recipe: int, locked: int, others: Sequence[int]) -> Network:
@@ -72,13 +83,19 @@ def _layer(recipe: int, locked: int, others: Sequence[int]) -> Network:
 
 
 def independent(parities: Iterable[int]) -> list[int]:
-    """Each parity that those before it do not span."""
+    """Return each parity that those before it do not span."""
     span = Span()
     return [parity for parity in parities if span.add(parity)]
 
 
-def way_home(parities: Sequence[int]) -> Network:
-    """CX gates from this frame to the identity: greedy while that helps, then elimination."""
+def to_identity(parities: Sequence[int]) -> Network:
+    """Return a short sequence of CX gates from this frame to the identity.
+
+    On a few wires it first takes the CX that removes the most bits in which the frame differs from
+    the identity, for as long as one removes any. That count falls each time, so this ends.
+    Gauss-Jordan elimination does the rest. For example, the frame (a, a^b) takes the one gate CX(0,
+    1).
+    """
     rows, gates = list(parities), []
     wires = range(len(rows))
 
@@ -87,8 +104,8 @@ def way_home(parities: Sequence[int]) -> Network:
         gates.append((control, target))
 
     def gain(step: tuple[int, int]) -> int:
-        astray = rows[step[1]] ^ 1 << step[1]
-        return astray.bit_count() - (astray ^ rows[step[0]]).bit_count()
+        difference = rows[step[1]] ^ 1 << step[1]
+        return difference.bit_count() - (difference ^ rows[step[0]]).bit_count()
 
     while 1 < len(rows) <= _GREEDY_WIDTH:
         steps = [(control, target) for control, target in permutations(wires, 2)]

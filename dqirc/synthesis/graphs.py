@@ -13,6 +13,8 @@ from dqirc.synthesis.network import Network
 
 Edge = tuple[int, int]
 Neighbours = dict[int, dict[int, None]]
+# `by_stars` seeks its next centre around this many neighbours of the last one. More would give it a
+# wider choice, and take longer for each star.
 _CANDIDATES = 6
 
 
@@ -24,6 +26,7 @@ def neighbours_of(edges: Sequence[Edge]) -> Neighbours:
 
 
 def components(edges: Sequence[Edge]) -> list[list[Edge]]:
+    """Split the edges by connected component."""
     groups = connected((wire for edge in edges for wire in edge), edges)
     group_of = {wire: index for index, group in enumerate(groups) for wire in group}
     found: list[list[Edge]] = [[] for _ in groups]
@@ -33,17 +36,26 @@ def components(edges: Sequence[Edge]) -> list[list[Edge]]:
 
 
 def by_rounds(edges: Sequence[Edge]) -> Network:
-    """Two CX an edge, in rounds of three layers. The busier wire is the control."""
+    """Colour the edges into few rounds, and give each edge CX, rotation, CX.
+
+    A round takes three layers, so a ring of four wires takes six. The wire with more edges is the
+    control.
+    """
     degrees = Counter(wire for edge in edges for wire in edge)
     ordered = (edge for _, edge in sorted(zip(rounds_of(edges), edges, strict=True)))
     return [(u, v) if degrees[u] >= degrees[v] else (v, u) for u, v in ordered for _ in range(2)]
 
 
 def by_layers(edges: Sequence[Edge], seed: int) -> Network:
-    """Two CX an edge, layer by layer: a control opens its next edge while the last one rotates.
+    """Seek few layers at two CX an edge, by filling one layer after another greedily.
 
-    That needs free targets at odd times, so some wires sit out the first layer. The seed picks
-    how many, and breaks ties.
+    An edge opens with a CX, rotates its target, and closes with the same CX. Its control is idle
+    during the rotation, and can open another edge then: the edges a-b and a-c take four layers, and
+    not six. Wires with the most edges left go first. Open edges close as soon as they can, and an
+    edge can always open when none is open, so the edges run out.
+
+    The overlap needs free targets at odd times, so some wires sit out the first layer. The seed
+    picks how many, and breaks ties.
     """
     random = Random(seed)
     left = neighbours_of(edges)
@@ -79,10 +91,14 @@ def by_layers(edges: Sequence[Edge], seed: int) -> Network:
 
 
 def by_stars(edges: Sequence[Edge]) -> Network:
-    """Near one CX an edge on dense graphs, and never more than two.
+    """Seek few CX gates: near one an edge on dense graphs, and never more than two.
 
-    Each wire in turn is the centre of its remaining edges. A neighbour still carries the last
-    centre that it met, so a centre that carries the same one reaches it with a single CX.
+    Each wire in turn is the centre of a star, which is all its remaining edges. A neighbour still
+    carries the last centre that it met, so a centre that carries the same one reaches it with a
+    single CX. The next centre is a nearby wire for which that saves the most per edge. Each star
+    removes at least one edge, so the loop ends.
+
+    For example, a triangle takes five CX gates, and not six.
     """
     left = neighbours_of(edges)
     by_degree = sorted(left, key=lambda wire: len(left[wire]))
@@ -90,6 +106,7 @@ def by_stars(edges: Sequence[Edge]) -> Network:
     gates: Network = []
 
     def carry(wire: int, other: int | None) -> None:
+        """Make `wire` hold its own bit plus that of `other`, or its own alone for None."""
         if carried.get(wire) != other:
             if wire in carried:
                 gates.append((carried.pop(wire), wire))

@@ -1,6 +1,12 @@
 """Parity networks: CX circuits that bring each wanted parity onto a wire and end where they began.
 
-A parity is a bit set of wires. A network is just its CX gates; `place` adds the rotations.
+A wire is a qubit, numbered within the network. After any CX gates, a wire holds a parity: the XOR
+of some of the wires' first values, written as a bit set. The parities on all the wires are the
+frame, and at the start it is the identity. An RZ on a wire rotates about the Z string of the parity
+that the wire holds. For example, [(0, 1), (0, 1)] is a network for the parity 0b11, and an RZ on
+wire 1 between the two gates rotates about Z0 Z1.
+
+A network is just its CX gates, as (control, target); `place` adds the rotations.
 """
 
 from __future__ import annotations
@@ -16,7 +22,10 @@ Network = list[CX]
 
 
 class GateOrder(NamedTuple):
-    """Gates as (control, target). A negative control ~k stands for the rotation of parity k."""
+    """A network with its rotations placed, and what it costs.
+
+    Gates are (control, target). A negative control ~k stands for the rotation of parity k.
+    """
 
     gates: list[tuple[int, int]]
     resources: Resources
@@ -27,7 +36,7 @@ class GateOrder(NamedTuple):
 
 
 def place(network: Network, parities: Sequence[int], wires: int) -> GateOrder:
-    """Rotate each parity when it first appears. This also proves the network right."""
+    """Rotate each parity when it first appears, and assert that the network is right."""
     waiting = {parity: ~k for k, parity in enumerate(parities)}
     frame = [1 << wire for wire in range(wires)]
     gates = [(waiting.pop(value), wire) for wire, value in enumerate(frame) if value in waiting]
@@ -43,7 +52,10 @@ def place(network: Network, parities: Sequence[int], wires: int) -> GateOrder:
 
 
 def without_pairs(schedule: GateOrder, wires: int) -> Network:
-    """The network less each CX that meets its twin before anything looks at the target."""
+    """Return the network without the pairs of equal CX gates that cancel.
+
+    A pair cancels if nothing between the two reads their target or writes their control.
+    """
     gates = schedule.gates
     dropped: set[int] = set()
     unread: list[dict[int, int]] = [{} for _ in range(wires)]
@@ -63,10 +75,11 @@ def without_pairs(schedule: GateOrder, wires: int) -> Network:
 
 
 def compact(network: Network, parities: Sequence[int], wires: int) -> GateOrder:
-    """Move each gate to the first free time that commutation allows.
+    """Seek low depth by moving each gate, in one pass, to the first free layer it can reach.
 
-    A rotation takes an idle moment while its parity passes by, and holds up a CX only at the
-    parity's last appearance.
+    CX gates that share only a control, or only a target, commute: in [(0, 1), (1, 2), (3, 2)] the
+    last gate moves to the first layer. A rotation takes an idle moment while its parity passes by,
+    and holds up a CX only at the parity's last appearance.
     """
     waiting = {parity: ~k for k, parity in enumerate(parities)}
     frame = [1 << wire for wire in range(wires)]
@@ -77,6 +90,8 @@ def compact(network: Network, parities: Sequence[int], wires: int) -> GateOrder:
         last_seen[value] = index
         frame[target] = value ^ frame[control]
     last_seen.update(dict.fromkeys(frame, -1))
+    # For each wire, these are the bit set of layers in use, the first layer at which it can be a
+    # control, and the first at which it can be a target.
     busy, readable, writable = [0] * wires, [0] * wires, [0] * wires
     timed: list[tuple[int, int, int]] = []
 
@@ -117,7 +132,12 @@ def compact(network: Network, parities: Sequence[int], wires: int) -> GateOrder:
 def polish(
     network: Network, parities: Sequence[int], wires: int, objective: Objective, rounds: int
 ) -> GateOrder:
-    """Cancel, then compact towards each end in turn: a network read backwards is one too."""
+    """Return the best order found for a network's gates, by the objective.
+
+    It cancels pairs until none is left, and then compacts towards each end in turn, since a network
+    read backwards is one too. It stops after `rounds` compactions, or sooner if several in a row
+    bring no gain. With no rounds it only places the rotations.
+    """
     best = place(network, parities, wires)
     while rounds and len(shorter := without_pairs(best, wires)) < len(network):
         network, best = shorter, place(shorter, parities, wires)
@@ -134,4 +154,5 @@ def polish(
 
 
 def relabelled(network: Network, wires: Sequence[int]) -> Network:
+    """Return the network with each wire w replaced by `wires[w]`."""
     return [(wires[control], wires[target]) for control, target in network]

@@ -1,6 +1,8 @@
-"""Rotations that need not commute (Schmitz et al., arXiv:2103.08602).
+"""Synthesis of rotations that need not commute (Schmitz et al., arXiv:2103.08602).
 
-The result is exactly the product in the given order: only strings that commute pass each other.
+The result is exactly the product in the given order: only strings that commute pass each other. Two
+methods compete, and the better by the objective is kept. One changes frame for each run of like
+strings and back again; the other, `greedy_frames`, returns only at the end.
 """
 
 from __future__ import annotations
@@ -19,13 +21,20 @@ from dqirc.synthesis.circuit.pauli_terms import Pauli, PauliTerms, Registers, jo
 from dqirc.synthesis.patterns import PatternSolver
 from dqirc.synthesis.tableau import TO_X, TO_Z, Tableau, turned
 
+# `greedy_frames` compares every pair of strings, so at the default effort it gets at most this
+# many.
 _GREEDY_STRINGS = 400
+# This bounds the time to choose one gate. It covers every pair in a string of six qubits.
 _PAIRS_TRIED = 15
 _UNDOES = {"h": "h", "s": "sdg", "sdg": "s", "cx": "cx"}
 
 
 class OrderedSolver:
-    """In a template, the rotation about string k has the factor k + 1, or its negative."""
+    """Synthesises each list of strings once, as a template that is copied for each row.
+
+    In a template, the rotation about string k has the factor k + 1, or its negative. The factor
+    thus says which coefficient belongs there, and with which sign.
+    """
 
     def __init__(self, solver: PatternSolver) -> None:
         self.solver = solver
@@ -53,7 +62,11 @@ class OrderedSolver:
         return moved(best, used)
 
     def _by_runs(self, strings: Sequence[Pauli]) -> Iterator[Gate]:
-        """Strings with the same X part and parity of Ys commute, and one frame makes them all Z."""
+        """Turn each run of like strings into Z strings, and give those a parity network.
+
+        Strings with the same X part and the same parity of Ys commute, and one frame makes them all
+        Z. For example, a CX and an H turn XX and YY into Z0 and -Z0 Z1.
+        """
 
         def kind(index: int) -> tuple[int, int]:
             return strings[index].x, parity(strings[index].x & strings[index].z)
@@ -73,18 +86,28 @@ class OrderedSolver:
                 factors.setdefault(mask_of(tableau.letters(row)), []).append(sign * (index + 1))
             used = ones(mask_of(qubit for mask in factors for qubit in ones(mask)))
             masks = tuple((gather(mask, used),) for mask in factors)
-            turns = list(factors.values())
+            rotations = list(factors.values())
             yield from tableau.history
             for control, target in self.solver.block((len(used),), masks, 0.1).gates:
                 if control >= 0:
                     yield cx(used[control], used[target])
                 else:
-                    yield from (rotation("z", used[target], factor) for factor in turns[~control])
+                    yield from (
+                        rotation("z", used[target], factor) for factor in rotations[~control]
+                    )
             yield from inverse(tableau.history)
 
 
 def greedy_frames(strings: Sequence[Pauli], qubits: int) -> list[Gate]:
-    """Move from frame to frame towards the lightest string that is free to go, and return once."""
+    """Seek few CX gates by moving from frame to frame, and returning only at the end.
+
+    A string is free to go if it commutes with every earlier one that still waits. The lightest free
+    string is brought down to one qubit, and rotated there. Each CX takes a qubit off that string,
+    and the first waiting string is always free, so the loops end. For example, the one CX that
+    lightens XX can lighten ZZ too, so that the two take two CX gates in all.
+
+    String k is rotated by the factor k + 1, or its negative, as in a template.
+    """
     tableau = Tableau(strings, qubits)
     blockers = [
         mask_of(i for i in range(index) if not string.commutes_with(strings[i]))
@@ -100,12 +123,17 @@ def greedy_frames(strings: Sequence[Pauli], qubits: int) -> list[Gate]:
         sign = -1 if tableau.negative >> index & 1 else 1
         gates += [*tableau.history[copied:], rotation(letter.lower(), qubit, sign * (index + 1))]
         waiting, copied = waiting ^ 1 << index, len(tableau.history)
-    return gates + tableau.way_home()
+    return gates + tableau.back_to_identity()
 
 
 def _lighten(tableau: Tableau, row: int, support: list[int], free: int, waiting: int) -> None:
-    """Of the nine entangling gates on each pair, apply one that lightens `row` and most others."""
-    home = ~(2**tableau.count - 1)
+    """Apply the entangling gate that takes a qubit off `row` and most lightens the others.
+
+    There are nine such gates to try on a pair of qubits. A change in weight counts 6 for a free
+    string, 2 for another that waits, and 1 for a row that tracks the way back to the identity. Ties
+    go to the fewest one-qubit gates.
+    """
+    unit_rows = ~(2**tableau.count - 1)
     options = []
     for c, t in list(combinations(support, 2))[:_PAIRS_TRIED]:
         before = tableau.x[c] | tableau.z[c], tableau.x[t] | tableau.z[t]
@@ -116,7 +144,7 @@ def _lighten(tableau: Tableau, row: int, support: list[int], free: int, waiting:
             if not (after[0] & after[1]) >> row & 1:
                 change = sum(
                     weight * ((new & rows).bit_count() - (old & rows).bit_count())
-                    for weight, rows in ((4, free), (2, waiting), (1, home))
+                    for weight, rows in ((4, free), (2, waiting), (1, unit_rows))
                     for new, old in zip(after, before, strict=True)
                 )
                 options.append((change, len(first + second), c, t, first, second))
@@ -127,19 +155,19 @@ def _lighten(tableau: Tableau, row: int, support: list[int], free: int, waiting:
 
 
 def _cancelled(gates: list[Gate]) -> list[Gate]:
-    """Without each Clifford that directly follows its inverse."""
+    """Return the gates without each H, S or CX pair in which one directly undoes the other."""
     kept: dict[int, Gate] = {}
     stacks: dict[int, list[int]] = {}
     for index, gate in enumerate(gates):
-        lines = [stacks.setdefault(q, [-1]) for q in (gate.target, gate.control) if q >= 0]
-        last = lines[0][-1]
+        touched = [stacks.setdefault(q, [-1]) for q in (gate.target, gate.control) if q >= 0]
+        last = touched[0][-1]
         undone = gate._replace(name=_UNDOES.get(gate.name, ""))
-        if kept.get(last) == undone and lines[-1][-1] == last:
+        if kept.get(last) == undone and touched[-1][-1] == last:
             del kept[last]
-            for line in lines:
-                line.pop()
+            for stack in touched:
+                stack.pop()
         else:
             kept[index] = gate
-            for line in lines:
-                line.append(index)
+            for stack in touched:
+                stack.append(index)
     return list(kept.values())

@@ -1,4 +1,9 @@
-"""The best network for one pattern of strings, found once and reused for every block like it."""
+"""The best network for one pattern of strings, found once and reused for every block like it.
+
+A pattern is a block's strings and register widths, without its qubits or coefficients. All the
+edges of a colouring problem, say, have the one pattern of x == y. Each method that suits the
+pattern offers networks, each is polished, and the best by the objective is kept.
+"""
 
 from __future__ import annotations
 
@@ -9,23 +14,34 @@ from dqirc.support.bits import gather, mask_of, ones
 from dqirc.support.effort import Budget, Effort, Objective, scaled
 from dqirc.synthesis import beam, graphs
 from dqirc.synthesis.frame import Frame, independent
-from dqirc.synthesis.frame_series import by_phases
+from dqirc.synthesis.frame_series import by_frame_series
 from dqirc.synthesis.graphs import Edge
 from dqirc.synthesis.network import GateOrder, Network, polish, relabelled
 from dqirc.synthesis.walks import by_walks
 
 Masks = tuple[int, ...]
 
+# All the beam searches of one solver share this much work at the default effort, in the units of
+# `beam.step_work`.
 _BEAM_WORK = 150_000_000
-_STEP_OVERHEAD = 60_000  # what a step of the beam search costs however narrow the beam is
+# A step of the beam search costs this much however narrow the beam is.
+_STEP_OVERHEAD = 60_000
+# At the default effort no beam is wider, so that a small pattern leaves budget for others.
 _WIDEST_BEAM = 256
-_GOOD_WIDTH = 128  # below this, one wide search beats several narrow ones
+# Below this width, one wide search beats several narrow ones in different styles.
+_GOOD_WIDTH = 128
+# Polishing one network may visit this many gates at the default effort, so long ones get few
+# rounds.
 _POLISH_GATES = 20_000
+# A graph with a cycle also gets a beam search, if it has from four to this many wires.
 _SMALL_GRAPH = 8
+# The tries of `by_layers` on one graph may visit this many edges at the default effort.
 _LAYERED_EDGES = 4000
 
 
 class PatternSolver:
+    """Finds and remembers the networks of patterns and graphs, within one budget of work."""
+
     def __init__(self, objective: Objective, effort: Effort) -> None:
         self.objective = objective
         self.effort = effort
@@ -34,6 +50,8 @@ class PatternSolver:
         self._graphs: dict[tuple[Edge, ...], Network] = {}
 
     def best(self, networks: Iterator[Network], parities: Sequence[int], wires: int) -> GateOrder:
+        """Polish each network, and return the best by the objective."""
+
         def polished(network: Network) -> GateOrder:
             rounds = min(scaled(_POLISH_GATES, self.effort) // (len(network) + 1), 4 * self.effort)
             return polish(network, parities, wires, self.objective, rounds)
@@ -41,7 +59,10 @@ class PatternSolver:
         return min(map(polished, networks), key=lambda s: s.resources.rank(self.objective))
 
     def block(self, widths: Masks, strings: tuple[Masks, ...], share: float = 1.0) -> GateOrder:
-        """For strings over registers laid end to end, with this share of the remaining work."""
+        """Return the best gates for strings on registers of these widths, laid end to end.
+
+        `share` is the fraction of the remaining budget that a beam search may spend.
+        """
         if (widths, strings) not in self._blocks:
             starts = [0, *accumulate(widths)]
             parities = [
@@ -65,7 +86,7 @@ class PatternSolver:
             registers = [range(start, end) for start, end in pairwise(starts)]
             halves = [((0, p & (1 << starts[1]) - 1), (1, p >> starts[1])) for p in parities]
             terms = [[half for half in pair if half[1]] for pair in halves]
-            if (found := by_phases(terms, registers, self.graph, 10)) is not None:
+            if (found := by_frame_series(terms, registers, self.graph, 10)) is not None:
                 yield found
         if all(parity.bit_count() <= 2 for parity in parities):
             yield self.graph([(w[0], w[1]) for w in map(ones, parities) if len(w) == 2])
@@ -74,7 +95,10 @@ class PatternSolver:
         yield from self.searched(parities, share)
 
     def searched(self, parities: Sequence[int], share: float) -> Iterator[Network]:
-        """What the beam search finds, if the budget allows one."""
+        """Yield what the beam search finds with this share of the budget, if that is enough.
+
+        The share decides first how many styles are tried, and then how wide their beams are.
+        """
         heavy = [parity for parity in parities if parity.bit_count() > 1]
         used = ones(mask_of(wire for parity in heavy for wire in ones(parity)))
         if len(heavy) < 2 or len(used) > beam.MOST_WIRES:
@@ -94,7 +118,10 @@ class PatternSolver:
                 yield relabelled(network, used)
 
     def _in_span(self, parities: list[int], wires: int, share: float) -> Iterator[Network]:
-        """Parities that span few dimensions, as those of x == y do, need only that many wires."""
+        """Yield a network that exposes a basis of the parities, and then works on those wires.
+
+        Parities that span few dimensions, as those of x == y do, need only that many wires.
+        """
         heavy = sorted((p for p in parities if p.bit_count() > 1), key=int.bit_count)
         basis = independent(heavy)
         if len(basis) < min(wires, len(heavy)):
@@ -104,7 +131,7 @@ class PatternSolver:
             yield entry + inner.network + entry[::-1]
 
     def graph(self, edges: list[Edge]) -> Network:
-        """A network for two-wire parities, solving each shape of component once."""
+        """Return a network for two-wire parities, solving each shape of component once."""
         gates = []
         for component in graphs.components(edges):
             wires = sorted({wire for edge in component for wire in edge})

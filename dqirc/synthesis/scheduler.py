@@ -1,4 +1,4 @@
-"""From rotations to gates, with each distinct sum synthesised once whatever its angles."""
+"""The way from rotations to gates. Each distinct sum is synthesised once, whatever its angles."""
 
 from __future__ import annotations
 
@@ -16,6 +16,8 @@ from dqirc.synthesis.patterns import PatternSolver
 
 
 class Scheduler:
+    """Turns the steps of one circuit into gates, with one search budget for them all."""
+
     def __init__(self, registers: Registers, objective: Objective, effort: Effort) -> None:
         self.registers = registers
         self.patterns = PatternSolver(objective, effort)
@@ -23,6 +25,7 @@ class Scheduler:
         self._known: dict[tuple[tuple[PauliTerms, Angle], ...], Gates] = {}
 
     def gates(self, action: Gates | Rotations) -> Gates:
+        """Return the gates of a step. Adjacent sums of Z strings are synthesised together."""
         if isinstance(action, Gates):
             return action
         parts = []
@@ -34,6 +37,7 @@ class Scheduler:
         return Gates.join(parts)
 
     def _diagonal(self, sums: list[tuple[PauliTerms, Angle]]) -> Gates:
+        """Synthesise with numbered stand-ins for the angles, so that layers share their gates."""
         angles = list(dict.fromkeys(angle for _, angle in sums))
         stand_ins = {angle: Angle(slot) for slot, angle in enumerate(angles)}
         slots = tuple((terms, stand_ins[angle]) for terms, angle in sums)

@@ -1,4 +1,8 @@
-"""Pauli strings as they look in the current Clifford frame, packed a bit per string."""
+"""Pauli strings as they look in the current Clifford frame, packed a bit per string.
+
+Bit r of `x[q]` and of `z[q]` gives the letter of string r on qubit q, and bit r of `negative` gives
+its sign. A gate thus updates all the strings in a few operations on integers.
+"""
 
 from __future__ import annotations
 
@@ -8,13 +12,13 @@ from dqirc.support.bits import mask_of
 from dqirc.synthesis.circuit.gates import Gate, cx, inverse
 from dqirc.synthesis.circuit.pauli_terms import Pauli
 
-# The one-qubit Cliffords that turn a letter into Z or into X, up to sign.
+# These one-qubit Cliffords turn a letter into Z or into X, up to sign.
 TO_Z = {"Z": (), "X": ("h",), "Y": ("s", "h")}
 TO_X = {"X": (), "Z": ("h",), "Y": ("s",)}
 
 
 class Tableau:
-    """After the given strings it tracks X and Z of each qubit, which give the way home."""
+    """The given strings, followed by X and Z of each qubit, which record the frame itself."""
 
     def __init__(self, strings: Sequence[Pauli], qubits: int) -> None:
         self.count = len(strings)
@@ -26,10 +30,12 @@ class Tableau:
         self.history: list[Gate] = []
 
     def letters(self, row: int) -> dict[int, str]:
+        """Return the letter of a string on each qubit where it is not the identity."""
         codes = ((x >> row & 1) + 2 * (z >> row & 1) for x, z in zip(self.x, self.z, strict=True))
         return {qubit: "IXZY"[code] for qubit, code in enumerate(codes) if code}
 
     def turn(self, qubit: int, names: Iterable[str]) -> None:
+        """Conjugate every string by these one-qubit gates, each of which is h, s, x or z."""
         for name in names:
             x, z = self.x[qubit], self.z[qubit]
             self.negative ^= {"x": z, "z": x}.get(name, x & z)
@@ -37,14 +43,19 @@ class Tableau:
             self.history.append(Gate(name, qubit))
 
     def entangle(self, control: int, target: int) -> None:
+        """Conjugate every string by a CX."""
         x, z = self.x, self.z
         self.negative ^= x[control] & z[target] & ~(x[target] ^ z[control])
         x[target] ^= x[control]
         z[control] ^= z[target]
         self.history.append(cx(control, target))
 
-    def way_home(self) -> list[Gate]:
-        """The shorter of retracing every step and freeing one qubit after another."""
+    def back_to_identity(self) -> list[Gate]:
+        """Return gates back to the identity frame, by whichever of two ways has fewer CX gates.
+
+        One retraces every step. The other frees one qubit after another, the lightest first, and
+        leaves the tableau in the identity frame.
+        """
         retraced, start = inverse(self.history), len(self.history)
         left = list(range(len(self.x)))
         while left:
@@ -55,6 +66,7 @@ class Tableau:
         return min(retraced, self.history[start:], key=lambda gs: sum(g.name == "cx" for g in gs))
 
     def _free(self, qubit: int, x_row: int, z_row: int) -> None:
+        """Apply gates that make the two rows +X and +Z on `qubit` alone."""
         letters = self.letters(z_row)
         for other, letter in letters.items():
             self.turn(other, TO_Z[letter])
@@ -75,7 +87,7 @@ class Tableau:
 
 
 def turned(x: int, z: int, names: Iterable[str]) -> tuple[int, int]:
-    """One qubit's columns after these gates."""
+    """Return one qubit's columns after these gates, without the signs."""
     for name in names:
         if name == "h":
             x, z = z, x

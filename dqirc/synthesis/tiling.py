@@ -1,4 +1,4 @@
-"""Large sums of Z strings: one network per pattern, copied over its blocks round by round."""
+"""Synthesis of large sums of Z strings: one network per pattern, copied over its blocks."""
 
 from __future__ import annotations
 
@@ -21,6 +21,15 @@ from dqirc.synthesis.patterns import PatternSolver
 def by_tiles(
     batches: Sequence[Blocks], registers: Registers, angles: Sequence[Angle], solver: PatternSolver
 ) -> Gates:
+    """Seek low depth without looking at single gates, by running blocks side by side.
+
+    Each register enters the frame that `rebased` picks. Each pattern is solved once, and its copies
+    are ordered in rounds of blocks that share no register. For example, x == y along a chain of
+    variables is one network, copied in two rounds: the odd links and the even ones.
+
+    Strings that are still long in that frame may get a further frame from a recursive call. That
+    call has fewer strings than this one, so the recursion ends.
+    """
     entry, batches = rebased(batches, registers)
     halves = [_light_and_heavy(batch, registers) for batch in batches] if entry else []
     if (heavy := [half for _, half in halves if half.strings]) and (
@@ -37,7 +46,10 @@ def by_tiles(
 
 
 def _light_and_heavy(batch: Blocks, registers: Registers) -> tuple[Blocks, Blocks]:
-    """A few long parities are better exposed once, in a frame of their own, than in each block."""
+    """Split off a batch's long strings, if they are fewer than any register's wires.
+
+    A few long parities are better exposed once, in a frame of their own, than in each block.
+    """
     heavy = np.array([max(map(int.bit_count, string)) >= LONG for string in batch.strings])
     heavy &= heavy.sum() < min(batch.widths(registers))
 
@@ -51,6 +63,7 @@ def _light_and_heavy(batch: Blocks, registers: Registers) -> tuple[Blocks, Block
 def _in_rounds(
     batches: Sequence[Blocks], registers: Registers, angles: Sequence[Angle], solver: PatternSolver
 ) -> Gates:
+    """Return the blocks' gates, those on one register first and the rest round by round."""
     batches = sorted(batches, key=lambda batch: -batch.factors.size)
     left = sum(batch.factors.size for batch in batches)
     joins = [row for batch in batches if batch.rows.shape[1] > 1 for row in batch.rows.tolist()]
@@ -68,6 +81,7 @@ def _in_rounds(
 def _copies(
     batch: Blocks, registers: Registers, angle: Angle, solver: PatternSolver, share: float
 ) -> Gates:
+    """Return the gates of the batch's pattern once for each row, with that row's factors."""
     schedule = solver.block(batch.widths(registers), batch.strings, share)
     controls, targets = np.array(schedule.gates, np.int32).T
     rotates = controls < 0

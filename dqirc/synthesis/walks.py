@@ -1,4 +1,4 @@
-"""A parity network in linear time, for blocks too large to search."""
+"""A parity network built without a search, which suits blocks of any size."""
 
 from __future__ import annotations
 
@@ -10,14 +10,22 @@ from dqirc.support.bits import gray_rank, ones
 from dqirc.synthesis.frame import Frame, independent
 from dqirc.synthesis.network import Network
 
+# Each frame is filled from the next this many waiting parities per wire. Looking further fills more
+# wires, but takes longer and strays from the Gray-code order.
 _LOOKAHEAD = 8
 
 
 def by_walks(parities: Sequence[int], wires: int, split: int) -> Network:
-    """The wires from `split` up take their parities a frame at a time.
+    """Seek few CX gates by visiting the parities in Gray-code order, where neighbours are alike.
 
-    Each then walks through its terms' lower parts in Gray-code order, and all walk at once, each
-    with the lower wires rotated so that they seldom want the same control.
+    Each parity has an upper part, on the wires from `split` up, and a lower part. The upper wires
+    take the upper parts a frame at a time. Each then walks through the lower parts of its terms,
+    with a CX for each bit that changes. All walk at once, each with the order of the lower wires
+    rotated, so that they seldom want the same control.
+
+    Every frame finishes at least one upper part. Parities that have none are solved in the same way
+    on the lower wires alone, with `split` halved. For example, with c as the upper wire, a^c, a^b^c
+    and b^c take four CX gates onto c: from a, b, a and b.
     """
     parities = [parity for parity in parities if parity.bit_count() > 1]
     if not parities:
@@ -37,12 +45,16 @@ def by_walks(parities: Sequence[int], wires: int, split: int) -> Network:
             if waiting.pop(parity, True) is None
         ]
         gates += (gate for layer in zip_longest(*walks) for gate in layer if gate)
-    return gates + [(split + control, split + target) for control, target in frame.way_home()]
+    return gates + [
+        (split + control, split + target) for control, target in frame.back_to_identity()
+    ]
 
 
-def _walk(parities: list[int], target: int, width: int, turn: int) -> Network:
+def _walk(parities: list[int], target: int, width: int, offset: int) -> Network:
+    """Return CX gates that add each parity to `target` in turn, and then restore it."""
+
     def rank(parity: int) -> int:
-        return gray_rank((parity >> turn | parity << width - turn) & (1 << width) - 1)
+        return gray_rank((parity >> offset | parity << width - offset) & (1 << width) - 1)
 
     gates, held = [], 0
     for parity in [*sorted(parities, key=rank), 0]:

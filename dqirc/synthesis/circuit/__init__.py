@@ -1,1 +1,1 @@
-"""Gate lists, and the small circuits that mixers and initial states are made of."""
+"""The data that synthesis takes and gives: Pauli sums, angles, gates and encoded circuits."""

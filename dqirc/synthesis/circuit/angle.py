@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 
 class Angle(NamedTuple):
-    """`offset` plus each parameter times its weight."""
+    """An angle that is `offset` plus each parameter times its weight."""
 
     offset: float = 0.0
     weights: tuple[tuple[str, float], ...] = ()
@@ -24,5 +24,5 @@ class Angle(NamedTuple):
 
 
 UNIT = Angle(1.0)
-# Stands for the angle of a circuit that is designed once and then used at many angles.
+# This stands for the angle of a circuit that is designed once and then used at many angles.
 OPEN = Angle.of("")

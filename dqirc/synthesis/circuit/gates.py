@@ -46,23 +46,27 @@ def inverse(gates: Sequence[Gate]) -> list[Gate]:
 
 
 def moved(gates: Iterable[Gate], qubits: Sequence[int]) -> list[Gate]:
-    """The gates with each qubit q replaced by `qubits[q]`."""
+    """Return the gates with each qubit q replaced by `qubits[q]`."""
     places = [*qubits, NO_QUBIT]
     return [Gate(g.name, places[g.target], places[g.control], g.factor, g.angle) for g in gates]
 
 
 class Resources(NamedTuple):
-    """The depth counts a run of one-qubit gates as one gate, as hardware does."""
+    """What a circuit costs. The depth counts a run of one-qubit gates as one gate."""
 
     depth: int
     cx: int
 
     def rank(self, objective: str) -> tuple[int, int]:
+        """Return a sort key with the objective first and the other figure to break ties."""
         return (self.depth, self.cx) if objective == "depth" else (self.cx, self.depth)
 
 
 def ready_times(pairs: Iterable[tuple[int, int]], qubits: int) -> list[int]:
-    """The layer at which each qubit is done with the gates on these (control, target) pairs."""
+    """Return the layer at which each qubit is done with these (control, target) pairs.
+
+    A negative control marks a one-qubit gate. A run of those takes one layer, as on hardware.
+    """
     ready, fusing = [0] * qubits, [False] * qubits
     for control, target in pairs:
         if control >= 0:
@@ -86,7 +90,10 @@ def resources(gates: Sequence[Gate]) -> Resources:
 
 @dataclass(frozen=True, eq=False)
 class Gates:
-    """Parallel arrays with an entry per gate; `slots` index `angles`."""
+    """A circuit as parallel arrays with an entry per gate.
+
+    `kinds` index `NAMES`, and `slots` index `angles`, with -1 for a gate that is no rotation.
+    """
 
     kinds: Array
     targets: Array
@@ -145,7 +152,7 @@ class Gates:
         return Gates(kinds, targets, controls, factors, slots, self.angles)
 
     def tiled(self, rows: Array) -> Gates:
-        """A copy for each row, in which qubit q becomes `row[q]`."""
+        """Return a copy of the gates for each row, in which qubit q becomes `row[q]`."""
         limits.GATES.check(len(rows) * len(self), "the circuit")
         places = np.column_stack([rows, np.full(len(rows), NO_QUBIT)]).astype(np.int32)
         return replace(
@@ -155,7 +162,7 @@ class Gates:
         )
 
     def at_angle(self, angle: Angle) -> Gates:
-        """The gates with `angle` in the place of `OPEN`."""
+        """Return the gates with `angle` in the place of `OPEN`."""
         return replace(self, angles=tuple(angle if a == OPEN else a for a in self.angles))
 
     @property

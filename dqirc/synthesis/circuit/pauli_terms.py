@@ -32,7 +32,7 @@ class Pauli(NamedTuple):
         return not (self.x & other.z ^ self.z & other.x).bit_count() & 1
 
 
-# One Pauli string for each register of a row.
+# A string on several registers has one part for each register of its row.
 Parts = tuple[Pauli, ...]
 
 
@@ -50,7 +50,7 @@ class PauliTerms:
 
 
 def joined(parts: Parts, widths: Sequence[int]) -> Pauli:
-    """One string over the registers laid end to end."""
+    """Return the parts as one string over the registers laid end to end."""
     x = z = shift = 0
     for part, width in zip(parts, widths, strict=True):
         x, z, shift = x | part.x << shift, z | part.z << shift, shift + width
@@ -58,11 +58,12 @@ def joined(parts: Parts, widths: Sequence[int]) -> Pauli:
 
 
 def format_string(parts: Parts) -> str:
-    """For example `Z0 Z2|X1`, where `|` parts the registers."""
+    """Write a string as text such as `Z0 Z2|X1`, where `|` separates the registers."""
     return "|".join(" ".join(f"{letter}{q}" for letter, q in part.letters()) for part in parts)
 
 
 def parse_string(text: str) -> Parts | None:
+    """Read what `format_string` writes, or return None if the text is malformed."""
     parts = []
     for register in text.split("|"):
         x = z = 0

@@ -1,4 +1,4 @@
-"""Gates on states that have few non-zero amplitudes, for several starting states at once."""
+"""Simulation of states that have few non-zero amplitudes, from several starts at once."""
 
 from __future__ import annotations
 
@@ -36,12 +36,12 @@ class SparseStates(NamedTuple):
 
     @staticmethod
     def of(words: Sequence[int], qubits: int) -> SparseStates:
-        """A run from each of these basis states."""
+        """Start one run from each of these basis states."""
         listed = np.array(words, np.int64 if qubits < 63 else object)
         return SparseStates(np.arange(len(words)), listed, np.ones(len(words), complex))
 
     def matrix(self, words: Sequence[int], runs: int) -> Array:
-        """[word, run]: the amplitudes on these basis states."""
+        """Return the amplitudes on these basis states, indexed by [word, run]."""
         rows = {word: row for row, word in enumerate(words)}
         found = np.zeros((len(rows) + 1, runs), complex)
         found[[rows.get(word, -1) for word in self.words.tolist()], self.runs] = self.amplitudes
@@ -61,6 +61,10 @@ def gate_matrix(name: str, angle: float) -> Array:
 def simulate(
     gates: Iterable[Gate], states: SparseStates, parameters: Mapping[str, float], most: int = 2**22
 ) -> SparseStates:
+    """Apply the gates to every run, and drop amplitudes that are only rounding error.
+
+    It raises `TooManyAmplitudes` if a gate could leave more than `most` of them.
+    """
     runs, words, amplitudes = states
     for gate in gates:
         if gate.name == "cx":
