@@ -24,7 +24,10 @@ Basis = Callable[[Array], Spectrum]
 
 
 def walsh(values: Array) -> Array:
-    """The Z-string coefficients of a table on all bit strings, along the first axis."""
+    """Return the Z-string coefficients of a table on all bit strings, along the first axis.
+
+    For example, the table [0, 1] gives [0.5, -0.5], since a bit is (1 - Z) / 2.
+    """
     shape, span = values.shape, 1
     while span < shape[0]:
         pairs = values.reshape(-1, 2, span, *shape[1:])
@@ -34,9 +37,12 @@ def walsh(values: Array) -> Array:
 
 
 def filled(values: Array, known: Array) -> Array:
-    """The table with its unknown entries chosen to depend on the high bits as little as can be.
+    """Return the table with its unknown entries chosen so that it needs few Z strings.
 
-    If the known entries are 0 to d - 1, this recovers any polynomial in the index.
+    The table is split by its top bit into a base and the step that the bit adds. Each has half the
+    size and is filled in the same way, and one with no known entry is zero. For example, [0, 1, 2,
+    ?] becomes [0, 1, 2, 3], which needs no string on both bits. If the known entries are 0 to d -
+    1, a polynomial of low degree in the index stays of that degree in the bits.
     """
     if known.all() or not known.any():
         return values if known.any() else np.zeros_like(values)
@@ -49,7 +55,7 @@ def filled(values: Array, known: Array) -> Array:
 
 
 def cube_spectrum(words: Sequence[int], values: Array, generators: Sequence[int]) -> Spectrum:
-    """The filled table on a cube whose bit i is the parity under `generators[i]`."""
+    """Fill and transform a table on words whose bit i is the parity under `generators[i]`."""
     table, known = _placed(words, values, len(generators))
     return _span(generators), walsh(filled(table, known))
 
@@ -62,6 +68,7 @@ def _placed(words: Sequence[int], values: Array, width: int) -> tuple[Array, Arr
 
 
 def _span(generators: Sequence[int]) -> list[int]:
+    """Return the XOR of each subset of the generators, in the order that `walsh` uses."""
     masks = [0]
     for generator in generators:
         masks += [mask ^ generator for mask in masks]
@@ -82,7 +89,7 @@ def _summed(parts: Sequence[Spectrum]) -> Spectrum:
 
 @lru_cache(maxsize=256)
 def _mask_groups(code: Code) -> list[tuple[list[int], list[int], list[int]]]:
-    """For each bitmask subset: its qubits as masks, its levels, and their words within it."""
+    """Return each bitmask subset's qubits as masks, its levels, and their words within it."""
     groups: dict[int, list[int]] = defaultdict(list)
     for level, mask in enumerate(code.masks):
         groups[mask].append(level)
@@ -94,7 +101,7 @@ def _mask_groups(code: Code) -> list[tuple[list[int], list[int], list[int]]]:
 
 
 def textbook(code: Code, values: Array) -> Spectrum:
-    """The paper's lowering: each level's indicator is a projector on its bitmask subset."""
+    """Lower as the paper does: a level's indicator is a projector on its bitmask subset."""
     return _summed(
         [
             (_span(qubits), walsh(_placed(words, values[levels], len(qubits))[0]))
@@ -104,6 +111,7 @@ def textbook(code: Code, values: Array) -> Spectrum:
 
 
 def _by_blocks(code: Code, values: Array) -> Spectrum:
+    """Transform each block of qubits alone, taking an all-zero block to contribute 0."""
     zero = np.zeros_like(values[:1])
     return _summed(
         [
@@ -114,14 +122,17 @@ def _by_blocks(code: Code, values: Array) -> Spectrum:
 
 
 def _by_parities(masks: Sequence[int], signs: Array, values: Array) -> Spectrum:
-    """The sum of `values[k]` times the indicator that `masks[k]` has the value `signs[k]`."""
+    """Sum `values[k]` times the indicator that `masks[k]` has the value `signs[k]`."""
     halves = values / 2
     terms = np.concatenate([halves.sum(axis=0, keepdims=True), (halves.T * signs).T])
     return [0, *masks], terms
 
 
 def _around_commonest(basis: Basis, values: Array) -> Spectrum:
-    """The indicators sum to 1, so the commonest slice can move into the constant."""
+    """Move the commonest slice into the constant, so that its levels need no strings.
+
+    This is exact on valid codewords, where the levels' indicators sum to 1.
+    """
     slices = [part.tobytes() for part in values]
     counts = Counter(slices)
     common = values[max(range(len(values)), key=lambda k: (counts[slices[k]], k))]
@@ -129,12 +140,14 @@ def _around_commonest(basis: Basis, values: Array) -> Spectrum:
 
 
 def _by_steps(code: Code, values: Array) -> Spectrum:
+    """Transform for a domain-wall code, where qubit k adds the step from level k to k + 1."""
     masks = [a ^ b for a, b in pairwise(code.words)]
     steps = _by_parities(masks, -np.ones(len(masks)), np.diff(values, axis=0))
     return _summed([([0], values[:1]), steps])
 
 
 def _by_digits(code: Code, digits: Sequence[int], values: Array) -> Spectrum:
+    """Transform over the binary digits of the level, where digit i is the parity `digits[i]`."""
     masks, coefficients = cube_spectrum(range(len(code)), values, digits)
     signs = np.array([1 - 2 * ((mask & code.words[0]).bit_count() & 1) for mask in masks])
     return masks, (coefficients.T * signs).T
@@ -142,7 +155,7 @@ def _by_digits(code: Code, digits: Sequence[int], values: Array) -> Spectrum:
 
 @lru_cache(maxsize=256)
 def bases(code: Code) -> list[Basis]:
-    """The transforms that this code allows, those with the lightest strings first."""
+    """Return the transforms that this code allows, those with the lightest strings first."""
     levels, found = range(len(code)), []
     bits = [1 << qubit for qubit in range(code.width)]
     if len(code) == 1:
@@ -169,7 +182,7 @@ def bases(code: Code) -> list[Basis]:
 
 
 def _has_blocks(code: Code) -> bool:
-    """Whether each codeword is non-zero in its own subset of qubits, and zero elsewhere."""
+    """Tell whether the qubits split into blocks, with each codeword non-zero in its own only."""
     blocks = set(code.masks)
     disjoint = sum(mask.bit_count() for mask in blocks) == sum(blocks).bit_count() == code.width
     inside = all(0 < word == word & mask for word, mask in zip(code.words, code.masks, strict=True))
@@ -178,7 +191,10 @@ def _has_blocks(code: Code) -> bool:
 
 @lru_cache(maxsize=256)
 def indicator_masks(code: Code) -> list[int]:
-    """For each level the Z string that tells it from all others, if every level has one."""
+    """Return for each level the Z string that tells it from all others.
+
+    The list is empty unless every level has one.
+    """
     if code.width < len(code) - 1:
         return []
     masks = [code.parity_mask(1 << level) for level in range(len(code))]
@@ -186,7 +202,7 @@ def indicator_masks(code: Code) -> list[int]:
 
 
 def transform(values: Array, chosen: Sequence[Basis]) -> Form:
-    """The form of a table, with a basis for each axis."""
+    """Return the form of a table, given a basis for each axis."""
     masks = []
     for basis in chosen:
         listed, values = basis(values)

@@ -1,4 +1,19 @@
-"""The search for a table's cheapest form, given that it may take any value off the valid states."""
+"""The search for a table's cheapest form, given that it may take any value off the valid states.
+
+It minimises a price that stands in for the CX gates and depth of the circuit. For a table of
+several variables that is `_price`, which chiefly counts the strings that join variables.
+
+The search starts from the exact transforms of `bases`, and then tries guesses that look for
+structure: dependence on the XOR of two codewords, low rank, binary digits of the values, small sets
+of strings, and sparse solutions of a linear system. A guess is kept only if it is cheaper and
+reproduces the table up to rounding. Each method offers a bounded number of guesses, so the search
+ends; the last two also draw on a budget of work.
+
+For example, take the table [0, 1, 2] on two binary qubits. With 0 on the unused word it needs the
+string Z0 Z1. With 3 there it is 1.5 - 0.5 Z0 - Z1, which needs no CX.
+
+The weights in the prices are heuristic. They decide between forms that are all correct.
+"""
 
 from __future__ import annotations
 
@@ -11,49 +26,61 @@ import numpy as np
 
 from dqirc.encodings.code import Code
 from dqirc.lowering.zstrings.bases import bases, cube_spectrum, indicator_masks, transform
-from dqirc.lowering.zstrings.forms import Form, added, line_form, outer, sign_matrix
+from dqirc.lowering.zstrings.forms import Form, added, one_variable_form, outer, sign_matrix
 from dqirc.lowering.zstrings.pursuit import sparse_solutions
 from dqirc.support.arrays import Array
 from dqirc.support.bits import Span, mask_of, submasks
 from dqirc.support.effort import Budget, Effort, scaled
 
-# Prices, in units of about one CX.
+# A price is in units of about one CX.
 Price = Callable[[Form], float]
 
+# One search may spend this much at the default effort. A subset of strings costs 1, and a restart
+# of the sparse solver costs the number of entries in its matrix.
 _SEARCH_WORK = 700_000
+# A table with more entries tries one combination of bases per kind, and not every combination.
 _SMALL_TABLE = 4096
+# A table is written as a sum of products only up to this rank, since each product adds strings.
 _MOST_RANK = 4
+# A code's subsets of strings are tried only if there are at most this many, as each is inverted.
 _MOST_BASES = 500
 
 
 def noise_of(values: Array) -> float:
-    """Coefficients up to this size are rounding error in a form of `values`."""
+    """Return the size up to which a coefficient in a form of `values` is rounding error."""
     spread = float(np.abs(values - values.flat[0]).max())
     return max(2.0**-47 * spread, 2.0**-52 * float(np.abs(values).max()))
 
 
 def exposure(code: Code, mask: int, reuse: float) -> float:
-    """A block's share of the CX that bring this parity onto one qubit."""
+    """Estimate one block's share of the CX gates that bring this parity onto one qubit."""
     return max(mask.bit_count() - 1, 0) * (0.1 / max(reuse, 1) if code.compact else 1 / reuse)
 
 
 class FormSearch:
-    """`reuse` says how many blocks share the cost of exposing one variable's parities."""
+    """Finds cheap forms within one budget of work.
+
+    In its methods, `reuse` says how many blocks share the cost of exposing one variable's parities.
+    """
 
     def __init__(self, effort: Effort) -> None:
         self.effort = effort
         self.budget = Budget(_SEARCH_WORK, effort)
 
     def factor(self, values: Array, code: Code, reuse: float) -> Form:
-        """For a function of one variable that multiplies others."""
+        """Return a cheap form for a function of one variable that multiplies others.
+
+        The numbers of strings multiply in a product, so the price is quadratic in that number.
+        """
 
         def price(form: Form) -> float:
             masks = form.masks[0][1:]
             return len(masks) ** 2 + 4 * sum(exposure(code, mask, reuse) for mask in masks)
 
-        return self.line(values, code, price)
+        return self.one_variable(values, code, price)
 
-    def line(self, values: Array, code: Code, price: Price) -> Form:
+    def one_variable(self, values: Array, code: Code, price: Price) -> Form:
+        """Return the form of a function of one variable with the lowest `price` found."""
         noise = noise_of(values)
         forms = [transform(values - values[0], [basis]) for basis in bases(code)]
         if not code.complete and self.effort:
@@ -67,6 +94,7 @@ class FormSearch:
         return _shifted(min((form.pruned(noise) for form in forms), key=price), values[0])
 
     def _by_subsets(self, values: Array, code: Code) -> Iterator[Form]:
+        """Solve in every basis drawn from the code's dictionary, and yield the sparsest forms."""
         masks, subsets, inverses = _all_bases(code)
         if len(subsets) and self.budget.spend(len(subsets)):
             solutions = inverses @ values
@@ -75,7 +103,10 @@ class FormSearch:
                 yield Form((tuple(masks[j] for j in subsets[i]),), solutions[i])
 
     def table(self, values: Array, codes: Sequence[Code], reuse: float, distinct: bool) -> Form:
-        """For a table of two variables or more. If `distinct`, a pair's diagonal is free too."""
+        """Return a cheap form for a table of two variables or more.
+
+        If `distinct`, the two variables never have the same level, so the diagonal is free too.
+        """
 
         def price(form: Form) -> float:
             return _price(form, codes, reuse)
@@ -105,7 +136,11 @@ class FormSearch:
     def _by_rank(
         self, values: Array, codes: Sequence[Code], reuse: float, noise: float
     ) -> Iterator[Form]:
-        """A short sum of products f(x) g(y) needs only the sparsest forms of each f and g."""
+        """Write the table as a short sum of products f(x) g(y), and find a form for each factor.
+
+        Each step of Gaussian elimination takes out one product. Nothing is yielded if the rank is
+        high.
+        """
         rest = values - values[:, :1] - values[:1] + values[0, 0]
         ones_left, ones_right = (np.ones(len(code)) for code in codes)
         products = [(values[:, 0] - values[0, 0], ones_right), (ones_left, values[0])]
@@ -125,6 +160,10 @@ class FormSearch:
     def _by_pursuit(
         self, values: Array, care: Array, codes: Sequence[Code], reuse: float
     ) -> Iterator[Form]:
+        """Yield sparse combinations of dictionary strings that match the table where `care` is set.
+
+        Strings on one variable are not charged for, since they join no variables.
+        """
         left, right = masks = tuple(map(dictionary, codes))
         work = int(care.sum()) * len(left) * len(right)
         restarts = min(scaled(20, self.effort) + 1, self.budget.left // (3 * work + 1))
@@ -154,11 +193,12 @@ def _shifted(form: Form, constant: float) -> Form:
 def _fits(
     form: Form, values: Array, codes: Sequence[Code], noise: float, care: Array | bool = True
 ) -> bool:
+    """Tell whether the form gives the table, up to rounding, wherever `care` is set."""
     return bool((np.abs(form.values(codes) - values) * care).max() <= 16 * noise)
 
 
 def _price(form: Form, codes: Sequence[Code], reuse: float) -> float:
-    """The strings that join variables, the rounds that they need, and their exposure."""
+    """Add up the strings that join variables, the rounds that they need, and their exposure."""
     present = form.coefficients != 0
     for axis in range(present.ndim):
         present[tuple(slice(None) if a == axis else 0 for a in range(present.ndim))] = False
@@ -174,6 +214,7 @@ def _price(form: Form, codes: Sequence[Code], reuse: float) -> float:
 
 
 def _in_bases(values: Array, codes: Sequence[Code]) -> Iterator[Form]:
+    """Yield the table's exact forms in combinations of its variables' bases."""
     choices = [bases(code) for code in codes]
     if values.size <= _SMALL_TABLE and prod(map(len, choices)) <= 25:
         yield from (transform(values, chosen) for chosen in product(*choices))
@@ -186,20 +227,27 @@ def _in_bases(values: Array, codes: Sequence[Code]) -> Iterator[Form]:
 
 
 def _by_difference(values: Array, codes: Sequence[Code]) -> Iterator[Form]:
-    """A table such as x == y depends only on the XOR of the codewords: a string per parity."""
+    """Yield a form with one string per parity, if the table depends only on an XOR.
+
+    The table of x == y in one code is such a function of the XOR of the two codewords.
+    """
     if codes[0].width != codes[1].width or not all(c.compact or c.width <= 4 for c in codes):
         return
     differences = np.bitwise_xor.outer(codes[0].words, codes[1].words)
     words, first = np.unique(differences, return_index=True)
-    line = values.ravel()[first]
-    if (line[np.searchsorted(words, differences)] == values).all():
+    by_word = values.ravel()[first]
+    if (by_word[np.searchsorted(words, differences)] == values).all():
         bits = [1 << qubit for qubit in range(codes[0].width)]
-        masks, coefficients = cube_spectrum(words.tolist(), line, bits)
+        masks, coefficients = cube_spectrum(words.tolist(), by_word, bits)
         yield Form((tuple(masks), tuple(masks)), np.diag(coefficients))
 
 
 def _bit_planes(values: Array, code: Code) -> Iterator[Form]:
-    """In a unary code any set of levels is a parity, so each binary digit of a value is one."""
+    """Yield guesses with one string for each binary digit of the values.
+
+    In a unary code any set of levels is a parity, and so is the set where a digit is 1. The values
+    are rounded to multiples of their least gap, or of a half or a third of it.
+    """
     raised = values - values.min()
     gaps = np.diff(np.unique(raised))
     if not len(gaps) or code.compact or raised.max() > 2**20 * gaps.min():
@@ -216,12 +264,15 @@ def _bit_planes(values: Array, code: Code) -> Iterator[Form]:
             sign = code.signs(mask)[plane.argmax()]
             terms[mask] = terms.get(mask, 0.0) + sign * unit * 2**digit / 2
         terms[0] = -sum(c * code.signs(mask)[0] for mask, c in terms.items() if mask)
-        yield line_form(terms)
+        yield one_variable_form(terms)
 
 
 @lru_cache(maxsize=256)
 def dictionary(code: Code) -> tuple[int, ...]:
-    """The Z strings worth searching, distinct on valid codewords; none if there are too many."""
+    """Return the Z strings worth searching, or none if there are too many.
+
+    Of strings that are equal on valid codewords, up to sign, only the lightest is kept.
+    """
     if code.width <= 4 or (code.compact and code.width == 5):
         masks = list(range(2**code.width))
     elif len(code) <= 12 and max(mask.bit_count() for mask in code.masks) <= 4:
@@ -237,7 +288,7 @@ def dictionary(code: Code) -> tuple[int, ...]:
 
 @lru_cache(maxsize=256)
 def _all_bases(code: Code) -> tuple[tuple[int, ...], Array, Array]:
-    """The dictionary, each of its subsets that is a basis, and the inverse matrices of those."""
+    """Return the dictionary, each of its subsets that is a basis, and their inverse matrices."""
     masks, size = dictionary(code), len(code) - 1
     if not masks or not 0 < comb(len(masks) - 1, size) <= _MOST_BASES:
         return masks, np.zeros(0), np.zeros(0)

@@ -17,7 +17,10 @@ Masks = tuple[int, ...]
 
 
 class Collector:
-    """Takes strings that are not the identity on any register of their row."""
+    """Sums Z strings, and drops those whose coefficients cancel to rounding error.
+
+    No string that it is given may be the identity on a register of its row.
+    """
 
     def __init__(self, codes: Sequence[Code]) -> None:
         self.codes = codes
@@ -36,7 +39,7 @@ class Collector:
         self.chunks.append((tuple(strings), rows[kept], np.outer(totals[kept], coefficients)))
 
     def _alone(self) -> list[Array]:
-        """For each chunk, which of its rows no other chunk has."""
+        """Return for each chunk which of its rows no other chunk has."""
         listed = [rows for _, rows, _ in self.chunks]
         if len(listed) < 2:
             return [np.ones(len(rows), bool) for rows in listed]
@@ -48,6 +51,7 @@ class Collector:
         return np.split(np.bincount(numbers)[numbers] == 1, ends[:-1])
 
     def terms(self) -> list[PauliTerms]:
+        """Return the sum, with the rows that have the same widths and strings in one batch."""
         blocks: dict[tuple[Masks, tuple[Masks, ...]], list[tuple[Array, Array]]] = defaultdict(list)
         shared: dict[Masks, dict[Masks, list[float]]] = defaultdict(lambda: defaultdict(list))
 
@@ -78,7 +82,10 @@ class Collector:
 
 
 def _numbered(rows: Array) -> tuple[Array, Array]:
-    """Where each distinct row first is, and each row's number among those; a quick `np.unique`."""
+    """Return where each distinct row first is, and each row's number among the distinct ones.
+
+    This is `np.unique` along the first axis, but quicker.
+    """
     order = np.lexsort(rows.T[::-1])
     starts = np.ones(len(rows), bool)
     starts[1:] = (rows[order[1:]] != rows[order[:-1]]).any(axis=1)

@@ -24,7 +24,7 @@ class Form(NamedTuple):
     coefficients: Array
 
     def pruned(self, noise: float) -> Form:
-        """Without the coefficients up to `noise`, and the masks that then have none."""
+        """Return the form without coefficients up to `noise`, or masks that then have none."""
         coefficients = np.where(np.abs(self.coefficients) > noise, self.coefficients, 0.0)
         masks = []
         for axis, listed in enumerate(self.masks):
@@ -42,38 +42,39 @@ class Form(NamedTuple):
         return Form(tuple(self.masks[axis] for axis in axes), self.coefficients.transpose(axes))
 
     def values(self, codes: Sequence[Code]) -> Array:
-        """The table that this form takes on valid codewords."""
+        """Return the table that this form takes on valid codewords."""
         table = self.coefficients
         for code, masks in zip(codes, self.masks, strict=True):
             table = np.tensordot(table, sign_matrix(code, masks), (0, 0))
         return table
 
     def items(self) -> list[tuple[tuple[int, ...], float]]:
+        """Return each string, as a mask per variable, with its coefficient if that is not 0."""
         places = np.argwhere(self.coefficients).tolist()
         strings = (tuple(m[i] for m, i in zip(self.masks, p, strict=True)) for p in places)
         return list(zip(strings, self.coefficients[self.coefficients != 0].tolist(), strict=True))
 
 
 def sign_matrix(code: Code, masks: Sequence[int]) -> Array:
-    """Row i holds the value of `masks[i]` on each level."""
+    """Return the matrix whose row i holds the value of `masks[i]` on each level."""
     return np.array([code.signs(mask) for mask in masks])
 
 
-def line_form(terms: dict[int, float]) -> Form:
-    """The form on one variable with these coefficients."""
+def one_variable_form(terms: dict[int, float]) -> Form:
+    """Return the form on one variable that has this coefficient for each mask."""
     terms = {0: 0.0} | terms
     return Form((tuple(terms),), np.array(list(terms.values())))
 
 
 def outer(forms: Sequence[Form]) -> Form:
-    """The product of forms on different variables."""
+    """Return the product of forms on different variables."""
     limits.STRINGS.check(prod(form.coefficients.size for form in forms) / 4, "this product")
     masks = tuple(listed for form in forms for listed in form.masks)
     return Form(masks, reduce(np.multiply.outer, (form.coefficients for form in forms)))
 
 
 def added(forms: Sequence[Form]) -> Form:
-    """The sum of forms on the same variables."""
+    """Return the sum of forms on the same variables."""
     axes = list(zip(*(form.masks for form in forms), strict=True))
     masks = tuple(tuple(dict.fromkeys(m for listed in axis for m in listed)) for axis in axes)
     places = [{mask: i for i, mask in enumerate(listed)} for listed in masks]

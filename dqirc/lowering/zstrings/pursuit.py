@@ -8,17 +8,25 @@ import numpy as np
 
 from dqirc.support.arrays import Array
 
+# Each restart solves this many linear programs. More give the weights longer to settle.
 _ROUNDS = 3
+# An entry up to this size counts as zero, for a target of size about 1.
 _ZERO = 1e-9
 
 
 def sparse_solutions(
     matrix: Array, target: Array, weights: Array, restarts: int
 ) -> Iterator[Array]:
-    """Solutions of `matrix @ x == target` with few entries where `weights` is not 0.
+    """Yield solutions of `matrix @ x == target` with few entries where `weights` is not 0.
 
-    The target's entries should be of size about 1. Each restart jitters the weights, since the
-    plain L1 optimum is often a tie between dense solutions.
+    A linear program minimises the weighted sum of |x|. Each entry's weight is then divided by about
+    its size, and the program is solved again, which drives small entries to zero. Each restart
+    jitters the weights, since the plain L1 optimum is often a tie between dense solutions. The
+    search ends after `restarts`, or sooner if the same answers keep coming back or the solver finds
+    no optimum.
+
+    For example, x0 + x2 = 1 and x1 + x2 = 1 give (0, 0, 1) rather than (1, 1, 0). The target's
+    entries should be of size about 1.
     """
     import highspy
 

@@ -19,7 +19,7 @@ from dqirc.support.bits import parity, submasks
 from dqirc.support.rounds import rounds_of
 from dqirc.synthesis.circuit.pauli_terms import Parts, Pauli, PauliTerms
 
-# A Pauli string as its part on each register that it touches, by rising register.
+# A Pauli string is held as its part on each register that it touches, by rising register.
 String = tuple[tuple[int, Pauli], ...]
 LowerDiagonal = Callable[[Operator], ZSum]
 
@@ -27,7 +27,10 @@ LowerDiagonal = Callable[[Operator], ZSum]
 def transition_strings(
     moves: Transition, coefficient: Operator, codes: Sequence[Code], lower: LowerDiagonal
 ) -> Iterator[tuple[String, complex]]:
-    """The Pauli strings of a transition times its diagonal, parameter-free coefficient."""
+    """Yield the Pauli strings of a transition times its diagonal coefficient.
+
+    The coefficient must have no parameters.
+    """
     masks = [codes[variable].transfer_mask(new, old) for variable, new, old in moves]
     spectators = [
         (string, unit * value)
@@ -46,7 +49,10 @@ def transition_strings(
 
 
 def _ketbra(code: Code, new: int, old: int, mask: int) -> Iterator[tuple[Pauli, complex]]:
-    """|new><old| is a flip times the projector on `old`, and XZ is -iY."""
+    """Yield the strings of |new><old| on the qubits of `mask`.
+
+    It is a flip times the projector on `old`, and XZ is -iY.
+    """
     flipped = code.words[new] ^ code.words[old]
     for z in submasks(mask):
         phase = (1, -1j, -1, 1j)[(flipped & z).bit_count() % 4]
@@ -66,10 +72,10 @@ def _z_terms(function: Operator, lower: LowerDiagonal) -> Iterator[tuple[String,
 def hermitian_terms(
     moving: Mapping[Transition, Operator], codes: Sequence[Code], lower: LowerDiagonal
 ) -> list[PauliTerms]:
-    """The strings of a Hermitian sum of transitions, in the order of a product formula.
+    """Return the strings of a Hermitian sum of transitions, in the order of a product formula.
 
-    Strings that flip the same qubits, and are all real or all imaginary, commute and stay
-    together. Each such run is exactly a rotation among valid states, so the formula cannot leak.
+    Strings that flip the same qubits, and are all real or all imaginary, commute and stay together.
+    Each such run is exactly a rotation among valid states, so the formula cannot leak.
     """
     runs: dict[tuple[tuple[tuple[int, int], ...], int], dict[String, list[float]]] = {}
     for moves, coefficient in moving.items():
@@ -86,10 +92,10 @@ def hermitian_terms(
     scopes = list(blocks)
     alike: dict[object, list[tuple[tuple[int, ...], list[float]]]] = defaultdict(list)
     patterns: dict[object, tuple[Parts, ...]] = {}
-    for turn, scope in sorted(zip(rounds_of(scopes), scopes, strict=True)):
+    for round_index, scope in sorted(zip(rounds_of(scopes), scopes, strict=True)):
         terms = [term for run in _in_rounds(blocks[scope]) for term in run]
         strings = tuple(tuple(dict(s).get(r, Pauli(0, 0)) for r in scope) for s, _ in terms)
-        key = turn, tuple(codes[register].width for register in scope), strings
+        key = round_index, tuple(codes[register].width for register in scope), strings
         patterns[key] = strings
         alike[key].append((scope, [value for _, value in terms]))
     return [
@@ -99,10 +105,10 @@ def hermitian_terms(
 
 
 def _in_rounds(runs: list[list[tuple[String, float]]]) -> list[list[tuple[String, float]]]:
-    """Runs on different qubits side by side, as the odd and even links of a chain."""
+    """Order runs so that those on different qubits go side by side, like a chain's odd links."""
     qubits = [
         sorted({r << 16 | q for string, _ in run for r, part in string for _, q in part.letters()})
         for run in runs
     ]
-    turns = rounds_of(qubits)
-    return [runs[index] for index in sorted(range(len(runs)), key=turns.__getitem__)]
+    rounds = rounds_of(qubits)
+    return [runs[index] for index in sorted(range(len(runs)), key=rounds.__getitem__)]

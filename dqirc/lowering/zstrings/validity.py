@@ -12,7 +12,7 @@ from dqirc.support.bits import parity, submasks
 
 @lru_cache(maxsize=64)
 def validity_strings(code: Code) -> dict[int, float]:
-    """A coefficient for each Z mask. The sum is 0 on codewords and at least 1 elsewhere."""
+    """Return each Z mask's coefficient in a sum that is 0 on codewords, else at least 1."""
     projectors = [] if code.complete else code.validity_penalty()
     work = sum(1 << mask.bit_count() for _, mask, _ in projectors)
     limits.STRINGS.check(work / 4, f"the validity penalty of `{code.name}`")
