@@ -31,7 +31,7 @@ class Code:
 
     @staticmethod
     def of(name: str, codewords: Sequence[str]) -> Code:
-        """The code with these bit strings, whose rightmost character is on the first qubit."""
+        """Make the code with these bit strings, whose last character is on the first qubit."""
         width = len(codewords[0]) if codewords else 0
         limits.CODE_WIDTH.check(width, "this codeword")
         if any(len(word) != width or word.strip("01") for word in codewords):
@@ -60,15 +60,15 @@ class Code:
 
     @property
     def complete(self) -> bool:
-        """Whether every bit string is a codeword."""
+        """Tell whether every bit string is a codeword."""
         return len(self) == 1 << self.width
 
     def transfer_mask(self, k: int, other: int) -> int:
-        """The qubits that |k><other| acts on."""
+        """Return the qubits that |k><other| acts on."""
         return self.masks[k] | self.masks[other] | self.words[k] ^ self.words[other]
 
     def signs(self, mask: int) -> Array:
-        """The value, 1 or -1, that the Z string on `mask` has on each level."""
+        """Return the value, 1 or -1, that the Z string on `mask` has on each level."""
         if self.width < 63:
             return np.where(np.bitwise_count(self._word_array & mask) & 1, -1.0, 1.0)
         return np.array([1.0 - 2.0 * parity(word & mask) for word in self.words])
@@ -78,7 +78,7 @@ class Code:
         return np.array(self.words)
 
     def parity_mask(self, levels: int) -> int | None:
-        """A Z string with one sign on this set of levels and the other on the rest, if any."""
+        """Find a Z string with one sign on these levels and the other on the rest, if any."""
         recipes = (self._qubit_span.recipe(s) for s in (levels, levels ^ (2 ** len(self) - 1)))
         return min((r for r in recipes if r is not None), key=int.bit_count, default=None)
 
@@ -91,5 +91,5 @@ class Code:
         return Span(map(mask_of, columns))
 
     def validity_penalty(self) -> list[Projector]:
-        """A function that is 0 on codewords and at least 1 on every other bit string."""
+        """Return a function that is 0 on codewords and at least 1 on every other bit string."""
         return [(1, 0, 0), *((-1, 2**self.width - 1, word) for word in self.words)]

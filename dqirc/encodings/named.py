@@ -68,7 +68,7 @@ BUILT_IN: dict[str, Callable[[int], Code]] = {
 
 
 def encoding_named(name: str) -> Callable[[int], Code]:
-    """The function from a number of levels to the code that `name` stands for."""
+    """Return the function from a number of levels to the code that `name` stands for."""
     if name in BUILT_IN:
         return BUILT_IN[name]
     family, _, block = name.partition(":")
@@ -92,7 +92,7 @@ def encoding_named(name: str) -> Callable[[int], Code]:
 
 @lru_cache(maxsize=256)
 def code_for(name: str, levels: int, codewords: tuple[str, ...] | None = None) -> Code:
-    """The one shared code object; `codewords` spell out a code that has no name of its own."""
+    """Return the one shared code object; `codewords` spell out a code that has no name."""
     code = encoding_named(name)(levels) if codewords is None else Code.of(name, codewords)
     if len(code) != levels:
         raise CompileError(

@@ -25,7 +25,10 @@ _ELSE = re.compile(r"(?:\s|#[^\n]*+)*+else\b")
 
 
 def join_lines(source: Source) -> tuple[str, list[int]]:
-    """The text with plain signs, no comments and no line breaks in brackets; and statement ends."""
+    """Return the text made ready for the parser, and where its statements end.
+
+    The text has plain signs, no comments, and no line breaks in brackets.
+    """
     text = source.text
     pieces: list[str] = []
     ends: list[int] = []

@@ -55,7 +55,7 @@ def builtins(context: Context) -> dict[str, SourceValue]:
 
 
 def items(context: Context, arguments: Sequence[SourceValue]) -> list[SourceValue]:
-    """The entries of the one argument, or else the arguments themselves."""
+    """Return the entries of the one argument, or else the arguments themselves."""
     entries = as_sequence(arguments[0]) if len(arguments) == 1 else arguments
     context.spend(length(entries) if isinstance(entries, range) else length(entries) // 16)
     return list(entries)
@@ -64,7 +64,7 @@ def items(context: Context, arguments: Sequence[SourceValue]) -> list[SourceValu
 def _aggregate(
     combine: Callable[[Context, list[SourceValue]], SourceValue], neutral: int
 ) -> Callable[..., SourceValue]:
-    """A function of a list, in which an item that is not there counts as `neutral`."""
+    """Return a function of a list, in which an item that is not there counts as `neutral`."""
 
     def call(context: Context, *arguments: SourceValue) -> SourceValue:
         if len(arguments) == 1 and isinstance(arguments[0], Choice):
@@ -143,7 +143,7 @@ def _extreme(
 
 
 def collisions(context: Context, arguments: Sequence[SourceValue]) -> SourceValue:
-    """How many pairs of the items are equal."""
+    """Count the pairs of items that are equal."""
     entries = list(flattened(context, arguments))
     context.spend(len(entries) ** 2 // 2)
     return _sum(context, [together_and_equal(context, a, b) for a, b in combinations(entries, 2)])

@@ -147,7 +147,7 @@ class CircuitReader:
     def _pairs(
         self, targets: SourceValue, value: SourceValue, depth: int
     ) -> Iterator[tuple[SourceValue, SourceValue]]:
-        """Each variable with its own entry of `value`, or with all of it if `depth` lists deep."""
+        """Pair each variable with its entry of `value`, or all of it if `depth` lists deep."""
         if not isinstance(targets, SEQUENCES) or _nesting(value) <= depth:
             for target, condition in flattened(self.context, targets):
                 if condition is not True:

@@ -66,13 +66,16 @@ def read_constraints(evaluator: Evaluator, statement: Node) -> list[Constraint]:
 
 
 def _is_plainly_true(constraint: Constraint) -> bool:
-    """Limits that merely cannot be reached are common in real data, and do not count."""
+    """Tell whether a constraint is a condition that always holds.
+
+    Limits that merely cannot be reached are common in real data, and do not count.
+    """
     function = constraint.function
     return constraint.relation == "holds" and function is not None and function.bounds[0] > 0
 
 
 def _holds(evaluator: Evaluator, value: SourceValue) -> logic.Truth:
-    """A list of conditions stands for all of them."""
+    """Return the truth of a condition, where a list of conditions stands for all of them."""
     if not isinstance(value, COLLECTIONS):
         return logic.truth(value)
     items = flattened(evaluator.context, value)
@@ -109,7 +112,7 @@ def _predicate(template: Constraint, value: SourceValue) -> Constraint:
 def _parts(
     evaluator: Evaluator, node: Node, local: Locals, template: Constraint
 ) -> Iterator[Constraint]:
-    """The constraints that `node` is the conjunction of, each in its most telling form."""
+    """Yield the constraints that `node` is the conjunction of, each in its most telling form."""
     inner = node.nodes()
     if node.kind == "paren" and inner[0].kind != "generator":
         yield from _parts(evaluator, inner[0], local, template)

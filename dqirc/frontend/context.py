@@ -46,7 +46,7 @@ class Context:
         self._derived: dict[tuple[int, Hashable], tuple[SourceValue, Any]] = {}
 
     def derived(self, source: SourceValue, key: Hashable, make: Callable[[], Derived]) -> Derived:
-        """What `make` gives for this list, once, since loops ask the same of it many times."""
+        """Cache what `make` gives for this list, since loops ask the same of it many times."""
         if (id(source), key) not in self._derived:
             # The entry keeps `source` alive, so that no other list gets its identity.
             self._derived[id(source), key] = source, make()
@@ -58,12 +58,12 @@ class Context:
             limits.LOOP_WORK.check(self.work, "this expression")
 
     def spend_on_table(self, expr: SourceValue) -> None:
-        """Each large table costs time and memory, but only when it is first made."""
+        """Charge for a large table's time and memory, but only when it is first made."""
         if isinstance(expr, Tabulated) and expr.table.array.size > SMALL_TABLE:
             self.derived(expr.table, "paid", lambda: self.spend(expr.entries // 10))
 
     def paced(self, entries: Sequence[SourceValue]) -> Iterator[SourceValue]:
-        """The entries of a loop, which is refused once it is clearly heading past the limit."""
+        """Yield the entries of a loop, and refuse it once it is clearly heading past the limit."""
         start, most = self.work, limits.LOOP_WORK.most
         for done, entry in enumerate(entries):
             spent = self.work - start
@@ -96,7 +96,7 @@ class Context:
         return variable.values.index(value)
 
     def witness(self, expr: Expr, is_bad: Callable[[Array], Array]) -> tuple[float, str] | None:
-        """A bad value that `expr` can take in this branch, and a phrase that says when.
+        """Return a bad value that `expr` can take in this branch, and a phrase that says when.
 
         A guard on the same variables that is too wide to examine is trusted.
         """
@@ -136,7 +136,7 @@ def _can_list(expr: Expr) -> bool:
 
 
 def _is_listed_in_full(expr: Expr) -> bool:
-    """Whether `possible_values` surely gives every value, and not just a few that stand for all."""
+    """Tell whether `possible_values` surely gives every value, and not just a few stand-ins."""
     if not expr.sizes or (expr.integral and expr.bounds[1] - expr.bounds[0] < _MOST_VALUES):
         return True
     varying = [arg for arg in expr.args if arg.sizes]
@@ -145,7 +145,7 @@ def _is_listed_in_full(expr: Expr) -> bool:
 
 
 def possible_values(expr: Expr) -> Array:
-    """Values that stand for all that a wide `expr` can take, erring towards too many."""
+    """Return values that stand for all that a wide `expr` can take, erring towards more."""
     if expr.entries <= _MOST_VALUES and len(expr.sizes) <= 24:
         return np.unique(expr.tabulate())
     if isinstance(expr, Sum):

@@ -36,7 +36,10 @@ def json(context: Context, name: SourceValue) -> SourceValue:
 
 
 def csv(context: Context, name: SourceValue, *rest: SourceValue) -> SourceValue:
-    """`rest` is a column's name or number, a dict of options, or both in that order."""
+    """Read a CSV file. `rest` is a column's name or number, a dict of options, or both.
+
+    If both are given, the column comes first.
+    """
     arguments = list(rest)
     hints = _hints(arguments.pop() if rest and isinstance(rest[-1], dict) else {})
     if len(arguments) > 1 or not all(isinstance(given, str | int) for given in arguments):

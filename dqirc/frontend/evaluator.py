@@ -77,7 +77,7 @@ class Evaluator:
     def converted(
         self, node: Node, local: Locals, convert: Callable[[SourceValue], SourceValue]
     ) -> SourceValue:
-        """The value of `node` put through `convert`, whose errors point at it."""
+        """Return the value of `node` put through `convert`, whose errors point at it."""
         value = self.evaluate(node, local)
         try:
             return convert(value)
@@ -99,7 +99,7 @@ class Evaluator:
     def bindings(
         self, clauses: Sequence[Node], local: Locals
     ) -> Iterator[tuple[Locals, SourceValue]]:
-        """The names at each pass through `for` and `if` clauses, and the condition for it."""
+        """Yield the names at each pass through `for` and `if` clauses, and the condition for it."""
         if not clauses:
             yield local, True
             return
@@ -365,7 +365,7 @@ class Evaluator:
 
 
 def shallow(value: SourceValue) -> SourceValue:
-    """`value`, once it is known not to nest too deeply for the passes."""
+    """Return `value`, once it is known not to nest too deeply for the passes."""
     if isinstance(value, Expr):
         limits.DEPTH.check(value.depth, "this expression")
     return value
@@ -387,5 +387,8 @@ def _number(text: str) -> complex:
 
 
 def _string(token: str) -> str:
-    """Backslashes escape quotes and themselves only, so that Windows paths can be pasted."""
+    """Read a string literal.
+
+    Backslashes escape quotes and themselves only, so that Windows paths can be pasted.
+    """
     return re.sub(r"""\\([\\"'])""", r"\1", token[1:-1])

@@ -119,7 +119,10 @@ def hashable(key: SourceValue) -> SourceValue:
 
 
 def choose(selectors: tuple[Expr, ...], options: FlatArray) -> SourceValue:
-    """The option that the selectors index: a function of variables if all options are numeric."""
+    """Return the option that the selectors index.
+
+    It is a function of variables if all the options are numeric.
+    """
     if options.table is not None:
         return tree.apply("lookup", selectors, options.table)
     if not all(isinstance(option, (*NUMBERS, Expr)) for option in options.entries):
@@ -150,7 +153,7 @@ def _is_among(selectors: tuple[Expr, ...], options: FlatArray, chosen: Array) ->
 def for_each_option(
     context: Context, choice: Choice, act: Callable[[SourceValue], SourceValue]
 ) -> SourceValue:
-    """What `act` gives on the chosen option. It may fail on options that are never chosen."""
+    """Return what `act` gives on the chosen option. It may fail on those never chosen."""
     options = choice.options
     context.spend(len(options.entries))
     places = np.arange(len(options.entries))

@@ -48,7 +48,10 @@ def truth(value: SourceValue) -> Truth:
 
 
 def _lists_conditions(value: SourceValue) -> bool:
-    """In Python such a list is true unless it is empty, which nobody means by it."""
+    """Tell whether the value is a list or tuple that holds conditions on variables.
+
+    In Python such a list is true unless it is empty, which nobody means by it.
+    """
     return isinstance(value, list | tuple) and any(
         entry.boolean and not isinstance(entry, NumericVariable)
         if isinstance(entry, Expr)
@@ -117,7 +120,7 @@ def compare(context: Context, symbol: str, left: SourceValue, right: SourceValue
 
 
 def _same(left: SourceValue, right: SourceValue) -> bool:
-    """Whether two constants are equal."""
+    """Tell whether two constants are equal."""
     if isinstance(left, int | float) and isinstance(right, int | float):
         return are_equal(left, right)
     return bool(left == right)
@@ -136,7 +139,7 @@ def equal(context: Context, left: SourceValue, right: SourceValue) -> Truth:
         if isinstance(right, Choice) and _both_text(left, right):
             numbers = {text: n for n, text in enumerate(left.options.entries)}
             return function("eq", _numbered(left, numbers), _numbered(right, numbers))
-        _warn_of_stranger(context, left, right)
+        _warn_of_unknown_value(context, left, right)
         return truth(for_each_option(context, left, lambda o: equal(context, o, right)))
     if _is_set(left) and _is_set(right):
         return all_of(
@@ -162,8 +165,11 @@ def _is_set(value: SourceValue) -> bool:
     return isinstance(value, SetValue) or (isinstance(value, Selection) and value.is_set)
 
 
-def _warn_of_stranger(context: Context, choice: Choice, constant: SourceValue) -> None:
-    """A string variable against a value that no such variable has is most likely a typing slip."""
+def _warn_of_unknown_value(context: Context, choice: Choice, constant: SourceValue) -> None:
+    """Warn of a variable compared with a value that it cannot take: most likely a typing slip.
+
+    A string that some other variable can take draws no warning.
+    """
     if choice.variable is None or not isinstance(constant, (str, *NUMBERS)):
         return
     variable = context.variables[choice.variable]

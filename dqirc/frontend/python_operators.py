@@ -48,7 +48,7 @@ def checked(number: complex) -> complex:
 
 
 def total(context: Context, terms: Sequence[SourceValue], signs: Sequence[int]) -> SourceValue:
-    """The terms added or subtracted from left to right."""
+    """Return the terms added or subtracted from left to right."""
     if len(terms) > 1 and min(signs) > 0 and isinstance(terms[0], list | tuple | str):
         kind = str if isinstance(terms[0], str) else list | tuple
         if all(isinstance(term, kind) for term in terms):
@@ -102,7 +102,7 @@ def binary(context: Context, symbol: str, left: SourceValue, right: SourceValue)
 
 
 def function(name: str, *args: SourceValue) -> Expr:
-    """A function of `dqirc.problem.algebra.functions`, applied to what depends on variables."""
+    """Wrap a function of `dqirc.problem.algebra.functions` for what depends on variables."""
     exprs = [as_function(arg) for arg in args]
     if name in ("eq", "ne", "mod", "floordiv"):
         for expr in exprs:

@@ -56,7 +56,10 @@ def _order(member: SourceValue) -> tuple[float, str]:
 
 
 def _graph(graph: Any) -> Record:
-    """Nodes are numbered in the graph's order, unless they are 0 to n - 1 already."""
+    """Convert a networkx graph to a record of `n`, `edges` and `weights`.
+
+    Nodes are numbered in the graph's order, unless they are 0 to n - 1 already.
+    """
     nodes = list(graph.nodes)
     nodes = sorted(nodes) if set(nodes) == set(range(len(nodes))) else nodes
     number = {node: place for place, node in enumerate(nodes)}

@@ -27,7 +27,7 @@ def set_of(entries: Sequence[SourceValue] | Selection) -> SetValue | Selection:
 
 
 def members(context: Context, selection: Selection) -> list[Item]:
-    """The items that count. In a set, that is the first of any that are equal."""
+    """Return the items that count. In a set, that is the first of any that are equal."""
     if not selection.is_set:
         return selection.items
     context.spend(len(selection.items) ** 2)
@@ -49,7 +49,7 @@ def together_and_equal(context: Context, a: Item, b: Item) -> logic.Truth:
 def flattened(
     context: Context, value: SourceValue, condition: logic.Truth = True
 ) -> Iterator[Item]:
-    """The innermost items, with the repeats of a set kept."""
+    """Yield the innermost items, with the repeats of a set kept."""
     if isinstance(value, Selection):
         for item in value.items:
             yield from flattened(context, item.value, logic.all_of([condition, item.condition]))

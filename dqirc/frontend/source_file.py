@@ -43,7 +43,10 @@ class ParsedSource:
     operators: dict[str, Expr]
 
     def exporting(self, name: str) -> Program:
-        """The program with this `op` marked for export; with no name and no objective, the last."""
+        """Return the program with this `op` marked for export.
+
+        With no name and no objective, the last `op` is marked.
+        """
         problem = self.program.problem
         if not name and (problem.objective or problem.constraints or not self.operators):
             return self.program
@@ -66,7 +69,7 @@ def evaluate_source(
 def typed_constant(
     name: str, text: str, context: Context, known: dict[str, SourceValue]
 ) -> SourceValue:
-    """The value of an expression from the command line, which may use the `known` names."""
+    """Return the value of an expression from the command line, which may use the `known` names."""
     source = Source(f"-D {name}", f"const {name} = {text}")
     evaluator = Evaluator(source, context)
     evaluator.globals = known
@@ -152,7 +155,7 @@ class ProgramReader:
         self.evaluator.globals[str(name)] = shallow(value)
 
     def _undeclared(self, name: str, first: Node) -> None:
-        """A constant that the source uses and leaves to its caller."""
+        """Define a constant that the source uses and leaves to its caller."""
         given = self.constants[name]
         typed = isinstance(given, Unparsed)
         self.evaluator.globals[name] = (

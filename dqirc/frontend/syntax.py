@@ -53,7 +53,7 @@ _FORMS = {
 
 
 def parse(source: Source) -> list[Node]:
-    """The statements. If any is malformed, the error reports each one that is."""
+    """Return the statements. If any is malformed, the error reports each one that is."""
     _refuse_other_files(source)
     text, ends = join_lines(source)
     try:

@@ -12,7 +12,10 @@ from dqirc.support.diagnostics import warn
 
 
 def warn_of_unused(program: Program, operators: Iterable[Expr]) -> None:
-    """A program that uses no variable at all is taken to be about its mixer or its start."""
+    """Warn of variables that nothing uses.
+
+    A program with no objective that uses no variable is taken to be about its mixer or its start.
+    """
     problem = program.problem
     exprs = [problem.objective, *operators]
     used = {variable for constraint in problem.constraints for variable in constraint.scope}

@@ -176,7 +176,7 @@ def varies(value: SourceValue) -> bool:
 
 
 def length(sequence: Sequence[SourceValue]) -> int:
-    """`len`, also for a range too long for it."""
+    """Return `len(sequence)`, also for a range too long for `len`."""
     if isinstance(sequence, range):
         return max(0, -((sequence.start - sequence.stop) // sequence.step))
     return len(sequence)

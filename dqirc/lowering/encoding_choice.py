@@ -1,4 +1,13 @@
-"""Choosing encodings from the cost of the whole circuit in each candidate."""
+"""Choosing encodings from the cost of the whole circuit in each candidate.
+
+Undecided variables of one size that interact form a family, and share an encoding. The program is
+lowered once for each candidate in a fixed list, and `estimate` says what each family costs in it.
+Each family then takes the candidate with the least `cost * qubits**QUBIT_EXPONENT`. Under a qubit
+budget, the spare qubits go instead to the families that save the most with them.
+
+For example, one-hot takes twice the qubits of binary for four levels, so without a budget it must
+cut the cost by a factor of more than 2.8.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +35,10 @@ from dqirc.synthesis.circuit.encoded import EncodedCircuit, Rotations
 # qubits must cut the cost by more than r**1.5.
 MOST_GROWTH = 2
 QUBIT_EXPONENT = 1.5
+# A variable with more levels is tried only in compact codes, even under a qubit budget.
 _MOST_UNARY_LEVELS = 64
+# At -O3, variables of up to this many levels also try `_LABELLINGS` random compact codes. Each
+# costs one more lowering of the program.
 _RELABELLED_LEVELS = 16
 _LABELLINGS = 24
 
@@ -40,7 +52,7 @@ class _Option(NamedTuple):
 
 
 def choose_encodings(program: Program, options: LoweringOptions) -> list[Variable]:
-    """The variables, each with an encoding. Those of one size that interact get the same one."""
+    """Return the variables, each with an encoding. One that a variable has already is kept."""
     if options.encoding != "auto":
         return [
             replace(v, encoding=v.encoding or options.encoding) for v in program.problem.variables
@@ -99,7 +111,7 @@ def _encoded(
 def _trials(
     program: Program, variables: Sequence[Variable], options: LoweringOptions, budget: int | None
 ) -> Iterator[tuple[list[Variable], EncodedCircuit]]:
-    """The circuit with all undecided variables in each candidate in turn."""
+    """Yield the circuit with all undecided variables in each candidate in turn."""
     names = ["binary", "gray", "onehot", "domain-wall", "block-unary:3"]
     candidates = [(name, 0) for name in names]
     candidates += [("binary", seed + 1) for seed in range(_LABELLINGS) if options.effort == 3]
@@ -139,7 +151,7 @@ def _families(program: Program, undecided: list[int], circuit: EncodedCircuit) -
 
 
 def _within_budget(menus: list[list[_Option]], qubits: int) -> list[_Option]:
-    """From the fewest qubits, keep taking the step that saves the most for each qubit it adds."""
+    """Start from the fewest qubits, and take upgrades in order of saving per added qubit."""
     picks = [min(menu, key=lambda option: (option.qubits, option.cost)) for menu in menus]
     spare = qubits - sum(pick.qubits for pick in picks)
     steps = [

@@ -18,7 +18,7 @@ _CX = 0.75
 
 
 def register_costs(circuit: EncodedCircuit, objective: Objective) -> Array:
-    """For each register, the layers that it is busy for, or its share of the CX gates."""
+    """Estimate for each register the layers that it is busy for, or its share of the CX."""
     widths = [len(register) for register in circuit.registers]
     owners = np.repeat(np.arange(len(widths)), widths)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 
 def ones(mask: int) -> list[int]:
-    """The positions of the set bits, lowest first."""
+    """Return the positions of the set bits, lowest first."""
     found = []
     while mask:
         lowest = mask & -mask
@@ -22,7 +22,7 @@ def parity(mask: int) -> int:
 
 
 def submasks(mask: int) -> Iterator[int]:
-    """Every subset of `mask`, in rising order."""
+    """Yield every subset of `mask`, in rising order."""
     subset = 0
     while True:
         yield subset
@@ -32,12 +32,12 @@ def submasks(mask: int) -> Iterator[int]:
 
 
 def gather(word: int, positions: Sequence[int]) -> int:
-    """The bits of `word` at `positions`, packed from bit 0."""
+    """Return the bits of `word` at `positions`, packed from bit 0."""
     return sum((word >> position & 1) << i for i, position in enumerate(positions))
 
 
 def scatter(word: int, positions: Sequence[int]) -> int:
-    """The inverse of `gather`."""
+    """Spread the low bits of `word` to `positions`, which undoes `gather`."""
     return sum(1 << positions[i] for i in ones(word))
 
 
@@ -46,7 +46,7 @@ def gray(number: int) -> int:
 
 
 def gray_rank(word: int) -> int:
-    """The inverse of `gray`."""
+    """Return the place of `word` in the Gray code, which undoes `gray`."""
     shift = 1
     while word >> shift:
         word ^= word >> shift
@@ -55,7 +55,11 @@ def gray_rank(word: int) -> int:
 
 
 def separating_bits(differences: Iterable[int]) -> int:
-    """A small mask that meets every one of the non-zero `differences` (greedy hitting set)."""
+    """Return a small mask that shares a bit with each of the non-zero `differences`.
+
+    This is a greedy hitting set. From the lightest difference that is not yet met, it takes the bit
+    that meets the most, until none is left. For example, 0b011 and 0b110 give 0b010.
+    """
     left = set(differences)
     chosen = 0
     for difference in left:
@@ -98,6 +102,6 @@ class Span:
         return bool(rest)
 
     def recipe(self, vector: int) -> int | None:
-        """Which of the offered vectors add up to `vector`, or None if none do."""
+        """Return which of the offered vectors add up to `vector`, or None if none do."""
         rest, recipe = self._reduce(vector)
         return None if rest else recipe

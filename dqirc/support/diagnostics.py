@@ -14,7 +14,7 @@ EXCERPT_WIDTH = 100
 
 
 def printable(text: str) -> str:
-    """`text` with everything that a terminal could act on spelled as an escape."""
+    """Return `text` with everything that a terminal could act on spelled as an escape."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
@@ -65,7 +65,7 @@ class Location:
         return f"{self.source.name}:{self.line}:{self.column}"
 
     def excerpt(self) -> str:
-        """The line, cut to a window around this place, above a caret."""
+        """Return the line, cut to a window around this place, above a caret."""
         line_start = self.source.line_starts[self.line - 1]
         fits = self.offset - line_start < EXCERPT_WIDTH
         start = line_start if fits else self.offset - EXCERPT_WIDTH // 2
@@ -100,7 +100,7 @@ class CompileError(Exception):
 
     @staticmethod
     def of(errors: Iterable[CompileError]) -> CompileError:
-        """One error that reports all of `errors`, each once."""
+        """Return one error that reports all of `errors`, each once."""
         found = list(dict.fromkeys(d for error in errors for d in error.diagnostics))
         joined = CompileError(found[0].message)
         joined.diagnostics = found
@@ -128,7 +128,7 @@ class CompileWarning(UserWarning):
 
 
 def diagnostics_of(caught: Iterable[warnings.WarningMessage]) -> list[Diagnostic]:
-    """Those of the recorded warnings that are the compiler's."""
+    """Pick the compiler's own diagnostics out of the recorded warnings."""
     return [w.message.diagnostic for w in caught if isinstance(w.message, CompileWarning)]
 
 

@@ -11,7 +11,7 @@ from dqirc.support.arrays import Array
 
 
 def connected(members: Iterable[int], links: Iterable[Sequence[int]]) -> list[list[int]]:
-    """The members in groups, where those of one link share a group. Order is kept."""
+    """Return the members in groups, where those of one link share a group. Order is kept."""
     parents = {member: member for member in members}
 
     def root(member: int) -> int:
@@ -29,7 +29,7 @@ def connected(members: Iterable[int], links: Iterable[Sequence[int]]) -> list[li
 
 
 def merged_roots(roots: Array, edges: Array) -> Array:
-    """The lowest member of each member's group, once `edges` have joined groups of `roots`."""
+    """Return the lowest member of each member's group, once `edges` join groups of `roots`."""
     while (roots[edges[:, 0]] != roots[edges[:, 1]]).any():
         ends = np.sort(roots[edges], axis=1)
         parents = np.arange(len(roots))

@@ -12,7 +12,7 @@ _SCALES = (0.0, 0.15, 1.0, 8.0)
 
 
 def scaled(amount: float, effort: Effort) -> int:
-    """`amount`, which suits the default effort, for this one."""
+    """Scale an `amount` that suits the default effort to this effort."""
     return int(amount * _SCALES[effort])
 
 

@@ -24,7 +24,7 @@ def decode(data: bytes, name: str) -> Source:
 
 
 def _marked_encoding(data: bytes) -> str | None:
-    """The one that a byte-order mark gives, or that the zero bytes of ASCII in UTF-16 betray."""
+    """Detect an encoding from a byte-order mark, or from the zero bytes of ASCII in UTF-16."""
     for encoding in ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be"):
         if data.startswith("\ufeff".encode(encoding)):
             return encoding

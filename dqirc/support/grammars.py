@@ -36,7 +36,7 @@ class Node:
         return [child for child in self.children if isinstance(child, Node)]
 
     def tokens(self) -> Iterator[Token]:
-        """Every token below, in the order of the text."""
+        """Yield every token below, in the order of the text."""
         stack: list[Child] = [self]
         while stack:
             child = stack.pop()
@@ -66,7 +66,10 @@ class _BuildNodes(Transformer[Token, Node]):
 
 
 def _cache_file(grammar: str) -> str | bool:
-    """The tables take a fifth of a small compile to build. Lark redoes a stale or broken file."""
+    """Return the path at which to cache the parser's tables, or False if none is private.
+
+    The tables take a fifth of a small compile to build. Lark redoes a stale or broken file.
+    """
     try:
         folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "dqirc")
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)

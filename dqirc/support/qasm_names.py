@@ -19,7 +19,7 @@ _LETTERS = ("Lu", "Ll", "Lt", "Lm", "Lo", "Nl")
 
 
 def qasm_names(parameters: Sequence[str]) -> dict[str, str]:
-    """Each parameter's own name, with underscores added where OpenQASM has a use for it."""
+    """Return each parameter's own name, with underscores added where OpenQASM has a use for it."""
     names: dict[str, str] = {}
     used = set(parameters)
     for parameter in parameters:

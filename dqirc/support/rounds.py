@@ -12,7 +12,13 @@ _REPAIRS = 24
 
 
 def rounds_of(blocks: Sequence[Sequence[int]]) -> list[int]:
-    """A round for each block. Pairs nearly always get the fewest rounds possible."""
+    """Give each block a round, so that there are few and none uses a member twice.
+
+    The member in the most blocks sets the least number of rounds. Blocks go in busiest first, each
+    to its first free round. A pair that finds none gets up to `_REPAIRS` tries at moving others
+    aside, and then a round is added, so every block is placed. Pairs nearly always get the fewest
+    rounds possible. For example, the chain (0, 1), (1, 2), (2, 3) takes two.
+    """
     loads = Counter(member for block in blocks for member in block)
     colouring = _Colouring(blocks, max(loads.values(), default=0))
     for index in sorted(range(len(blocks)), key=lambda i: -sum(loads[m] for m in blocks[i])):
@@ -55,7 +61,7 @@ class _Colouring:
         self.palette = 2 * self.palette + 1
 
     def make_room(self, index: int) -> int:
-        """Swap two colours along a path, or else evict a neighbour. Gives the block left to do."""
+        """Swap two colours along a path, or else evict a neighbour; return the block left to do."""
         u, v = self.random.sample(list(self.blocks[index]), 2)
         a, b = (self.random.choice(ones(self.palette & ~self.taken[m])) for m in (u, v))
         path, end, colour = [], v, a

@@ -16,7 +16,10 @@ _UNREAD = {
 
 
 def read_dimacs(source: Source) -> dict[str, object]:
-    """`n`; `edges`: pairs u < v counted from 0, each once, in the file's order; and `weights`."""
+    """Read a graph as `n`, `edges` and `weights`.
+
+    The edges are pairs u < v counted from 0, each once, in the file's order.
+    """
     nodes: int | None = None
     stated: list[str] = []
     heading = source.at(0)

@@ -9,7 +9,7 @@ from dqirc.support.diagnostics import CompileError, Source
 
 
 def parse_json(source: Source, start: int = 0, end: int | None = None) -> Any:
-    """The value that the text holds between these offsets."""
+    """Return the value that the text holds between these offsets."""
     try:
         return json.loads(source.text[start:end])
     except json.JSONDecodeError as error:

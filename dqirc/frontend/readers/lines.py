@@ -12,7 +12,7 @@ _ENTRIES = limits.TABLE_ENTRIES._replace(unit="entries", way_out="use a smaller 
 
 
 def filled_lines(source: Source) -> Iterator[tuple[Location, str]]:
-    """Each line that is not blank, without its indent, one at a time since files can be large."""
+    """Yield each line that is not blank, without its indent; lazily, as files can be large."""
     for count, line in enumerate(re.finditer(r"\S.*", source.text)):
         if count > _ENTRIES.most:
             check_entries(count, "this file", source.at(line.start()))

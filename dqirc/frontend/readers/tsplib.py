@@ -114,7 +114,7 @@ class _File:
 
 
 def read_tsplib(source: Source) -> dict[str, object]:
-    """`n`, and `dist`: the distance from each city to each, counted from 0."""
+    """Read `n`, and `dist`: the distance from each city to each, counted from 0."""
     file = _File(source)
     if "TYPE" in file.fields:
         file.choice("TYPE", ["TSP", "ATSP"])

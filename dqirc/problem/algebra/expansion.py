@@ -29,7 +29,7 @@ _SURELY_SMALL = 10_000
 
 
 def expand(expr: Expr, *, exact: bool = False) -> Operator:
-    """The canonical sum of products. `exact` keeps the meaning on invalid codewords."""
+    """Return the canonical sum of products. `exact` keeps the meaning on invalid codewords."""
     operator = merged(_Expansion(exact).of(expr), exact=exact)
     for monomial, coefficient in operator.terms.items():
         if not isfinite(coefficient * prod(f.table.magnitude for f in monomial.factors)):
@@ -165,7 +165,7 @@ def _overlap_too_far(left: Operator, right: Operator) -> bool:
 
 
 def as_expression(operator: Operator) -> Expr:
-    """The tree that expands to `operator`, with like terms in bulk."""
+    """Return the tree that expands to `operator`, with like terms in bulk."""
     alike: dict[tuple[Table, ...], list[Monomial]] = defaultdict(list)
     for monomial, coefficient in operator.terms.items():
         plain = monomial.diagonal and not (monomial.wide or monomial.parameters or coefficient.imag)

@@ -30,7 +30,7 @@ class Expr:
 
     @cached_property
     def sizes(self) -> dict[int, int]:
-        """The number of levels of each variable that occurs, by rising index."""
+        """Return the number of levels of each variable that occurs, by rising index."""
         found: dict[int, int] = {}
         for arg in self.args:
             found.update(arg.sizes)
@@ -42,7 +42,7 @@ class Expr:
 
     @cached_property
     def classical(self) -> bool:
-        """Whether this is a real function of the variables alone."""
+        """Tell whether this is a real function of the variables alone."""
         return all(arg.classical for arg in self.args)
 
     @cached_property
@@ -51,7 +51,7 @@ class Expr:
 
     @cached_property
     def whole_throughout(self) -> bool:
-        """Whether every step gives a whole number, so that float arithmetic is exact."""
+        """Tell whether every step gives a whole number, so that float arithmetic is exact."""
         return self.integral and all(arg.whole_throughout for arg in self.args)
 
     @cached_property
@@ -67,7 +67,7 @@ class Expr:
         return prod(self.sizes.values())
 
     def evaluate(self, levels: Levels, known: dict[Expr, Array] | None = None) -> Array:
-        """The value of a classical expression, broadcast over the arrays of levels.
+        """Return the value of a classical expression, broadcast over the arrays of levels.
 
         Whatever feeds a step, such as a comparison, is exact. The sums and products around those
         are taken in floats, which can move only the last digits of the result.
@@ -88,7 +88,7 @@ class Expr:
         raise TypeError(f"{type(self).__name__} has no classical value")
 
     def exact(self, levels: Levels, known: dict[Expr, Numbers] | None = None) -> Numbers:
-        """The value as `evaluate` gives it, but with no rounding at all."""
+        """Return the value as `evaluate` gives it, but with no rounding at all."""
         known = {} if known is None else known
         if self in known:
             return known[self]
@@ -103,13 +103,13 @@ class Expr:
         raise TypeError(f"{type(self).__name__} has no classical value")
 
     def settled(self, levels: Levels) -> Array:
-        """The floats nearest to the exact values, which are safe to compare and to store."""
+        """Return the floats nearest to the exact values, which are safe to compare and to store."""
         if self.whole_throughout:
             return self.evaluate(levels)
         return rational.settled(self.exact(levels))
 
     def tabulate(self) -> Array:
-        """Every value, with one axis per variable of `sizes`."""
+        """Return every value, with one axis per variable of `sizes`."""
         limits.TABLE_ENTRIES.check(self.entries, "this expression")
         return fill_grid(self.settled(grid(self.sizes)), self.sizes)
 
@@ -249,7 +249,7 @@ class Terms(Expr):
 
     @cached_property
     def spans(self) -> list[slice]:
-        """Which columns of `scopes` each table takes."""
+        """Return which columns of `scopes` each table takes."""
         ends = np.cumsum([table.array.ndim for table in self.tables]).tolist()
         return [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
 
@@ -304,7 +304,7 @@ class Apply(Expr):
 
     @property
     def polynomial(self) -> bool:
-        """Whether sums and products of the arguments say the same."""
+        """Tell whether sums and products of the arguments say the same."""
         last = self.args[-1]
         if self.function == "pow":
             return isinstance(last, Constant) and last.integral and last.value.real >= 0
@@ -358,7 +358,7 @@ def _tabulate_pattern(
 
 
 def add(args: Iterable[Expr], weights: Iterable[complex] | None = None) -> Expr:
-    """A weighted sum, which takes over the factor of each argument that is just a multiple."""
+    """Return a weighted sum, which absorbs the factor of each argument that is a multiple."""
     args = list(args)
     factors: list[complex] = [1.0] * len(args) if weights is None else list(weights)
     for i, arg in enumerate(args):
@@ -368,7 +368,7 @@ def add(args: Iterable[Expr], weights: Iterable[complex] | None = None) -> Expr:
 
 
 def walk(root: Expr) -> list[Expr]:
-    """Every node under `root`, once."""
+    """Return every node under `root`, once."""
     seen = {root: None}
     stack = [root]
     while stack:
@@ -384,7 +384,7 @@ def mentions_cost(expr: Expr) -> bool:
 
 
 def with_args(expr: Expr, args: Sequence[Expr]) -> Expr:
-    """The same operation on other arguments."""
+    """Return the same operation on other arguments."""
     match expr:
         case Sum():
             return Sum(args, expr.weights)

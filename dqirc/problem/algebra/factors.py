@@ -33,7 +33,7 @@ Factors = tuple[Factor, ...]
 
 
 def table_factor(scope: tuple[int, ...], table: Table) -> Factor:
-    """The factor for a table whose variables come in any order."""
+    """Return the factor for a table whose variables come in any order."""
     ordered = tuple(sorted(scope))
     if ordered == scope:
         return Factor(scope, table)
@@ -50,7 +50,7 @@ def sizes_of(factors: Factors) -> dict[int, int]:
 
 
 def joint_table(factors: Factors) -> Array:
-    """The product of diagonal factors, with one axis per variable of `sizes_of(factors)`."""
+    """Return the product of diagonal factors, with one axis per variable of `sizes_of(factors)`."""
     sizes = sizes_of(factors)
     limits.TABLE_ENTRIES.check(prod(sizes.values()), "this product")
     levels = grid(sizes)
@@ -61,7 +61,7 @@ def joint_table(factors: Factors) -> Array:
 
 
 def multiply_factors(left: Factors, right: Factors) -> list[Factors]:
-    """The product in this order, as a sum of terms whose factors are disjoint again."""
+    """Return the product in this order, as a sum of terms whose factors are disjoint again."""
     taken = {variable for factor in left for variable in factor.scope}
     if not any(variable in taken for factor in right for variable in factor.scope):
         return [tuple(sorted(left + right))]

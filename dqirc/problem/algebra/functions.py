@@ -153,7 +153,7 @@ def sum_bounds(parts: Sequence[Bounds]) -> Bounds:
 def call_bounds(
     function: str, arguments: Sequence[Bounds], table: Table | None = None, *, whole: bool = False
 ) -> Bounds:
-    """An interval that holds every result for arguments within their intervals.
+    """Return an interval that holds every result for arguments within their intervals.
 
     `whole` promises that the arguments are whole numbers.
     """

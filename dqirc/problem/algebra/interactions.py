@@ -11,11 +11,12 @@ import numpy as np
 ArrangementMethod: TypeAlias = Literal["best", "spectral", "cuthill-mckee"]
 # More variables than this in one term are joined in a chain, not pair by pair.
 _CLIQUE = 32
+# The spectral order diagonalises a dense matrix, so a larger component gets Cuthill-McKee.
 _SPECTRAL_NODES = 2000
 
 
 def interaction_graph(count: int, scopes: Iterable[Sequence[int]]) -> Any:
-    """A networkx graph on the variables, with an edge wherever two share a scope."""
+    """Return a networkx graph on the variables, with an edge wherever two share a scope."""
     import networkx
 
     graph = networkx.empty_graph(count)
@@ -30,7 +31,13 @@ def total_distance(graph: Any, order: Sequence[int]) -> int:
 
 
 def shortest_arrangement(graph: Any, method: ArrangementMethod) -> list[int]:
-    """An order of the nodes, which is the present one unless a shorter is found."""
+    """Return an order of the nodes with a small total distance between neighbours.
+
+    Each connected component takes the best of its present order and those that `method` allows:
+    reverse Cuthill-McKee, and sorting by the Fiedler vector. The present order of the whole graph
+    stays unless the result is shorter. For example, the path 0-2-1 has a total distance of 3 in the
+    order 0, 1, 2, and of 2 in the order 0, 2, 1.
+    """
     import networkx
 
     order: list[int] = []

@@ -29,7 +29,7 @@ class Lattice(NamedTuple):
     steps: Operator
 
     def _zero(self) -> float | Fraction:
-        """The number of steps at which the function is 0, made whole if it counts as such."""
+        """Return the step count at which the function is 0, made whole if it counts as such."""
         offset, unit = fraction_of(self.offset), fraction_of(self.unit)
         if offset is not None and unit:
             return -offset / unit
@@ -38,7 +38,7 @@ class Lattice(NamedTuple):
         return round(place) if near else place
 
     def last_step(self, *, strict: bool) -> int:
-        """The most steps at which the function is negative, or else at most 0."""
+        """Return the most steps at which the function is negative, or else at most 0."""
         return ceil(self._zero()) - 1 if strict else floor(self._zero())
 
     def zero_step(self) -> int | None:
@@ -46,7 +46,7 @@ class Lattice(NamedTuple):
 
 
 def common_unit(numbers: Iterable[float]) -> float | None:
-    """The largest number that all are whole multiples of, allowing for rounding."""
+    """Return the largest number that all are whole multiples of, allowing for rounding."""
     sizes = sorted({abs(number) for number in numbers if number})
     if all(size % 1 == 0 and size < 2**53 for size in sizes):
         return float(gcd(*map(int, sizes)) or 1)
@@ -73,7 +73,10 @@ def _whole_table(table: Table) -> tuple[float, Table] | None:
 
 
 def on_lattice(function: Operator) -> Lattice | None:
-    """None if no unit is found, as for coefficients whose ratio is irrational."""
+    """Write the function in whole steps of one unit, or return None if no unit is found.
+
+    There is none, for example, for coefficients whose ratio is irrational.
+    """
     terms = []
     for monomial, coefficient in function.terms.items():
         tables = [_whole_table(factor.table) for factor in monomial.factors]
@@ -103,7 +106,7 @@ def on_lattice(function: Operator) -> Lattice | None:
 
 
 def separated(function: Operator) -> dict[int, Array] | None:
-    """Each variable's values, if the function is a constant plus functions of one variable."""
+    """Return each variable's values, if the function is a sum of one-variable parts."""
     lines: dict[int, Array] = {}
     for monomial, coefficient in function.terms.items():
         if monomial != ONE:

@@ -47,7 +47,7 @@ def magnitude(monomial: Monomial, coefficient: complex) -> float:
 
 
 def scale_bands(terms: list[Term]) -> list[list[Term]]:
-    """The terms in groups of like size, largest first."""
+    """Return the terms in groups of like size, largest first."""
     sizes = [magnitude(*term) for term in terms]
     if not terms or max(sizes) <= SCALE_GAP * min(sizes):
         return [terms]
@@ -80,7 +80,7 @@ def _simplified(monomial: Monomial, coefficient: complex, exact: bool) -> Term:
 
 @lru_cache(maxsize=4096)
 def _essence(table: Table, variables: int, exact: bool) -> tuple[tuple[int, ...], Table]:
-    """The axes that matter, and the table over them."""
+    """Return the axes that matter, and the table over them."""
     array = table.array
     if not array.any():
         return (), Table.of(0)
@@ -96,7 +96,7 @@ def _essence(table: Table, variables: int, exact: bool) -> tuple[tuple[int, ...]
 
 
 def _kind(monomial: Monomial, coefficient: complex) -> object:
-    """Terms of one kind can be added into a single table or matrix."""
+    """Return a key that is equal for terms that can be added into a single table or matrix."""
     factors = monomial.factors
     if monomial.diagonal and not coefficient.imag:
         scope = factors[0].scope if len(factors) == 1 else tuple(sizes_of(factors))
@@ -139,7 +139,7 @@ def _added(terms: list[Term]) -> Array:
 
 
 def blocks_of(function: Operator) -> list[Operator]:
-    """The terms on each set of variables, without the constant."""
+    """Return the terms on each set of variables, without the constant."""
     blocks: dict[tuple[int, ...], dict[Monomial, complex]] = defaultdict(dict)
     for monomial, coefficient in function.terms.items():
         if scope := tuple(sorted(monomial.sizes)):

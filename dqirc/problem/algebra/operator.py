@@ -105,7 +105,7 @@ class Operator:
 
     @staticmethod
     def of(*factors: Factor) -> Operator:
-        """The product of factors on disjoint variables."""
+        """Return the product of factors on disjoint variables."""
         if not all(factor.table.magnitude for factor in factors):
             return Operator({})
         return Operator({Monomial(tuple(sorted(factors))): 1.0})
@@ -169,7 +169,7 @@ class Operator:
 
     @cached_property
     def sizes(self) -> dict[int, int]:
-        """The number of levels of each variable that occurs, by rising index."""
+        """Return the number of levels of each variable that occurs, by rising index."""
         found: dict[int, int] = {}
         for monomial in self.terms:
             found.update(monomial.sizes)
@@ -193,12 +193,12 @@ class Operator:
 
     @cached_property
     def classical(self) -> bool:
-        """Whether this is a real function of the variables alone."""
+        """Tell whether this is a real function of the variables alone."""
         return self.diagonal and not any(m.parameters or c.imag for m, c in self.terms.items())
 
     @cached_property
     def integral(self) -> bool:
-        """Whether each term takes whole values only."""
+        """Tell whether each term takes whole values only."""
         return all(
             c.real % 1 == 0
             and all(factor.table.integral for factor in m.factors)
@@ -208,23 +208,23 @@ class Operator:
 
     @cached_property
     def bounds(self) -> Bounds:
-        """An interval that holds every value of a classical operator."""
+        """Return an interval that holds every value of a classical operator."""
         parts = [
             functions.product_bounds((c.real, c.real), m.bounds) for m, c in self.terms.items()
         ]
         return functions.sum_bounds(parts)
 
     def evaluate(self, levels: Mapping[int, Array]) -> Array:
-        """The value of a diagonal operator, broadcast over the arrays of levels."""
+        """Return the value of a diagonal operator, broadcast over the arrays of levels."""
         return np.asarray(sum((c * m.evaluate(levels) for m, c in self.terms.items()), 0.0))
 
     def exact(self, levels: Mapping[int, Array]) -> Numbers:
-        """The value of a classical operator as `evaluate` gives it, but with no rounding."""
+        """Return the value of a classical operator as `evaluate` gives it, but with no rounding."""
         with np.errstate(all="ignore"):
             return rational.weighted_sum((c.real, m.exact(levels)) for m, c in self.terms.items())
 
     def tabulate(self, sizes: dict[int, int] | None = None) -> Array:
-        """Every value, with one axis per variable of `sizes` (by default, its own)."""
+        """Return every value, with one axis per variable of `sizes` (by default, its own)."""
         sizes = self.sizes if sizes is None else sizes
         limits.TABLE_ENTRIES.check(prod(sizes.values()), "this expression")
         if self.classical and not self.integral:
@@ -233,7 +233,7 @@ class Operator:
 
 
 def table_operator(scope: Iterable[int], values: Array) -> Operator:
-    """The real function with these values; `scope` rises, and may be empty."""
+    """Return the real function with these values; `scope` rises, and may be empty."""
     variables = tuple(scope)
     if not variables:
         return Operator.constant(float(values))

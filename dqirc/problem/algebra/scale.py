@@ -12,7 +12,7 @@ MIXER_SWING = 8.0
 
 
 def swings(function: Operator) -> dict[int, float]:
-    """For each variable, a bound on how far changing it alone can move the function."""
+    """Bound, for each variable, how far changing it alone can move the function."""
     found: dict[int, float] = defaultdict(float)
     for monomial, coefficient in function.terms.items():
         low, high = monomial.bounds

@@ -45,7 +45,7 @@ class Table:
 
     @cached_property
     def numbers(self) -> Numbers:
-        """What the entries of a real table stand for."""
+        """Return what the entries of a real table stand for."""
         return numbers_of(self.array)
 
     @cached_property
@@ -70,7 +70,7 @@ class Table:
         return max(1, (len(np.unique(self.array)) - 1).bit_length())
 
     def gap_above(self, ratio: float) -> float:
-        """The size of an entry that is more than `ratio` times the next smaller, or 0."""
+        """Return the size of an entry that is more than `ratio` times the next smaller, or 0."""
         size, step = self._widest_gap
         return size if step > ratio else 0.0
 
@@ -85,14 +85,14 @@ class Table:
 
 
 def grid(sizes: dict[int, int]) -> dict[int, Array]:
-    """For each variable its levels along an axis of its own, in the order of `sizes`."""
+    """Lay each variable's levels along an axis of its own, in the order of `sizes`."""
     spread = [variable for variable, size in sizes.items() if size > 1]
     axes = dict(zip(spread, np.ix_(*(np.arange(sizes[v]) for v in spread)), strict=True))
     return {variable: axes.get(variable, np.zeros((), int)) for variable in sizes}
 
 
 def fill_grid(values: ArrayLike, sizes: dict[int, int]) -> Array:
-    """What was evaluated on `grid(sizes)`, with one full axis per variable."""
+    """Expand what was evaluated on `grid(sizes)` to one full axis per variable."""
     spread = [size for size in sizes.values() if size > 1]
     return np.broadcast_to(values, spread).reshape(list(sizes.values()))
 

@@ -24,7 +24,7 @@ _CHECKED_ENTRIES = 2**16
 
 
 def transitions(operator: Operator) -> dict[Transition, Operator]:
-    """For each transition its coefficient: a diagonal operator on the variables that stay."""
+    """Map each transition to its coefficient, a diagonal operator on the variables that stay."""
     if operator.diagonal:
         return {(): operator}
     found: dict[Transition, list[Term]] = defaultdict(list)
@@ -55,7 +55,7 @@ def _pieces(factor: Factor) -> Iterator[tuple[Transition, tuple[Factor, ...], co
 
 
 def put_together(found: Mapping[Transition, Operator], sizes: Mapping[int, int]) -> Operator:
-    """The inverse of `transitions`."""
+    """Rebuild the operator that `transitions` took apart."""
 
     @cache
     def ketbra(size: int, new: int, old: int) -> Table:
@@ -72,12 +72,12 @@ def reverse(moves: Transition) -> Transition:
 
 
 def real_part(operator: Operator) -> Operator:
-    """Of a diagonal operator."""
+    """Return the real part of a diagonal operator."""
     return Operator.collect((monomial, c.real) for monomial, c in operator.terms.items())
 
 
 def by_parameters(operator: Operator) -> dict[tuple[str, ...], Operator]:
-    """The coefficient of each product of parameters."""
+    """Return the coefficient of each product of parameters."""
     found: dict[tuple[str, ...], list[Term]] = defaultdict(list)
     for monomial, coefficient in operator.terms.items():
         found[monomial.parameters].append((monomial._replace(parameters=()), coefficient))
@@ -85,7 +85,7 @@ def by_parameters(operator: Operator) -> dict[tuple[str, ...], Operator]:
 
 
 def _same(a: Operator, b: Operator) -> bool:
-    """Whether two diagonal operators agree on valid states, to within rounding."""
+    """Tell whether two diagonal operators agree on valid states, to within rounding."""
     scale = max((magnitude(*term) for side in (a, b) for term in side.terms.items()), default=0)
     for part in by_parameters(a - b).values():
         for real in (merged(real_part(part)), merged(real_part(part * 1j))):
@@ -96,7 +96,7 @@ def _same(a: Operator, b: Operator) -> bool:
 
 
 def first_difference(a: Operator, b: Operator) -> Transition | None:
-    """A transition that the two operators give different coefficients, if there is one."""
+    """Return a transition that the two operators give different coefficients, if there is one."""
     left, right, zero = transitions(a), transitions(b), Operator({})
     differing = (m for m in left | right if not _same(left.get(m, zero), right.get(m, zero)))
     return next(differing, None)

@@ -26,21 +26,24 @@ from dqirc.support.rounds import rounds_of
 _MOST_ENTRIES = 4096
 
 
-class Twisted(NamedTuple):
-    """exp(i phase) transfers exp(-i phase), where `phase` is classical."""
+class PhasedTransfers(NamedTuple):
+    """The operator exp(i phase) transfers exp(-i phase), where `phase` is classical."""
 
     phase: Operator
     transfers: Operator
 
 
 def polar(coefficient: Operator) -> tuple[Operator, Operator] | None:
-    """Real r and p with coefficient = r exp(i p). None if it is real, imaginary or too wide."""
+    """Return real r and p such that the coefficient is r exp(i p).
+
+    The result is None if the coefficient is real or imaginary, or too wide to tabulate.
+    """
     if not (real_part(coefficient) and real_part(coefficient * 1j)):
         return None
     first = next(iter(coefficient.terms.values()))
-    turned = coefficient * (abs(first) / first)
-    if all(abs(c.imag) <= NOISE * abs(c) for c in turned.terms.values()):
-        return real_part(turned), Operator.constant(float(np.angle(first)))
+    rotated = coefficient * (abs(first) / first)
+    if all(abs(c.imag) <= NOISE * abs(c) for c in rotated.terms.values()):
+        return real_part(rotated), Operator.constant(float(np.angle(first)))
     if coefficient.entries > _MOST_ENTRIES:
         return None
     values = coefficient.tabulate()
@@ -48,10 +51,13 @@ def polar(coefficient: Operator) -> tuple[Operator, Operator] | None:
     return table_operator(scope, np.abs(values)), table_operator(scope, np.angle(values))
 
 
-def untwisted(moving: Operator) -> tuple[Operator, list[Twisted]]:
-    """A Hermitian sum of transitions as those that need no phase, and rounds of those that do."""
+def untwisted(moving: Operator) -> tuple[Operator, list[PhasedTransfers]]:
+    """Split a Hermitian sum of transitions by whether they need a phase around them.
+
+    It returns the sum of those that need none, and the others in rounds that share no variable.
+    """
     plain: dict[Transition, Operator] = defaultdict(lambda: Operator({}))
-    twisted: list[Twisted] = []
+    phased: list[PhasedTransfers] = []
     for moves, coefficient in transitions(moving).items():
         for parameters, part in (
             by_parameters(coefficient).items() if moves > reverse(moves) else ()
@@ -63,14 +69,15 @@ def untwisted(moving: Operator) -> tuple[Operator, list[Twisted]]:
             variable, new, _ = moves[0]
             arrived = table_operator([variable], np.arange(moving.sizes[variable]) == new)
             forth = put_together({moves: found[0] * factor}, moving.sizes)
-            twisted.append(Twisted(found[1] * arrived, forth + forth.adjoint()))
-    if not twisted:
+            phased.append(PhasedTransfers(found[1] * arrived, forth + forth.adjoint()))
+    if not phased:
         return moving, []
-    rounds: dict[int, list[Twisted]] = defaultdict(list)
-    scopes = [list(term.phase.sizes | term.transfers.sizes) for term in twisted]
-    for turn, term in zip(rounds_of(scopes), twisted, strict=True):
-        rounds[turn].append(term)
+    rounds: dict[int, list[PhasedTransfers]] = defaultdict(list)
+    scopes = [list(term.phase.sizes | term.transfers.sizes) for term in phased]
+    for index, term in zip(rounds_of(scopes), phased, strict=True):
+        rounds[index].append(term)
     rest = put_together(plain, moving.sizes)
     return rest + rest.adjoint(), [
-        Twisted(*map(Operator.total, zip(*rounds[turn], strict=True))) for turn in sorted(rounds)
+        PhasedTransfers(*map(Operator.total, zip(*rounds[index], strict=True)))
+        for index in sorted(rounds)
     ]

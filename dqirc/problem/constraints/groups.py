@@ -37,15 +37,16 @@ class Group:
 
     @cached_property
     def count(self) -> int:
-        """The number of feasible assignments."""
+        """Return the number of feasible assignments."""
         return len(self.states)
 
     @cached_property
     def states(self) -> Array:
-        """Each feasible assignment as a row of levels."""
+        """Return each feasible assignment as a row of levels."""
         return np.argwhere(all_hold(self.requirements, self.sizes))
 
     def one_state(self) -> list[int]:
+        """Return a state with the total spread evenly, so that every neighbour can trade."""
         return list(self.states[len(self.states) // 2].tolist())
 
 
@@ -98,14 +99,14 @@ class FixedSum(Group):
         return rows
 
     def one_state(self) -> list[int]:
-        """The total spread evenly, so that every neighbour has something to trade."""
+        """Return the total spread evenly, so that every neighbour has something to trade."""
         ends = np.cumsum([0, *(len(ladder) - 1 for ladder in self.ladders)])
         shares = np.diff(ends * self.total // ends[-1]).tolist()
         return [ladder[share] for ladder, share in zip(self.ladders, shares, strict=True)]
 
 
 def natural_group(requirement: Requirement) -> Group | None:
-    """The group of a constraint that has a mixer of its own kind, if it does."""
+    """Return the group of a constraint that has a mixer of its own kind, if it does."""
     if len(requirement.sizes) == 1 and requirement.entries <= MOST_SUM_LEVELS**2:
         return Group((requirement,))
     if requirement.relation == "alldiff":
@@ -123,7 +124,7 @@ def natural_group(requirement: Requirement) -> Group | None:
 
 
 def groups_of(requirements: Sequence[Requirement]) -> list[Group]:
-    """For the constraints that mixers enforce. Those that share variables share a mixer."""
+    """Group the constraints that mixers enforce: those that share variables share a mixer."""
     users: dict[int, list[int]] = {}
     for place, requirement in enumerate(requirements):
         for variable in requirement.sizes:

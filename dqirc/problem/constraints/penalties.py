@@ -77,7 +77,10 @@ def _indicator(requirement: Requirement) -> Penalty:
 
 
 def _without_slack(lattice: Lattice, room: int) -> Penalty:
-    """With room for one step at most, as in "at most one of these", a polynomial does."""
+    """Return a penalty with no slack bits, for an inequality with one step of room at most.
+
+    "At most one of these" is such an inequality.
+    """
     used = lattice.steps - lattice.steps.bounds[0]
     if room:
         return Penalty(used * (used - 1) * 0.5, 1, "a quadratic with two zeros")
@@ -85,7 +88,10 @@ def _without_slack(lattice: Lattice, room: int) -> Penalty:
 
 
 def _with_slack(lattice: Lattice, room: int, first: int) -> Penalty:
-    """Bits of weight 1, 2, 4, ... and a last one that makes their total exactly `room`."""
+    """Return a penalty with slack bits of weight 1, 2, 4, ... that total exactly `room`.
+
+    The last bit takes whatever weight is left.
+    """
     weights = [2**bit for bit in range(room.bit_length() - 1)]
     weights += [room - sum(weights)] * bool(room)
     slack = Operator.total(

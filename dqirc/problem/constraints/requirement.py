@@ -32,7 +32,7 @@ class Requirement:
 
     @cached_property
     def function(self) -> Operator:
-        """The constraint's function; for alldiff, the number of equal pairs."""
+        """Return the constraint's function; for alldiff, the number of equal pairs."""
         with located(self.constraint.location):
             if self.constraint.function:
                 return expand(self.constraint.function)
@@ -54,7 +54,7 @@ class Requirement:
 
     @cached_property
     def _labels(self) -> dict[int, Array]:
-        """For alldiff, a number for each level's value. Padding repeats the last."""
+        """Number each level's value, for alldiff. Padding levels repeat the last number."""
         numbers: dict[DomainValue, int] = {}
         return {
             index: np.pad(
@@ -129,7 +129,7 @@ class Requirement:
 
 
 def all_hold(requirements: Sequence[Requirement], sizes: dict[int, int]) -> Array:
-    """Where all of them hold, with one axis per variable of `sizes`."""
+    """Tabulate where all the requirements hold, with one axis per variable of `sizes`."""
     levels, holds = grid(sizes), np.ones((), bool)
     for requirement in requirements:
         holds = holds & requirement.holds(levels)

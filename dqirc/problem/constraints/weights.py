@@ -21,7 +21,7 @@ def above(bound: float) -> float:
 
 
 def most_to_gain(problem: Problem, requirements: Sequence[Requirement]) -> float:
-    """A bound on how far below the feasible optimum any valid assignment lies.
+    """Return a bound on how far below the feasible optimum any valid assignment lies.
 
     A small problem is enumerated. For a large one this is the range of the objective.
     """

@@ -25,7 +25,7 @@ class Row(NamedTuple):
     cells: list[str]
 
     def place(self, source: Source, column: int) -> Location:
-        """Where a cell is, found only when there is something to say of it."""
+        """Return where a cell is, found only when there is something to say of it."""
         start = offset = source.at_line(self.line).offset
         for cell in self.cells[:column]:
             offset = max(offset, source.text.find(cell, offset) + len(cell))
@@ -36,7 +36,7 @@ class Row(NamedTuple):
 
 
 def read_rows(source: Source, separator: str | None, decimal: str | None) -> tuple[list[Row], str]:
-    """The rows that are not blank, with trimmed cells; and the separator."""
+    """Return the rows that are not blank, with trimmed cells; and the separator."""
     text = source.text
     if declared := _DECLARED.match(text):
         separator = separator or declared[1].replace('"', NO_SEPARATOR)
@@ -67,7 +67,7 @@ def _split(source: Source, text: str, separator: str) -> Iterator[Row]:
 
 
 def _detect(source: Source, text: str, decimal: str | None) -> str:
-    """The separator that leaves the most text in cells that are numbers."""
+    """Return the separator that leaves the most text in cells that are numbers."""
     found = list(islice(re.finditer(r"\S.*", text), _SAMPLE_LINES))
     lines = [line[0][:_SAMPLE_WIDTH] for line in found]
 
@@ -87,7 +87,7 @@ def _detect(source: Source, text: str, decimal: str | None) -> str:
 
 
 def _is_one_column(source: Source, lines: list[re.Match[str]], decimal: str | None) -> bool:
-    """Whether the commas are decimal ones: `1,5` on each line could also be two columns."""
+    """Tell whether the commas are decimal ones: `1,5` on each line could also be two columns."""
     start = next((i for i, line in enumerate(lines) if _COMMA_DECIMAL.fullmatch(line[0])), 0)
     above, body = [line[0] for line in lines[:start]], [line[0] for line in lines[start:]]
     if not all(_COMMA_DECIMAL.fullmatch(line) and is_number(line.strip()) for line in body):

@@ -34,7 +34,7 @@ def is_number(text: str) -> bool:
 
 @lru_cache(maxsize=2**16)
 def readings(text: str) -> tuple[float | None, float | None]:
-    """What the cell says if decimals follow a point, and if they follow a comma."""
+    """Return what the cell says if decimals follow a point, and if they follow a comma."""
     if text.isdecimal() and len(text) < 16:
         return int(text), int(text)
     if _POINTED.fullmatch(text):

@@ -43,7 +43,10 @@ def is_text(cell: str) -> bool:
 def find_shape(
     source: Source, rows: list[Row], name: str | None, header: bool | None, labels: bool | None
 ) -> Sheet:
-    """`name` is a column that is asked for. `header` and `labels` are the user's word, if given."""
+    """Tell a sheet's headers and labels from its data.
+
+    `name` is a column that is asked for. `header` and `labels` are the user's word, if given.
+    """
     headers, body = _without_titles(source, rows)
     has_header = bool(headers) and _is_header_of(headers[-1], body)
     if header is None and not has_header:
@@ -65,7 +68,10 @@ def find_shape(
 
 
 def _warn_of_lost_entries(source: Source, headers: list[Row], body: list[Row]) -> None:
-    """In a single column, a bad cell looks like a header and an empty one like a blank row."""
+    """Warn where a single column may have lost an entry.
+
+    A bad cell there looks like a header, and an empty one like a blank row.
+    """
     if headers and any(map(is_number, headers[-1].cells[0].split())):
         warn("this is read as a header", _HEADER_MEND, headers[-1].place(source, 0))
     steps = [after.line - row.line for row, after in pairwise(body)]
@@ -75,7 +81,7 @@ def _warn_of_lost_entries(source: Source, headers: list[Row], body: list[Row]) -
 
 
 def _without_titles(source: Source, rows: list[Row]) -> tuple[list[Row], list[Row]]:
-    """The rows above the first that looks like data, and the rest, without empty columns."""
+    """Return the rows above the first that looks like data, and the rest, without empty columns."""
     start = next((i for i, row in enumerate(rows) if _is_data(row)), None)
     if start is None:
         filled = [sum(map(bool, row.cells)) for row in rows]
@@ -97,7 +103,10 @@ def _without_titles(source: Source, rows: list[Row]) -> tuple[list[Row], list[Ro
 
 
 def _after_preamble(rows: list[Row], start: int) -> int:
-    """Lines such as `Exported,2024` may stand above a header that is wider than they are."""
+    """Return where the data begins, given that a preamble may stand above the header.
+
+    Lines such as `Exported,2024` are a preamble if the header is wider than they are.
+    """
     widest = 0
     for index, row in enumerate(rows[:20]):
         filled = sum(map(bool, row.cells))
@@ -111,7 +120,7 @@ def _after_preamble(rows: list[Row], start: int) -> int:
 
 
 def _is_rule(row: Row) -> bool:
-    """Dashes below a header, which underline it or stand for no units."""
+    """Tell whether a row is dashes, which underline a header or stand for no units."""
     return sum(map(bool, row.cells)) > 1 and not "".join(row.cells).strip("-")
 
 
@@ -127,14 +136,17 @@ def _is_data(row: Row) -> bool:
 
 
 def _is_header_of(row: Row, body: list[Row]) -> bool:
-    """A title has one cell, or stands above an empty corner; a header names most columns."""
+    """Tell a header from a title.
+
+    A title has one cell, or stands above an empty corner; a header names most columns.
+    """
     has_corner = not body[0].cells[0] and all(r.cells[0] for r in body[1:]) and row.cells[0]
     named = sum(map(bool, row.cells[1:]))
     return len(row.cells) == 1 or (2 * named >= len(row.cells) - 1 and not has_corner)
 
 
 def _starts_with_header(source: Source, body: list[Row], name: str | None) -> bool:
-    """Whether a first row that looks like the others is a header all the same."""
+    """Tell whether a first row that looks like the others is a header all the same."""
     corner, *top = cells = body[0].cells
     side = [row.cells[0] for row in body[1:]]
     all_text = not any(is_number(cell) for row in body for cell in row.cells)

@@ -22,7 +22,7 @@ class Hints(NamedTuple):
 
 
 def read_csv(source: Source, column: str | int | None, hints: Hints) -> list[Any]:
-    """A list of rows, or a plain list where there is one row or one column."""
+    """Return a list of rows, or a plain list where there is one row or one column."""
     rows, separator = read_rows(source, hints.separator, hints.decimal)
     name = column.strip() if isinstance(column, str) else None
     sheet = find_shape(source, rows, name, hints.header, hints.labels)
@@ -98,7 +98,10 @@ def _decimal_side(
     decimal: str | None,
     separator: str,
 ) -> int:
-    """Which of a cell's `readings` holds. A number that has only one settles it for the file."""
+    """Decide which of a cell's `readings` holds.
+
+    A number that has only one reading settles it for the file.
+    """
     if decimal:
         return ".,".index(decimal)
     votes = [0, 0]

@@ -80,7 +80,7 @@ def _whole(low: float, high: float, slack: float) -> tuple[float, float]:
 
 
 def _imply_bounds(model: Model) -> None:
-    """Bounds that the file gives stay as they are, unless they are too wide for a domain."""
+    """Tighten the bounds that are too wide for a domain, by what the rows imply."""
     loose = {
         index
         for index, column in model.columns.items()
@@ -137,7 +137,7 @@ def _tighten(model: Model, row: Row, sign: int, loose: set[int]) -> list[int]:
 
 
 def choices(model: Model) -> list[int]:
-    """The numbers of rows that say "exactly one of these binaries" and share no column."""
+    """Return the numbers of rows that say "exactly one of these binaries" and share no column."""
 
     def is_choice(row: Row) -> bool:
         columns = [model.columns[index] for index in row.terms]

@@ -16,7 +16,7 @@ def format_of(source: Source) -> Format | None:
 
 
 def as_program(source: Source) -> Source:
-    """The translation of a model's file; any other source as it is."""
+    """Return the translation of a model's file; any other source as it is."""
     if (format := format_of(source)) is None:
         return source
     from dqirc.frontend.readers.models.source import Translation, translate

@@ -66,7 +66,10 @@ class _Reader:
         return self.model
 
     def _at_section_end(self) -> bool:
-        """A column that is spelled like a heading is told from it by its deeper indent."""
+        """Tell whether a heading or the end of the file comes next.
+
+        A column that is spelled like a heading is told from it by its deeper indent.
+        """
         token = self.tokens.peek()
         if not (heading := self.tokens.heading()):
             return token.kind == "eof"
@@ -158,7 +161,7 @@ class _Reader:
         return True
 
     def _warn_of_unknown_heading(self) -> None:
-        """An unknown word with an indented list below it would pass for an unused column."""
+        """Warn of a word with an indented list below it, which would pass for a column."""
         word, after = self.tokens.peek(), self.tokens.peek(1)
         if (word.indent or 0) <= self.heading_indent < (after.indent or 0):
             message = f"`{word.text[:40]}` is no heading, and is read as a variable"
@@ -178,7 +181,10 @@ class _Reader:
         return dict(terms)
 
     def _at_empty_sum(self) -> bool:
-        """A heading is the first column instead if a sign follows it on its line."""
+        """Tell whether the section ends before its first term.
+
+        A heading is the first column instead if a sign follows it on its line.
+        """
         after = self.tokens.peek(1)
         return self._at_section_end() and not (after.kind == "sign" and after.indent is None)
 

@@ -111,7 +111,10 @@ class _Reader:
         return self._finished()
 
     def _is_comment(self, words: list[str], indent: str) -> bool:
-        """An indented star begins a column's name if a row's name follows."""
+        """Tell whether a line is a comment, which starts with a star.
+
+        An indented star begins a column's name instead if a row's name follows.
+        """
         is_entry = indent and len(words) > 2 and words[1] in self.rows
         return words[0].startswith("*") and not is_entry
 
@@ -227,7 +230,10 @@ class _Reader:
         column.binary |= kind == "BV"
 
     def _product(self, words: list[str]) -> None:
-        """The objective has x'Qx / 2. QMATRIX lists all of Q, and the others one triangle."""
+        """Record one entry of Q, where the objective has x'Qx / 2.
+
+        QMATRIX lists all of Q, and the other sections one triangle.
+        """
         if len(words) != 3:
             raise self._malformed("COLUMN COLUMN NUMBER")
         pair, is_full = [self._index(name) for name in words[:2]], self.section == "QMATRIX"
@@ -238,7 +244,7 @@ class _Reader:
         self.products[key] = _finite(_number(words[2])) / (1 + (is_full or pair[0] == pair[1]))
 
     def _check_set(self, name: str) -> None:
-        """Solvers differ on a second set: some pass over it, and some merge it with the first."""
+        """Refuse a second set in a section, as some solvers skip it and others merge it."""
         if (first := self.set_names.setdefault(self.section, name)) != name:
             message = f"{self.section} has a second set, `{name[:40]}`"
             raise CompileError(message, f"remove it, or call it `{first[:40]}` too")

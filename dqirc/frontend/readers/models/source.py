@@ -134,7 +134,7 @@ def _sum(terms: Iterable[tuple[str, float]], spell: Callable[[float], str]) -> l
 def _wrapped(
     before: str, words: list[str], brackets: str, after: str = "", *, always: bool = False
 ) -> str:
-    """One line if that fits. A statement goes on past a line's end only inside brackets."""
+    """Lay out a statement on one line if it fits, and otherwise break it inside brackets."""
     opener, closer = brackets[0], brackets[1]
     line = f"{before}{opener * always}{' '.join(words)}{closer * always}{after}"
     if len(line) <= _WIDTH:
