@@ -46,7 +46,6 @@ class Group:
         return np.argwhere(all_hold(self.requirements, self.sizes))
 
     def one_state(self) -> list[int]:
-        """Return a state with the total spread evenly, so that every neighbour can trade."""
         return list(self.states[len(self.states) // 2].tolist())
 
 
@@ -99,7 +98,7 @@ class FixedSum(Group):
         return rows
 
     def one_state(self) -> list[int]:
-        """Return the total spread evenly, so that every neighbour has something to trade."""
+        """Return a state with the total spread evenly, so that every neighbour can trade."""
         ends = np.cumsum([0, *(len(ladder) - 1 for ladder in self.ladders)])
         shares = np.diff(ends * self.total // ends[-1]).tolist()
         return [ladder[share] for ladder, share in zip(self.ladders, shares, strict=True)]
