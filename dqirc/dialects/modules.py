@@ -10,7 +10,7 @@ from dqirc.ir.core import Module, OpDefinition, Operation, Value
 from dqirc.ir.parser import Parser
 from dqirc.ir.printer import Printer
 from dqirc.ir.registry import OPERATIONS
-from dqirc.ir.verifier import invalid, verify_region
+from dqirc.ir.verifier import Checked, changed_operations, invalid, verify_region
 from dqirc.support import limits
 from dqirc.support.diagnostics import CompileError, Source, located
 
@@ -52,9 +52,10 @@ def stage_of(module: Module) -> str:
     return circuit_of(module).kind.dialect
 
 
-def verify(module: Module) -> None:
-    """Raise CompileError unless the module is valid IR."""
-    verify_region(module, set())
+def verify(module: Module, checked: Checked | None = None) -> None:
+    """Raise CompileError unless the module is valid IR. `checked` spares later calls some work."""
+    changed = None if checked is None else changed_operations(module, checked)
+    verify_region(module, set(), changed=changed)
     if not module.operations or module.find(*_CIRCUITS) != module.operations[-1:]:
         raise CompileError("a module must end in its one circuit", "see docs/ir.md")
     for kind, key in ((dqir.VAR, "name"), (dqir.PARAM, "name"), (dqir.OBJECTIVE, "")):

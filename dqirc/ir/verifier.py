@@ -5,6 +5,10 @@ from __future__ import annotations
 from dqirc.ir.core import Operation, Region, Value
 from dqirc.support.diagnostics import CompileError
 
+# For each operation that has passed its own checks: what it was made of then, and its attributes'
+# values, which are held so that no other object takes their identities.
+Checked = dict[Operation, tuple[tuple[object, ...], tuple[object, ...]]]
+
 
 def invalid(operation: Operation, fault: str) -> CompileError:
     return CompileError(
@@ -12,17 +16,47 @@ def invalid(operation: Operation, fault: str) -> CompileError:
     )
 
 
-def verify_region(region: Region, visible: set[Value], holder: Operation | None = None) -> None:
-    """Raise CompileError at the first operation that breaks a rule."""
+def changed_operations(region: Region, checked: Checked) -> set[Operation]:
+    """Return the operations that need checking again, and note them as they are in `checked`.
+
+    Those are the ones that are new, differ from their note, hold regions, or use such a one's
+    result. Most passes touch few operations, and the checks of the rest are most of verifying.
+    """
+    changed: set[Operation] = set()
+    seen: Checked = {}
+    for operation in region.walk():
+        values = tuple(operation.attributes.values())
+        parts = (operation.kind, operation.operands, *operation.attributes, *map(id, values))
+        seen[operation] = parts, values
+        if operation.regions or operation in changed or checked.get(operation, ((),))[0] != parts:
+            changed.add(operation)
+            for result in operation.results:
+                changed.update(result.users)
+    checked.clear()
+    checked.update(seen)
+    return changed
+
+
+def verify_region(
+    region: Region,
+    visible: set[Value],
+    holder: Operation | None = None,
+    changed: set[Operation] | None = None,
+) -> None:
+    """Raise CompileError at the first operation that breaks a rule.
+
+    If `changed` is given, any other operation is only checked for using what is defined above it.
+    """
     own = set(region.arguments)
     visible |= own
     for operation in region.operations:
-        if fault := shape_fault(operation) or _scope_fault(operation, visible, own):
-            raise invalid(operation, fault)
-        for inner in operation.regions:
-            verify_region(inner, visible, operation)
-        if operation.kind.check and (fault := operation.kind.check(operation)):
-            raise invalid(operation, fault)
+        if changed is None or operation in changed or not own.issuperset(operation.operands):
+            if fault := shape_fault(operation) or _scope_fault(operation, visible, own):
+                raise invalid(operation, fault)
+            for inner in operation.regions:
+                verify_region(inner, visible, operation)
+            if operation.kind.check and (fault := operation.kind.check(operation)):
+                raise invalid(operation, fault)
         own.update(operation.results)
         visible.update(operation.results)
     for value in [*region.arguments, *(r for op in region.operations for r in op.results)]:
