@@ -50,7 +50,7 @@ class Canonicalize(Pass):
         module.erase(old)
         share_equal_values(module)
         drop_dead_values(module)
-        record_settings(module, exact=self.exact)
+        record_settings(module, canonical="exact" if self.exact else "valid")
 
 
 def is_consumer(op: Operation) -> bool:

@@ -10,7 +10,6 @@ from dqirc.ir.core import Module
 from dqirc.ir.passes.base import Pass
 from dqirc.lowering.exchange.enforcement import enforce
 from dqirc.lowering.exchange.shallowest import shallowest_exchange
-from dqirc.lowering.exchange.widening import widen
 from dqirc.lowering.options import LoweringOptions
 
 
@@ -20,10 +19,13 @@ class PenaltyExchange(LoweringOptions, Pass):
 
     name = "penalty-exchange"
 
+    def implies(self) -> tuple[str, ...]:
+        return ("widen-domains",) if self.widen else ()
+
     def run(self, module: Module) -> None:
         self.record(module)
         by_depth = self.exchange == "depth" and "exchange" not in notes_of(module)
-        if not (by_depth or self.widen or self.has_open_constraint(module)):
+        if not (by_depth or self.has_open_constraint(module)):
             return
         program = read_program(module, resolve_cost=False)
         if by_depth:
@@ -31,9 +33,6 @@ class PenaltyExchange(LoweringOptions, Pass):
             add_notes(module, {"exchange": outcome})
         else:
             program = enforce(program, only_penalties=self.exchange == "penalty")
-        if self.widen:
-            everything = range(len(program.problem.variables))
-            program = widen(program, everything, self.encoding, self.effort)
         replace_program(module, program)
 
     def record(self, module: Module) -> None:

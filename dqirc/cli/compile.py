@@ -51,7 +51,7 @@ def run(arguments: Namespace) -> int:
     request = Request(
         arguments.emit == "pauli", arguments.operator or "", not arguments.no_penalties
     )
-    passes = pipeline_for("dqir", options, request)
+    passes = pipeline_for(options, request)
     if arguments.list_passes or arguments.print_pipeline:
         print(_pass_list() if arguments.list_passes else format_pipeline(passes))
         return 0

@@ -101,7 +101,7 @@ def _grid(arguments: Namespace, options: Options) -> Grid:
 
 def _check_call(arguments: Namespace, options: Options) -> None:
     """Before the work, which may take hours."""
-    pipeline_for("dqir", options)
+    pipeline_for(options)
     if arguments.json and arguments.csv == "-":
         raise UsageError("--json and `--csv -` both use standard output", "give --csv a file")
     if arguments.scheduler is not None and not arguments.scheduler.strip():

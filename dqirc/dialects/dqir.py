@@ -191,7 +191,9 @@ CONSTRAINT = OpDefinition(
 BOUND = OpDefinition("dqir.bound", attributes={"name": attr.TEXT, "value": attr.REAL})
 EXPORT = OpDefinition("dqir.export", (OPERATOR,))
 NOTE = OpDefinition("dqir.note", attributes={"subject": attr.TEXT, "text": attr.TEXT})
-SETTINGS = OpDefinition("dqir.settings", attributes={"used": attr.TEXTS})
+SETTINGS = OpDefinition(
+    "dqir.settings", attributes={"used": attr.TEXTS, "flags": attr.TEXTS.or_absent()}
+)
 PENALTY = OpDefinition("dqir.penalty", (OPERATOR,))
 
 PREPARE = _statement("prepare", kind=attr.one_of(*get_args(StartKind)))

@@ -6,36 +6,42 @@ import gc
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from time import perf_counter
 
-from dqirc.dialects import dqir, pauli
+from dqirc.dialects import dqir
 from dqirc.dialects.binding import bind
-from dqirc.dialects.circuits import replace_circuit, write_registers
 from dqirc.dialects.modules import STAGES, circuit_of, parse_module, stage_of
-from dqirc.dialects.programs import read_variable, write_program
-from dqirc.dialects.settings import record_settings, settings_of
+from dqirc.dialects.programs import write_program
+from dqirc.dialects.settings import record_flags, record_settings, settings_of
 from dqirc.driver.manager import Observer, run_passes
 from dqirc.driver.options import Options
-from dqirc.driver.resuming import check_options, constant_settings, open_bindings
+from dqirc.driver.resuming import (
+    check_options,
+    constant_settings,
+    decided_options,
+    open_bindings,
+    pass_flags,
+    resumed_options,
+)
 from dqirc.frontend.readers.models.formats import as_program
 from dqirc.frontend.source_file import evaluate_source
 from dqirc.ir.core import Module
 from dqirc.ir.parser import looks_like_ir
 from dqirc.ir.passes.base import Pass
 from dqirc.ir.passes.manager import with_requirements
-from dqirc.ir.passes.text import parse_pipeline, spell
-from dqirc.lowering.allocation import QubitAllocator, code_of
-from dqirc.lowering.zstrings.diagonal import Freedom
+from dqirc.ir.passes.text import parse_pipeline
 from dqirc.problem.algorithms.templates import with_algorithm
 from dqirc.support import limits
 from dqirc.support.diagnostics import CompileError, Source, warn
-from dqirc.synthesis.circuit.encoded import EncodedCircuit
 
 BEFORE_LOWERING = "canonicalize,penalty-exchange,fit-imaginary-time,choose-encodings"
 DEFAULT_PIPELINE = f"{BEFORE_LOWERING},lower-encoding,schedule-pauli-frame"
-_BEFORE_EXPORT = "canonicalize,penalty-exchange,choose-encodings"
+# Pauli strings have no mixer, so `penalty-exchange` runs here even if it has run before.
+_EXPORT = "penalty-exchange,choose-encodings,allocate-registers"
+_LEAVING_DQIR = ("lower-encoding", "allocate-registers")
 # Enough for the nesting that `limits` allows.
 _STACK_FRAMES = 12_000
 
@@ -79,7 +85,7 @@ def load(
         if request.operator:
             raise CompileError("printed IR has no named operators", "use the source")
         module = parse_module(source)
-        check_options(module, options, source.at(0), strings=request.strings)
+        check_options(module, options, default_passes(), source.at(0), strings=request.strings)
         return module, ()
     parsed = evaluate_source(source, folder, options.constants)
     program = parsed.exporting(request.operator) if request.strings else parsed.program
@@ -92,16 +98,31 @@ def load(
     return module, parsed.files
 
 
-def pipeline_for(stage: str, options: Options, request: Request = CIRCUIT) -> list[Pass]:
-    """The user's pipeline, or else what is left of the default one for IR at this stage."""
-    if request.strings:
-        options = replace(options, exchange="penalty")
+@cache
+def default_passes() -> tuple[Pass, ...]:
+    return tuple(with_requirements(parse_pipeline(DEFAULT_PIPELINE, {}), {}))
+
+
+def pipeline_for(
+    options: Options, request: Request = CIRCUIT, module: Module | None = None
+) -> list[Pass]:
+    """Return the passes to run: the user's, or else those of the default that `module` needs."""
+    settings = vars(options) | ({"exchange": "penalty"} if request.strings else {})
+    past = STAGES[: STAGES.index(stage_of(module))] if module else ()
     if options.pass_pipeline is not None:
-        passes = parse_pipeline(options.pass_pipeline, vars(options))
-        return with_requirements(passes, vars(options))
-    passes = parse_pipeline(_BEFORE_EXPORT if request.strings else DEFAULT_PIPELINE, vars(options))
-    passes = with_requirements(passes, vars(options))
-    return [step for step in passes if STAGES.index(step.dialect) >= STAGES.index(stage)]
+        passes = parse_pipeline(options.pass_pipeline, settings)
+        lowers = any(step.name in _LEAVING_DQIR or step.dialect != "dqir" for step in passes)
+        if request.strings and not (past or lowers):
+            passes += parse_pipeline(_EXPORT, settings)
+    else:
+        text = f"canonicalize,{_EXPORT}" if request.strings else DEFAULT_PIPELINE
+        passes = [step for step in parse_pipeline(text, settings) if step.dialect not in past]
+        form = "exact" if options.exact else "valid"
+        if module and settings_of(module).get("canonical") == form:
+            # A second run would rewrite what later passes have added, and so change the circuit.
+            passes = [step for step in passes if step.name != "canonicalize"]
+    decided = decided_options(module, default_passes()) if module else {}
+    return with_requirements(passes, settings, decided, past)
 
 
 def compile_module(
@@ -117,28 +138,14 @@ def compile_module(
     late = circuit_of(module).regions[0].find(dqir.EVOLVE_EACH, dqir.MIX_EACH)
     values = open_bindings(module, options)
     bind(module, {} if late else values)
-    passes = pipeline_for(stage_of(module), options, request)
-    if options.pass_pipeline is None and settings_of(module).get("exact") == spell(options.exact):
-        # A second run would rewrite what later passes have added, and so change the circuit.
-        passes = [step for step in passes if step.name != "canonicalize"]
-    run_passes(module, passes, observer)
+    if not request.strings:
+        options = resumed_options(module, options, default_passes())
+        record_flags(module, pass_flags(options, default_passes()))
+    run_passes(module, pipeline_for(options, request, module), observer)
     bind(module, values if late else {})
-    if request.strings:
-        _leave_registers(module, options)
-    return module, files
-
-
-def _leave_registers(module: Module, options: Options) -> None:
-    if stage_of(module) == "dqir":
-        settings = vars(options) | {"exchange": "penalty"}
-        run_passes(module, parse_pipeline("penalty-exchange,choose-encodings", settings))
-        codes = [code_of(read_variable(op)) for op in module.find(dqir.VAR)]
-        registers = QubitAllocator(codes, Freedom(valid=False), options).registers
-        empty = EncodedCircuit(tuple(registers), (), measured=False)
-        write_registers(module, codes, empty)
-        replace_circuit(module, pauli.CIRCUIT, empty)
-    elif any(op.get("method") == "mixer" for op in module.find(dqir.CONSTRAINT)):
+    if request.strings and any(op.get("method") == "mixer" for op in module.find(dqir.CONSTRAINT)):
         raise CompileError(
             "this IR is already lowered, with mixers in the place of penalties",
             "export the source, or IR saved before `lower-encoding`",
         )
+    return module, files

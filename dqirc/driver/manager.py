@@ -6,9 +6,12 @@ from collections.abc import Callable, Sequence
 from time import perf_counter
 
 from dqirc.dialects.modules import STAGES, circuit_of, stage_of, verify
+from dqirc.driver.resuming import unheeded_options
 from dqirc.ir.core import Module
 from dqirc.ir.passes.base import Pass
-from dqirc.support.diagnostics import CompileError, located
+from dqirc.ir.passes.registry import is_built_in
+from dqirc.ir.verifier import Checked
+from dqirc.support.diagnostics import CompileError, located, warn
 from dqirc.support.progress import report
 
 # The pass that takes a module from each dialect to the next.
@@ -31,17 +34,27 @@ def require_stage(module: Module, wanted: str, subject: str) -> None:
 
 
 def run_passes(module: Module, passes: Sequence[Pass], observer: Observer | None = None) -> None:
+    checked: Checked = {}
+    warned: set[str] = set()
     for done, step in enumerate(passes):
         report("running passes", done, len(passes))
         require_stage(module, step.dialect, f"`{step.name}`")
         start = perf_counter()
         with located(circuit_of(module).location or module.operations[0].location):
             step.run(module)
+        if not is_built_in(step.name):
+            # An outside pass may have changed an array in place, which `checked` cannot see.
+            checked.clear()
         try:
-            verify(module)
+            verify(module, checked)
         except CompileError as error:
             fault = CompileError(f"the pass `{step.name}` left invalid IR", "tell its author")
             raise CompileError.of([fault, error]) from None
+        for flag, made_with in unheeded_options(module, step).items():
+            if flag not in warned:
+                warned.add(flag)
+                message = f"{flag} comes too late: the IR was made with {made_with}"
+                warn(message, "give it to the first pass that has this option")
         if observer:
             observer(step.name, module, perf_counter() - start)
     report("running passes", len(passes), len(passes))

@@ -1,28 +1,92 @@
-"""Options that come too late for printed IR, because the step that reads them has been taken.
+"""Options for printed IR: those that it carries on with, and those that come too late for it.
 
-Such an option is accepted if the IR was made with the same value, and refused if it was made with
-another. IR that does not say how it was made gets a warning.
+An option is too late once a pass has recorded it as used, or when no pass still to come has it. It
+is then accepted if the IR was made with the same value, and refused if it was made with another.
+IR that does not say how it was made gets a warning.
 """
 
 from __future__ import annotations
 
-from dataclasses import fields
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+from typing import Any
 
 from dqirc.dialects import dqir, pauli
-from dqirc.dialects.modules import stage_of
-from dqirc.dialects.settings import settings_of
+from dqirc.dialects.modules import STAGES, stage_of
+from dqirc.dialects.settings import flags_of, settings_of
 from dqirc.driver.options import Options
 from dqirc.frontend.source_file import Unparsed
 from dqirc.ir.core import Module
-from dqirc.ir.passes.text import spell
-from dqirc.lowering.options import LoweringOptions
+from dqirc.ir.passes.base import Pass
+from dqirc.ir.passes.text import option_defaults, option_values, read_option, spell
 from dqirc.problem.algorithms.templates import AlgorithmOptions
-from dqirc.support.diagnostics import CompileError, Location, warn
+from dqirc.support.diagnostics import CompileError, Location, UsageError, warn
 from dqirc.support.qasm_names import qasm_names
 
 _ALGORITHM = {field.name for field in fields(AlgorithmOptions)}
-_SCHEDULING = {"optimize", "effort"}
-_LOWERING = {field.name for field in fields(LoweringOptions)} - _SCHEDULING
+_DEFAULTS = {field.name: field.default for field in fields(Options)}
+# Pauli strings are worked out anew at any stage, by these.
+_STRING_OPTIONS = {"exact", "optimize", "effort"}
+
+
+def pass_flags(options: Options, passes: Sequence[Pass]) -> dict[str, Any]:
+    """Return the options that these passes have, and that are not at their defaults."""
+    values = {name: getattr(options, name) for name in _owners(passes)}
+    return {name: value for name, value in values.items() if value != _DEFAULTS[name]}
+
+
+def resumed_options(module: Module, options: Options, passes: Sequence[Pass]) -> Options:
+    """Give each option that the user left alone the value that the module was made with."""
+    recorded = _values(module, flags_of(module) | settings_of(module), passes)
+    chosen = options.given | pass_flags(options, passes).keys()
+    return replace(options, **{name: recorded[name] for name in recorded.keys() - chosen})
+
+
+def decided_options(module: Module, passes: Sequence[Pass]) -> dict[str, Any]:
+    """Return the values with which these passes leave the module's decisions as they are."""
+    # Without a record, `strict` is the exchange that turns no mixer into a penalty.
+    has_mixer = any(
+        op.get("reason") and op.get("method") == "mixer" for op in module.find(dqir.CONSTRAINT)
+    )
+    unrecorded = {"exchange": "strict"} if has_mixer else {}
+    decided = _values(module, unrecorded | settings_of(module), passes)
+    if not all(op.get("encoding") for op in module.find(dqir.VAR)):
+        decided.pop("encoding", None)
+    return decided
+
+
+def unheeded_options(module: Module, step: Pass) -> dict[str, str]:
+    """Map each option that came too late for this pass to the value in force, both as flags."""
+    made_with, defaults = settings_of(module), option_defaults(type(step))
+    return {
+        _flag(name, spell(value)): _flag(name, made_with[name])
+        for name, value in option_values(step).items()
+        if name in _DEFAULTS
+        and value != defaults[name]
+        and made_with.get(name, spell(value)) != spell(value)
+        and not _shows(module, name, value)
+    }
+
+
+def _owners(passes: Sequence[Pass]) -> dict[str, Pass]:
+    """Return, for each option that is also a flag, the last of these passes to have it."""
+    return {name: step for step in passes for name in option_values(step) if name in _DEFAULTS}
+
+
+def _values(module: Module, texts: Mapping[str, str], passes: Sequence[Pass]) -> dict[str, Any]:
+    owners = _owners(passes)
+    try:
+        values = {
+            name: read_option(type(owners[name]), name, text)
+            for name, text in texts.items()
+            if name in owners
+        }
+        Options(**values)
+    except UsageError as error:
+        message = f"`dqir.settings` is damaged: {error.diagnostics[0].message}"
+        place = module.find(dqir.SETTINGS)[0].location
+        raise CompileError(message, "correct that entry, or delete it", place) from None
+    return values
 
 
 def constant_settings(options: Options) -> dict[str, str]:
@@ -34,14 +98,16 @@ def constant_settings(options: Options) -> dict[str, str]:
     }
 
 
-def check_options(module: Module, options: Options, place: Location, *, strings: bool) -> None:
-    """`strings` says that the aim is Pauli strings, which are worked out anew at any stage."""
+def check_options(
+    module: Module, options: Options, passes: Sequence[Pass], place: Location, *, strings: bool
+) -> None:
+    """`passes` is the whole default pipeline, and `strings` says that the aim is Pauli strings."""
     made_with = settings_of(module)
     constants = constant_settings(options)
     if len(constants) < len(options.constants) or constants.items() - made_with.items():
         mend = "give -D, or `constants`, with the source"
         raise CompileError("printed IR has no named constants", mend, place)
-    spent = _spent(module, options) - ({"exact", *_SCHEDULING} if strings else set())
+    spent = _spent(module, options, passes) - (_STRING_OPTIONS if strings else set())
     for name in sorted(spent & options.given):
         value = getattr(options, name)
         value = float(value) if name == "time" and value else value
@@ -55,7 +121,8 @@ def check_options(module: Module, options: Options, place: Location, *, strings:
             message += f", which was made with {_flag(name, made_with[name])}"
             raise CompileError(message, mend, place)
         warn(message, mend, place)
-    if options.exact and "exact" not in spent and made_with.get("exact") == "false" and not strings:
+    simplified = made_with.get("canonical") == "valid"
+    if options.exact and simplified and "exact" not in spent and not strings:
         warn("--exact comes too late for `canonicalize`", "give it with the source too", place)
 
 
@@ -72,18 +139,27 @@ def open_bindings(module: Module, options: Options) -> dict[str, float]:
     return {name: value for name, value in options.bind.items() if name not in bound}
 
 
-def _spent(module: Module, options: Options) -> set[str]:
+def _spent(module: Module, options: Options, passes: Sequence[Pass]) -> set[str]:
     """Return the names of the options that no pass still to come can obey."""
-    if (stage := stage_of(module)) != "dqir":
-        return _ALGORITHM | _LOWERING | (_SCHEDULING if stage == "gate" else set())
+    stage = STAGES.index(stage_of(module))
+    used = settings_of(module).keys()
+    last_chance = {name: STAGES.index(step.dialect) for name, step in _owners(passes).items()}
+    spent = _ALGORITHM | {
+        name
+        for name, last in last_chance.items()
+        if last < stage or (last == stage and name in used)
+    }
+    if stage_of(module) != "dqir" or "mixer" in used:
+        return spent
+    # Until mixers are designed, they can still give way to penalties and domains can still widen,
+    # but not the reverse. The operations say this themselves, so it also holds of edited IR.
     variables, constraints = module.find(dqir.VAR), module.find(dqir.CONSTRAINT)
     decided = {
         "encoding": all(op.get("encoding") for op in variables),
-        # Mixers can still give way to penalties, and domains can still widen, but not the reverse.
         "exchange": options.exchange != "penalty" and any(op.get("reason") for op in constraints),
         "widen": not options.widen and any(op.get("padding") for op in variables),
     }
-    return _ALGORITHM | {name for name, is_decided in decided.items() if is_decided}
+    return (spent - decided.keys()) | {name for name, is_decided in decided.items() if is_decided}
 
 
 def _shows(module: Module, name: str, value: object) -> bool:

@@ -21,6 +21,10 @@ class Pass(ABC):
     # that a pipeline leaves out, and hands them this pass's options of the same names.
     requires: ClassVar[tuple[str, ...]] = ()
 
+    def implies(self) -> tuple[str, ...]:
+        """Return the names of the passes that this one's options ask for, to run right after it."""
+        return ()
+
     @abstractmethod
     def run(self, module: Module) -> None:
         """Rewrite the module in place."""

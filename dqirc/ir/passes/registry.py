@@ -16,6 +16,10 @@ def registered() -> dict[str, EntryPoint]:
     return {entry.name: entry for entry in sorted(entry_points(group=ENTRY_POINT_GROUP), key=str)}
 
 
+def is_built_in(name: str) -> bool:
+    return name in registered() and registered()[name].module.startswith("dqirc_passes.")
+
+
 def pass_named(name: str) -> type[Pass]:
     if name not in registered():
         mend = did_you_mean(name, registered(), "see --list-passes")

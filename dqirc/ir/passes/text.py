@@ -19,6 +19,10 @@ def option_defaults(kind: type[Pass]) -> dict[str, Any]:
     return {field.name: field.default for field in fields(kind)} if is_dataclass(kind) else {}
 
 
+def option_values(step: Pass) -> dict[str, Any]:
+    return {name: getattr(step, name) for name in option_defaults(type(step))}
+
+
 def parse_pipeline(text: str, settings: Mapping[str, Any]) -> list[Pass]:
     """An option that the text leaves out takes the setting of the same name, if there is one."""
     passes, position, text = [], 0, text.strip()
@@ -29,13 +33,14 @@ def parse_pipeline(text: str, settings: Mapping[str, Any]) -> list[Pass]:
         options = {name: settings[name] for name in option_defaults(kind) if name in settings}
         for option in re.sub(r"\s*=\s*", "=", found[2] or "").replace(",", " ").split():
             name, equals, value = option.partition("=")
-            options[name.replace("-", "_")] = _option(kind, name, value if equals else "true")
+            options[name.replace("-", "_")] = read_option(kind, name, value if equals else "true")
         passes.append(kind(**options))
         position = found.end()
     return passes
 
 
-def _option(kind: type[Pass], name: str, text: str) -> Any:
+def read_option(kind: type[Pass], name: str, text: str) -> Any:
+    """Return the value that `text` spells for this option of the pass."""
     known = [option.replace("_", "-") for option in option_defaults(kind)]
     if name.replace("_", "-") not in known:
         mend = did_you_mean(name, known, f"its options are: {', '.join(known) or 'none'}")

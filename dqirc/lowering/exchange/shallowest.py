@@ -9,8 +9,7 @@ from dqirc.lowering.allocation import code_of
 from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.encoding_choice import choose_encodings
 from dqirc.lowering.exchange.enforcement import enforce
-from dqirc.lowering.exchange.widened_functions import widened
-from dqirc.lowering.exchange.widening import widen
+from dqirc.lowering.exchange.widening import widen, widened
 from dqirc.lowering.options import LoweringOptions
 from dqirc.problem.model.program import Program, with_cost
 from dqirc.support.diagnostics import CompileError

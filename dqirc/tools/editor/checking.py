@@ -99,7 +99,7 @@ class _Checker:
             yield
             # Scheduling is left out: it takes the longest, and finds no fault in a program.
             lowering = replace(self.options, pass_pipeline="lower-encoding")
-            run_passes(module, compilation.pipeline_for("dqir", lowering))
+            run_passes(module, compilation.pipeline_for(lowering, module=module))
             yield
 
     def _read(self) -> ProgramReader:

@@ -11,9 +11,10 @@ import numpy as np
 
 from dqirc.dialects.circuits import read_circuit
 from dqirc.dialects.programs import parameters_of, read_program
-from dqirc.driver.compilation import CIRCUIT, compile_module
+from dqirc.driver.compilation import CIRCUIT, compile_module, default_passes
 from dqirc.driver.manager import require_stage
 from dqirc.driver.options import Options
+from dqirc.driver.resuming import resumed_options
 from dqirc.emit.layout import layout_of
 from dqirc.ir.core import Module
 from dqirc.lowering.allocation import code_of
@@ -49,7 +50,7 @@ def prepare_run(source: Source, folder: Path, options: Options) -> tuple[Run, Mo
         if name == "parse":
             require_stage(module, "dqir", "`dqirc run`")
         if name == "choose-encodings":
-            runs.append(Run(module, options))
+            runs.append(Run(module, resumed_options(module, options, default_passes())))
 
     if options.pass_pipeline is not None:
         raise UsageError("`dqirc run` uses the default pipeline", "leave out --pass-pipeline")
