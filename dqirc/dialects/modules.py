@@ -54,7 +54,9 @@ def stage_of(module: Module) -> str:
 
 def verify(module: Module, checked: Checked | None = None) -> None:
     """Raise CompileError unless the module is valid IR. `checked` spares later calls some work."""
-    changed = None if checked is None else changed_operations(module, checked)
+    changed = None
+    if checked is not None and (changed := changed_operations(module, checked)) is None:
+        return
     verify_region(module, set(), changed=changed)
     if not module.operations or module.find(*_CIRCUITS) != module.operations[-1:]:
         raise CompileError("a module must end in its one circuit", "see docs/ir.md")

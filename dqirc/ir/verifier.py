@@ -16,24 +16,35 @@ def invalid(operation: Operation, fault: str) -> CompileError:
     )
 
 
-def changed_operations(region: Region, checked: Checked) -> set[Operation]:
+def changed_operations(region: Region, checked: Checked) -> set[Operation] | None:
     """Return the operations that need checking again, and note them as they are in `checked`.
 
     Those are the ones that are new, differ from their note, hold regions, or use such a one's
-    result. Most passes touch few operations, and the checks of the rest are most of verifying.
+    result. None says that the region is just as it was, which is how most passes leave it.
     """
-    changed: set[Operation] = set()
-    seen: Checked = {}
+    before = dict(checked)
+    checked.clear()
     for operation in region.walk():
         values = tuple(operation.attributes.values())
-        parts = (operation.kind, operation.operands, *operation.attributes, *map(id, values))
-        seen[operation] = parts, values
-        if operation.regions or operation in changed or checked.get(operation, ((),))[0] != parts:
+        parts: tuple[object, ...] = (
+            operation.kind,
+            operation.operands,
+            *operation.attributes,
+            *map(id, values),
+        )
+        for inner in operation.regions:
+            parts += (*inner.arguments, len(inner.operations))
+        checked[operation] = parts, values
+    changed = {
+        op for op, (parts, _) in checked.items() if op not in before or before[op][0] != parts
+    }
+    if not changed and before and list(before) == list(checked):
+        return None
+    for operation in checked:
+        if operation.regions or operation in changed:
             changed.add(operation)
             for result in operation.results:
                 changed.update(result.users)
-    checked.clear()
-    checked.update(seen)
     return changed
 
 

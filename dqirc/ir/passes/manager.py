@@ -62,7 +62,7 @@ class _Plan:
                 if is_built_in(name) and earlier.dialect == step.dialect
             }
         for name in step.implies():
-            if name not in self.coming:
+            if name not in {*self.coming, *waiting}:
                 self.add(_made(name, handed), handed, ())
 
     def _require(self, name: str, handed: Mapping[str, Any], waiting: tuple[str, ...]) -> None:
@@ -77,7 +77,7 @@ class _Plan:
         # An option in the braces of the requiring pass can still ask for a further step.
         written = {key: value for key, value in handed.items() if value != self.settings.get(key)}
         for implied in _made(name, option_values(self.latest[name]) | written).implies():
-            if implied not in self.latest and implied not in self.coming:
+            if implied not in {*self.latest, *self.coming, *waiting}:
                 self.add(_made(implied, handed), handed, waiting)
 
 
