@@ -40,7 +40,8 @@ def run_passes(module: Module, passes: Sequence[Pass], observer: Observer | None
         report("running passes", done, len(passes))
         require_stage(module, step.dialect, f"`{step.name}`")
         start = perf_counter()
-        with located(circuit_of(module).location or module.operations[0].location):
+        places = (op.location for op in [circuit_of(module), *module.operations] if op.location)
+        with located(next(places, None)):
             step.run(module)
         if not is_built_in(step.name):
             # An outside pass may have changed an array in place, which `checked` cannot see.
