@@ -45,9 +45,9 @@ def value_fact(value: SourceValue) -> Fact:
     fields = value.fields if isinstance(value, Record) else value
     if isinstance(fields, dict):
         names = tuple(key for key in fields if isinstance(key, str) and key.isidentifier())
-        return Fact(f"SourceValue: `{_preview(fields)}`", names[:_MOST_ENTRIES])
+        return Fact(f"Value: `{_preview(fields)}`", names[:_MOST_ENTRIES])
     size = f", of length {length(value)}" if isinstance(value, SEQUENCES) else ""
-    return Fact(f"SourceValue: `{_preview(value)}`{size}")
+    return Fact(f"Value: `{_preview(value)}`{size}")
 
 
 def variable_facts(

@@ -71,7 +71,7 @@ def _read(source: Source, folder: Path, options: Options) -> tuple[model.Program
         return parsed.program, parsed.operators
     module, _ = compilation.load(source, folder, options)
     if stage_of(module) == "dqir":
-        return programs.evaluate_source(module, resolve_cost=False), {}
+        return programs.read_program(module, resolve_cost=False), {}
     return model.Program(programs.read_problem(module), (), ()), {}
 
 

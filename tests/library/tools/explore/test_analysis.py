@@ -130,3 +130,8 @@ def test_the_report():
 def test_an_error_has_its_place():
     done = dqirc("analyze", "-", stdin="var x: 0..3\nminimize y")
     assert (done.code, done.err[:19]) == (1, "<stdin>:2:10: error")
+
+
+def test_printed_ir_has_the_analysis_of_its_source():
+    stage = output(TRIANGLES, "--emit=ir", "--pass-pipeline=canonicalize")
+    assert analyzed(stage)["assignments"] == analyzed(TRIANGLES)["assignments"] == 3**6 * 2

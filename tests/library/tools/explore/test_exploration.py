@@ -81,13 +81,13 @@ def test_the_front_is_within_each_setting():
 
 
 def test_failures_are_rows(monkeypatch):
-    def faulty(source, folder, options):
+    def faulty(source, folder, options, *rest):
         if options.constants["d"].text == "3":
             raise KeyError("[bold]oops")
-        return compile_source(source, folder, options)
+        return compile_module(source, folder, options, *rest)
 
-    compile_source = points.compile_source
-    monkeypatch.setattr(points, "compile_source", faulty)
+    compile_module = points.compilation.compile_module
+    monkeypatch.setattr(points.compilation, "compile_module", faulty)
     flags = ["-D", "d=0,2,3,9", "--max-qubits=4", *NARROW]
     found = explored(EQUALITY, *flags)
     assert picked(found, "qubits", "pareto") == [(None, False), (2, True), *[(None, False)] * 2]
