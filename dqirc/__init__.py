@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from dqirc.support.diagnostics import CompileError, CompileWarning
     from dqirc.tools.run.decoding import Sample
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "CompileError",
     "CompileWarning",

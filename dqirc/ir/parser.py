@@ -45,9 +45,9 @@ class Parser:
         text = self.source.text
         start = found.end() if (found := _START.match(text)) else 0
         version = _VERSION.match(text, start)
-        if version and int(version[1]) != FORMAT_VERSION:
+        if version and not 1 <= int(version[1]) <= FORMAT_VERSION:
             raise CompileError(
-                f"this is IR version {version[1]}, and this dqirc reads version {FORMAT_VERSION}",
+                f"this is IR version {version[1]}, and this dqirc reads 1 to {FORMAT_VERSION}",
                 "upgrade dqirc, or compile from the source again",
                 self.source.at(version.start(1)),
             )

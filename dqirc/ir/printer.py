@@ -11,7 +11,9 @@ from typing import Any
 from dqirc.ir.attributes import BulkFormat
 from dqirc.ir.core import Operation, Region, Value
 
-FORMAT_VERSION = 1
+# Version 2 only adds operations and attributes, which hold decisions. Text of version 1 is thus
+# a module in which those are still open, and the passes that take them complete it.
+FORMAT_VERSION = 2
 
 
 class Printer:

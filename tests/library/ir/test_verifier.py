@@ -9,7 +9,7 @@ from dqirc.support.diagnostics import CompileError
 from dqirc.support.files import from_text
 from support.command import error, output
 
-VALID = """module version 1 {
+VALID = """module version 2 {
   %x = dqir.var {name = "x", values = [0, 1, 2]} : !dqir.var
   %g = dqir.param {name = "g"} : !dqir.op
   %n = dqir.value %x {values = #dense<3xf64>[0.0, 1.0, 2.0]} : !dqir.op
@@ -44,7 +44,7 @@ def test_written_ir_compiles_like_its_source():
         ("dqir.mix", "dqir.mux", 7, "did you mean `dqir.mix`?"),
         ("dqir.circuit", "gate.circuit", 5, "cannot hold `dqir.evolve`"),
         (": !dqir.var", ": !dqir.op", 2, "result does not fit"),
-        ("version 1", "version 2", 1, "upgrade dqirc"),
+        ("version 2", "version 3", 1, "upgrade dqirc"),
         ("%s1, %g", "%s1 %g", 7, "not valid IR text"),
     ],
 )
