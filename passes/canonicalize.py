@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cache
 
-from dqirc.dialects import dqir
+from dqirc.dialects import dqir, plan
 from dqirc.dialects.operators import OperatorReader, OperatorWriter
 from dqirc.dialects.settings import record_settings
 from dqirc.ir.cleanup import drop_dead_values, share_equal_values
@@ -30,7 +30,7 @@ class Canonicalize(Pass):
             return expr if mentions_cost(expr) else as_expression(expand(expr, exact=self.exact))
 
         # Variables and parameters go first, since each operator is written anew where it is used.
-        declarations = module.find(dqir.VAR) + module.find(dqir.PARAM)
+        declarations = module.find(dqir.VAR) + module.find(dqir.PARAM, plan.ANCILLA)
         consumers = [op for op in module.operations if is_consumer(op)]
         old = module.find(*{op.kind for op in module.operations if op.kind.pure})
         module.operations = declarations
@@ -54,4 +54,4 @@ class Canonicalize(Pass):
 
 
 def is_consumer(op: Operation) -> bool:
-    return not op.kind.pure and op.kind not in (dqir.VAR, dqir.PARAM)
+    return not op.kind.pure and op.kind not in (dqir.VAR, dqir.PARAM, plan.ANCILLA)

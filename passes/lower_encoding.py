@@ -20,7 +20,7 @@ class LowerEncoding(LoweringOptions, Pass):
     """Put variables on qubits, and turn statements into rotations and gates: dqir to pauli."""
 
     name = "lower-encoding"
-    requires = ("penalty-exchange", "fit-imaginary-time", "choose-encodings")
+    requires = ("penalty-exchange", "fit-imaginary-time", "choose-encodings", "plan-arithmetic")
 
     def run(self, module: Module) -> None:
         program = read_program(module)

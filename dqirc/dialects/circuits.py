@@ -10,7 +10,7 @@ from typing import cast
 
 import numpy as np
 
-from dqirc.dialects import dqir, gate, pauli
+from dqirc.dialects import dqir, gate, pauli, plan
 from dqirc.dialects.modules import circuit_of
 from dqirc.dialects.state import MEASURE, Thread
 from dqirc.encodings.code import Code
@@ -73,7 +73,7 @@ def replace_circuit(module: Module, kind: OpDefinition, circuit: EncodedCircuit)
     """Put `circuit` in the place of the module's, as an operation of this kind."""
     old = circuit_of(module)
     origins = {op.location: op.origin for op in old.regions[0].operations}
-    module.erase([old])
+    module.erase([old, *module.find(plan.DEFINE, plan.ANCILLA)])
     drop_dead_values(module)
     builder = Builder(module)
     registers = [op.result for op in module.find(pauli.REGISTER) + module.find(pauli.ANCILLA)]

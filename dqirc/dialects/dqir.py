@@ -15,6 +15,7 @@ from dqirc.support import limits
 
 VARIABLE = Type("dqir.var")
 OPERATOR = Type("dqir.op")
+PLAN = Type("plan")
 _TABLE = attr.dense("a #dense array of finite f64", "f")
 _DOMAIN = Attribute(
     "a list of distinct numbers or of distinct strings",
@@ -23,7 +24,8 @@ _DOMAIN = Attribute(
 
 
 def levels_of(variable: Value) -> int:
-    return len(variable.definer["values"]) + int(variable.definer.get("padding", 0))
+    """An ancilla of a plan lists no values, and has two levels."""
+    return len(variable.definer.get("values", (0, 1))) + int(variable.definer.get("padding", 0))
 
 
 def _check_var(op: Operation) -> str | None:
@@ -107,6 +109,13 @@ def _check_imaginary(op: Operation) -> str | None:
 def _check_permute(op: Operation) -> str | None:
     fits = sorted(op["images"]) == list(range(levels_of(op.operands[1])))
     return None if fits else "needs each level once in `images`"
+
+
+def _check_planned(op: Operation) -> str | None:
+    kinds = {inner.kind for inner in op.regions[0].operations[:-1]}
+    if not kinds <= {EVOLVE, EVOLVE_EACH, PERMUTE, IF}:
+        return "holds a statement that evolves, permutes or branches"
+    return thread_fault(op, ("dqir",))
 
 
 def _operator(
@@ -222,4 +231,5 @@ IF = OpDefinition(
     regions=2,
     check=lambda op: thread_fault(op, ("dqir",)),
 )
+PLANNED = OpDefinition("dqir.planned", (STATE, PLAN), result=STATE, regions=1, check=_check_planned)
 CIRCUIT = OpDefinition("dqir.circuit", regions=1, check=lambda op: thread_fault(op, ("dqir",)))

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from dqirc.dialects import dqir
+from dqirc.dialects import dqir, plan
 from dqirc.ir.core import Builder, Module, OpDefinition, Operation, Value
 from dqirc.problem.algebra import expression as tree
 from dqirc.problem.algebra.expression import Expr
@@ -19,9 +19,13 @@ from dqirc.support import limits
 LONG_SUM = 64
 
 
+def _variables(module: Module) -> list[Operation]:
+    return module.find(dqir.VAR) + module.find(plan.ANCILLA)
+
+
 class OperatorReader:
     def __init__(self, module: Module) -> None:
-        self.index = {op.result: index for index, op in enumerate(module.find(dqir.VAR))}
+        self.index = {op.result: index for index, op in enumerate(_variables(module))}
         self.known: dict[Value, Expr] = {}
 
     def read(self, value: Value) -> Expr:
@@ -71,7 +75,7 @@ class OperatorWriter:
 
     def __init__(self, module: Module, builder: Builder) -> None:
         self.builder = builder
-        self.variables = [op.result for op in module.find(dqir.VAR)]
+        self.variables = [op.result for op in _variables(module)]
         self.parameters = {op["name"]: op.result for op in module.find(dqir.PARAM)}
         self.known: dict[object, Value] = {}
 

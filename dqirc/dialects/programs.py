@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from dqirc.dialects import dqir
 from dqirc.dialects.modules import circuit_of
 from dqirc.dialects.operators import OperatorReader, OperatorWriter
+from dqirc.dialects.plan_conversion import PlanReader
 from dqirc.dialects.state import MEASURE, Thread, steps_of
 from dqirc.ir.core import Builder, Module, Operation, Region
 from dqirc.ir.verifier import invalid
-from dqirc.problem.algebra.expression import Expr
+from dqirc.problem.algebra.expression import Constant, Expr
 from dqirc.problem.model import program as model
 from dqirc.problem.model.problem import Constraint, Problem, Variable
 from dqirc.support.diagnostics import located
@@ -81,6 +83,7 @@ def read_program(module: Module, *, resolve_cost: bool = True) -> model.Program:
     """With `resolve_cost`, `dqir.cost` becomes the objective plus the penalties."""
     problem = read_problem(module)
     reader = OperatorReader(module)
+    plans = PlanReader(module, reader)
 
     def statement(op: Operation) -> model.Statement:
         operands, location = op.operands[1:], op.location
@@ -108,6 +111,12 @@ def read_program(module: Module, *, resolve_cost: bool = True) -> model.Program:
                 return model.Permute(variable, op["images"], exprs[0], location=location)
             case dqir.IF:
                 return model.If(exprs[0], *map(body, op.regions), location=location)
+            case dqir.PLANNED:
+                inner = body(op.regions[0])
+                if len(inner) == 1:
+                    return replace(inner[0], plan=plans.read(operands[0]), location=location)
+                # A rewrite has dropped or split the statement, so the plan is not for what is left.
+                return model.If(Constant(1.0), inner, location=location)
         if op.kind is not MEASURE:
             raise invalid(op, "is not a statement that this pass can read")
         return model.Measure(location=location)

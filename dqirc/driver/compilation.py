@@ -13,7 +13,7 @@ from time import perf_counter
 
 from dqirc.dialects import dqir
 from dqirc.dialects.binding import bind
-from dqirc.dialects.modules import STAGES, circuit_of, parse_module, stage_of
+from dqirc.dialects.modules import STAGES, parse_module, stage_of
 from dqirc.dialects.programs import write_program
 from dqirc.dialects.settings import record_flags, record_settings, settings_of
 from dqirc.driver.manager import Observer, run_passes
@@ -38,7 +38,8 @@ from dqirc.support import limits
 from dqirc.support.diagnostics import CompileError, Source, warn
 
 BEFORE_LOWERING = "canonicalize,penalty-exchange,fit-imaginary-time,choose-encodings"
-DEFAULT_PIPELINE = f"{BEFORE_LOWERING},lower-encoding,schedule-pauli-frame"
+_PLANNING = "plan-formulas,plan-arithmetic"
+DEFAULT_PIPELINE = f"{BEFORE_LOWERING},{_PLANNING},lower-encoding,schedule-pauli-frame"
 # Pauli strings have no mixer, so `penalty-exchange` runs here even if it has run before.
 _EXPORT = "penalty-exchange,choose-encodings,allocate-registers"
 _LEAVING_DQIR = ("lower-encoding", "allocate-registers")
@@ -135,7 +136,7 @@ def compile_module(
     if request.operator or not request.penalties:
         module.erase(module.find(dqir.CONSTRAINT))
     # An ansatz gets its parameters only as it is lowered.
-    late = circuit_of(module).regions[0].find(dqir.EVOLVE_EACH, dqir.MIX_EACH)
+    late = any(op.kind in (dqir.EVOLVE_EACH, dqir.MIX_EACH) for op in module.walk())
     values = open_bindings(module, options)
     bind(module, {} if late else values)
     if not request.strings:

@@ -1,4 +1,4 @@
-"""Computing wide functions into ancillas, so that only small tables are left (paper, section 5.3).
+"""Planning to compute wide functions into ancillas, to leave small tables (paper, section 5.3).
 
 Each function is brought down to sums, which are added in the Fourier basis. That needs only
 diagonal rotations, so it works alike in every encoding.
@@ -7,14 +7,11 @@ diagonal rotations, so it works alike in every encoding.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack
+from dataclasses import replace
 from functools import reduce
-from math import pi
 
 import numpy as np
 
-from dqirc.lowering.allocation import Action, QubitAllocator
-from dqirc.lowering.arithmetic.fourier import from_fourier
 from dqirc.problem.algebra.expression import SMALL_TABLE
 from dqirc.problem.algebra.lattice import Lattice, on_lattice
 from dqirc.problem.algebra.merging import merged
@@ -26,15 +23,23 @@ from dqirc.problem.algebra.operator import (
     table_operator,
     wide_operator,
 )
+from dqirc.problem.model.plan_steps import (
+    Compute,
+    FourierAdd,
+    FourierTransform,
+    Hadamard,
+    Plan,
+    PlanStep,
+    Repeat,
+    Rotate,
+    Variables,
+)
 from dqirc.support.diagnostics import CompileError
-from dqirc.synthesis.circuit.angle import UNIT
-from dqirc.synthesis.circuit.encoded import Rotations
-from dqirc.synthesis.circuit.gates import Gate, Gates, inverse
 
 # Angles are floats, so the top bits of a longer register would not come out exact.
 MOST_BITS = 32
 # A product of more conditions than this is counted, not multiplied out.
-_MOST_CONDITIONS = 10
+MOST_CONDITIONS = 10
 _FALLBACK_TABLE = 2**18
 _TABULATED_DIVIDEND = 2**8
 
@@ -45,7 +50,7 @@ class _NoArithmetic(Exception):
 
 def _counted(monomial: Monomial) -> Monomial:
     conditions = [f for f in monomial.factors if f.diagonal and f.table.boolean]
-    if len(conditions) <= _MOST_CONDITIONS:
+    if len(conditions) <= MOST_CONDITIONS:
         return monomial
     count = Operator.total(map(Operator.of, conditions))
     every = Wide("le", (Operator.constant(len(conditions)), count))
@@ -64,7 +69,7 @@ def by_wide_part(operator: Operator) -> list[Operator]:
 
 
 def needs_ancillas(operator: Operator) -> bool:
-    return any(m.wide or len(m.factors) > _MOST_CONDITIONS for m in operator.terms)
+    return any(m.wide or len(m.factors) > MOST_CONDITIONS for m in operator.terms)
 
 
 def tabulated(operator: Operator) -> Operator:
@@ -84,49 +89,55 @@ def _substituted(operator: Operator, value_of: Callable[[Wide], Operator]) -> Op
     )
 
 
-def addition_phases(amount: Operator, bits: Sequence[Operator]) -> Operator:
-    """Evolving this by 1 adds the whole number `amount` to these bits in the Fourier basis."""
+class Workspace:
+    """The ancillas that plans may borrow: from the number `first` on, and at most `spare`."""
 
-    def wrapped(period: int) -> Operator:
-        # Whole turns of a term with whole values do nothing.
-        return Operator.collect(
-            (
-                m,
-                c.real % period
-                if c.real % 1 == 0 and all(f.table.integral for f in m.factors)
-                else c,
-            )
-            for m, c in amount.terms.items()
-        )
+    def __init__(self, first: int, spare: int | None, exact: bool) -> None:
+        self.first = first
+        self.spare = spare
+        self.exact = exact
+        self.in_use = 0
 
-    return Operator.total(wrapped(2 << j) * bit * (-pi / 2**j) for j, bit in enumerate(bits))
+    def borrow(self, count: int) -> Variables:
+        """Take ancillas until the innermost `computing` ends."""
+        if count > MOST_BITS or (self.spare is not None and self.in_use + count > self.spare):
+            raise _NoArithmetic
+        self.in_use += count
+        return tuple(range(self.first + self.in_use - count, self.first + self.in_use))
 
+    def computing(self, body: Callable[[Computer], Iterable[PlanStep]]) -> Plan:
+        """Plan to compute what `body` asks for, apply its steps, and uncompute."""
+        before, computer = self.in_use, Computer(self)
+        applied = tuple(body(computer))
+        self.in_use = before
+        if not computer.ancillas:
+            return applied
+        return (Compute(tuple(computer.ancillas), tuple(computer.steps), applied),)
 
-def undone(actions: Sequence[Action]) -> list[Action]:
-    """The inverse of gates and diagonal rotations."""
-    return [
-        Gates.of(inverse(list(action)))
-        if isinstance(action, Gates)
-        else Rotations(tuple((terms, angle.scaled(-1)) for terms, angle in action.sums))
-        for action in reversed(actions)
-    ]
+    def with_arithmetic(self, plan: Plan) -> Plan:
+        """Put in the place of each rotation that needs ancillas the steps that compute them."""
+        planned: list[PlanStep] = []
+        for step in plan:
+            if isinstance(step, Repeat):
+                planned.append(Repeat(step.count, self.with_arithmetic(step.body)))
+            elif isinstance(step, Rotate) and needs_ancillas(step.operator):
+                for part in by_wide_part(step.operator)[:: -1 if step.backwards else 1]:
+                    planned += self._rotation(replace(step, operator=part))
+            else:
+                planned.append(step)
+        return tuple(planned)
 
-
-def with_computed(
-    target: QubitAllocator, body: Callable[[Computer], Iterable[Action]]
-) -> list[Action]:
-    """Compute what `body` asks for, run it, and uncompute. It must not move the inputs."""
-    with ExitStack() as borrowed:
-        computer = Computer(target, borrowed)
-        inner = list(body(computer))
-        return [*computer.actions, *inner, *undone(computer.actions)]
+    def _rotation(self, step: Rotate) -> Plan:
+        return self.computing(lambda c: [replace(step, operator=c.narrow(step.operator))])
 
 
 class Computer:
-    def __init__(self, target: QubitAllocator, borrowed: ExitStack) -> None:
-        self.target = target
-        self.borrowed = borrowed
-        self.actions: list[Action] = []
+    """Collects the steps of one `Compute`, in which each wide function is computed once."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self.ancillas: list[int] = []
+        self.steps: list[PlanStep] = []
         self._values: dict[Wide, Operator] = {}
 
     def narrow(self, operator: Operator) -> Operator:
@@ -134,23 +145,18 @@ class Computer:
         if not needs_ancillas(operator):
             return operator
         counted = Operator.collect((_counted(m), c) for m, c in operator.terms.items())
-        return merged(_substituted(counted, self._value), exact=self.target.options.exact)
+        return merged(_substituted(counted, self._value), exact=self.workspace.exact)
 
     def digits(self, steps: Operator, count: int) -> list[Operator]:
         """The lowest binary digits of a whole-valued function, each held by an ancilla."""
-        spare = self.target.spare
-        if count > MOST_BITS or (spare is not None and count > spare):
-            raise _NoArithmetic
-        ancillas = self.borrowed.enter_context(self.target.ancillas(count))
-        qubits = self.target.qubits(ancillas)
-        # Centring each bit saves terms. It leaves a phase on the inputs, which uncomputing undoes.
-        centred = [table_operator([ancilla], np.array([-0.5, 0.5])) for ancilla in ancillas]
-        phases = self.target.z_strings(addition_phases(steps, centred)).terms
-        self.actions += [
-            Gates.of(Gate("h", qubit) for qubit in qubits),
-            Rotations(tuple((terms, UNIT) for terms in phases)),
-            Gates.of(from_fourier(qubits)),
-        ]
+        ancillas = self.workspace.borrow(count)
+        self.ancillas += ancillas
+        if ancillas:
+            self.steps += [
+                Hadamard(ancillas),
+                FourierAdd(steps, ancillas),
+                FourierTransform(ancillas, inverse=True),
+            ]
         return [table_operator([ancilla], np.array([0, 1])) for ancilla in ancillas]
 
     def whole(self, steps: Operator, count: int) -> list[Operator]:
@@ -172,7 +178,7 @@ class Computer:
         return self._values[wide]
 
     def _refusal(self, function: str) -> CompileError:
-        budget = self.target.spare is not None
+        budget = self.workspace.spare is not None
         return CompileError(
             f"`{function}` has too many variables for a table, and its argument does not fit "
             f"in {'the ancillas allowed' if budget else f'{MOST_BITS} bits'}",

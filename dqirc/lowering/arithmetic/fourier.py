@@ -3,10 +3,58 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 from math import pi
 
+import numpy as np
+
+from dqirc.encodings.code import Code
 from dqirc.lowering.mixers.controlled import controlled_rotation
-from dqirc.synthesis.circuit.gates import Gate, rotation
+from dqirc.problem.algebra.operator import Operator, table_operator
+from dqirc.support.diagnostics import CompileError
+from dqirc.synthesis.circuit.gates import Gate, Gates, cx, inverse, rotation
+
+
+def addition_phases(amount: Operator, bits: Sequence[Operator]) -> Operator:
+    """Evolving this by 1 adds the whole number `amount` to these bits in the Fourier basis."""
+
+    def wrapped(period: int) -> Operator:
+        # Whole turns of a term with whole values do nothing.
+        return Operator.collect(
+            (
+                m,
+                c.real % period
+                if c.real % 1 == 0 and all(f.table.integral for f in m.factors)
+                else c,
+            )
+            for m, c in amount.terms.items()
+        )
+
+    return Operator.total(wrapped(2 << j) * bit * (-pi / 2**j) for j, bit in enumerate(bits))
+
+
+def ancilla_addition(amount: Operator, ancillas: Sequence[int]) -> Operator:
+    """Return `addition_phases` for a register of ancillas that will be uncomputed."""
+    # Centring each bit saves terms. It leaves a phase on the inputs, which uncomputing undoes.
+    centred = [table_operator([ancilla], np.array([-0.5, 0.5])) for ancilla in ancillas]
+    return addition_phases(amount, centred)
+
+
+def has_fourier_basis(code: Code) -> bool:
+    return code.complete and code.name in ("binary", "gray")
+
+
+def fourier_transform(codes: Sequence[Code], qubits: Sequence[int], is_inverse: bool) -> Gates:
+    """Return the gates that take a register to the Fourier basis, or else back from it."""
+    if not all(has_fourier_basis(c) and (c.width == 1 or len(codes) == 1) for c in codes):
+        raise CompileError(
+            "this statement's plan has a Fourier transform that its register's encoding lacks",
+            "use ancillas, or one binary or gray variable whose number of values is a power of 2",
+        )
+    gates = from_fourier(qubits)
+    if len(codes) == 1 and codes[0].name == "gray":
+        gates += [cx(high, low) for low, high in pairwise(qubits)]
+    return Gates.of(gates if is_inverse else inverse(gates))
 
 
 def from_fourier(qubits: Sequence[int]) -> list[Gate]:

@@ -3,55 +3,55 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from math import lcm, pi
 
 import numpy as np
 
 from dqirc.encodings.code import Code
-from dqirc.lowering.allocation import Action
-from dqirc.lowering.arithmetic.computer import Computer, addition_phases, with_computed
-from dqirc.lowering.arithmetic.fourier import from_fourier
-from dqirc.lowering.evolution import Evolver
+from dqirc.lowering.arithmetic.computer import Computer, Workspace
+from dqirc.lowering.arithmetic.fourier import addition_phases, has_fourier_basis
+from dqirc.lowering.formulas import RADIAN, product_formula
 from dqirc.problem.algebra.expression import SMALL_TABLE
 from dqirc.problem.algebra.factors import Factor
 from dqirc.problem.algebra.lattice import on_lattice
 from dqirc.problem.algebra.operator import Operator, table_operator, wide_operator
 from dqirc.problem.algebra.table import Table
+from dqirc.problem.model.plan_steps import FourierTransform, Plan, PlanStep, Rotate
 from dqirc.support import limits
-from dqirc.synthesis.circuit.angle import UNIT, Angle
-from dqirc.synthesis.circuit.gates import Gates, cx, inverse
 
 Swap = tuple[int, int]
+_QUARTER_TURN = Operator.constant(pi / 2)
 
 
 def permute(
-    evolver: Evolver, variable: int, images: Sequence[int], times: Operator
-) -> list[Action]:
-    code = evolver.target.codes[variable]
+    workspace: Workspace, variable: int, code: Code, images: Sequence[int], times: Operator
+) -> Plan:
+    """Plan a cyclic shift as an addition where the code allows, and the rest as swaps of levels."""
     shifts = list(images) == [(level + images[0]) % len(code) for level in range(len(code))]
 
-    def body(computer: Computer) -> Iterator[Action]:
-        if shifts and code.complete and code.name in ("binary", "gray"):
-            yield from _add(evolver, variable, computer.narrow(times) * images[0])
-            return
+    def body(computer: Computer) -> Plan:
+        if shifts and has_fourier_basis(code):
+            steps = _add(variable, code, computer.narrow(times) * images[0])
+            return workspace.with_arithmetic(steps)
         order = lcm(*map(len, _cycles(images)))
-        for condition, power in list(_conditional_powers(computer, times, order)):
-            yield from _if_then(evolver, variable, _raised(images, power), condition)
+        swaps = (
+            step
+            for condition, power in list(_conditional_powers(computer, times, order))
+            for step in _if_then(variable, code, _raised(images, power), condition, workspace.exact)
+        )
+        return workspace.with_arithmetic(tuple(swaps))
 
-    return with_computed(evolver.target, body)
+    return workspace.computing(body)
 
 
-def _add(evolver: Evolver, variable: int, amount: Operator) -> Iterator[Action]:
-    code, qubits = evolver.target.codes[variable], evolver.target.registers[variable]
-    ending = from_fourier(qubits)
-    if code.name == "gray":
-        ending += [cx(high, low) for low, high in pairwise(qubits)]
+def _add(variable: int, code: Code, amount: Operator) -> Plan:
     # In between, the register's qubits are Fourier bits, whatever levels their words spell.
     bits = [table_operator([variable], np.array(code.words) >> j & 1) for j in range(code.width)]
-    yield Gates.of(inverse(ending))
-    yield from evolver.evolve(addition_phases(amount, bits), UNIT)
-    yield Gates.of(ending)
+    return (
+        FourierTransform((variable,)),
+        Rotate(addition_phases(amount, bits), RADIAN),
+        FourierTransform((variable,), inverse=True),
+    )
 
 
 def _conditional_powers(
@@ -127,9 +127,8 @@ def _swaps(images: Sequence[int], code: Code) -> list[Swap]:
 
 
 def _if_then(
-    evolver: Evolver, variable: int, images: Sequence[int], condition: Operator
-) -> Iterator[Action]:
-    code = evolver.target.codes[variable]
+    variable: int, code: Code, images: Sequence[int], condition: Operator, exact: bool
+) -> Iterator[PlanStep]:
     swaps = _swaps(images, code)
     limits.TABLE_ENTRIES.check(len(swaps) * len(code) ** 2 / 8, "this permutation")
     # A quarter turn about a transfer swaps its levels with the phase -i, which is mended last.
@@ -138,6 +137,6 @@ def _if_then(
         matrix = np.zeros((len(code), len(code)))
         matrix[k, other] = matrix[other, k] = 1
         transfer = Operator.of(Factor((variable,), Table.of(matrix)))
-        yield from evolver.evolve(condition * transfer, Angle(pi / 2))
+        yield from product_formula(condition * transfer, 1, 1, exact, _QUARTER_TURN)
         turns[[k, other]] = turns[[other, k]] + 1
-    yield from evolver.evolve(condition * table_operator([variable], turns % 4), Angle(-pi / 2))
+    yield Rotate(condition * table_operator([variable], turns % 4), _QUARTER_TURN, -1.0)

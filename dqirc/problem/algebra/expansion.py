@@ -37,6 +37,11 @@ def expand(expr: Expr, *, exact: bool = False) -> Operator:
     return operator
 
 
+def multiplied_out(expr: Expr) -> Operator:
+    """Return the sum of products with its terms left apart, which undoes `as_expression`."""
+    return _Expansion(exact=True).of(expr)
+
+
 class _Expansion:
     def __init__(self, exact: bool) -> None:
         self.exact = exact

@@ -10,6 +10,7 @@ from typing import Literal, TypeAlias
 from dqirc.problem.algebra.expansion import expand
 from dqirc.problem.algebra.expression import Cost, Expr, add, mentions_cost, with_args
 from dqirc.problem.algebra.scale import energy_scale
+from dqirc.problem.model.plan_steps import Plan
 from dqirc.problem.model.problem import Problem
 from dqirc.support.diagnostics import Location
 
@@ -18,7 +19,10 @@ StartKind: TypeAlias = Literal["uniform", "feasible", "equal"]
 
 @dataclass(frozen=True, eq=False)
 class Statement:
+    """The fields of a statement say what it does, and its `plan`, once it has one, says how."""
+
     location: Location | None = field(default=None, kw_only=True)
+    plan: Plan | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,13 +8,13 @@ from math import prod
 
 import numpy as np
 
+from dqirc.lowering.angles import as_angle
 from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.mixers.mixing import Mixer
 from dqirc.lowering.mixers.partial import Placed
 from dqirc.lowering.mixers.plan import group_mixer
 from dqirc.lowering.starts.feasibility import SPREADING_ANGLE, starts_equal
 from dqirc.lowering.starts.request import Start
-from dqirc.lowering.statements import as_angle
 from dqirc.problem.algebra.merging import blocks_of
 from dqirc.problem.algebra.operator import Operator
 from dqirc.problem.model import program as model

@@ -1,7 +1,8 @@
 """Transfers with complex coefficients, as real transfers between two diagonal phases.
 
 The real and the imaginary part of c |k><l| + h.c. do not commute. But with c = r exp(i p), the
-whole is V r T V† for V = exp(i p |k><k|), which needs no product formula.
+whole is V r T V† for V = exp(i p |k><k|), which needs no product formula. V is a gauge
+transformation: it changes only the phase of a basis state.
 """
 
 from __future__ import annotations
@@ -51,7 +52,7 @@ def polar(coefficient: Operator) -> tuple[Operator, Operator] | None:
     return table_operator(scope, np.abs(values)), table_operator(scope, np.angle(values))
 
 
-def untwisted(moving: Operator) -> tuple[Operator, list[PhasedTransfers]]:
+def gauge_away_phases(moving: Operator) -> tuple[Operator, list[PhasedTransfers]]:
     """Split a Hermitian sum of transitions by whether they need a phase around them.
 
     It returns the sum of those that need none, and the others in rounds that share no variable.

@@ -1,0 +1,45 @@
+"""Telling that an operator needs no ancillas, without the work of multiplying it out."""
+
+from __future__ import annotations
+
+from functools import cache
+from math import inf, log2
+from typing import NamedTuple
+
+from dqirc.lowering.arithmetic.computer import MOST_CONDITIONS
+from dqirc.problem.algebra import expression as tree
+from dqirc.problem.algebra.expansion import JOINT_TABLE
+from dqirc.problem.algebra.expression import Expr
+
+
+class _TermSize(NamedTuple):
+    """Bounds on any one term: its factors, and the binary logarithm of their joint entries."""
+
+    factors: float = 0
+    bits: float = 0
+
+
+def may_need_ancillas(operator: Expr, cost: Expr) -> bool:
+    """Return False only if no term can have a wide function, many factors or a huge table."""
+
+    @cache
+    def size(expr: Expr) -> _TermSize:
+        match expr:
+            case tree.Cost():
+                return size(cost)
+            case tree.Tabulated():
+                return _TermSize(1, log2(expr.table.array.size))
+            case tree.Local():
+                return _TermSize(1, log2(expr.matrix.array.size))
+            case tree.Terms():
+                return _TermSize(len(expr.tables), sum(log2(t.array.size) for t in expr.tables))
+            case tree.Apply() if not expr.polynomial:
+                return _TermSize(inf, inf)
+            case tree.Apply(function="pow"):
+                exponent = max(expr.args[1].bounds[1], 1)
+                return _TermSize(*(exponent * bound for bound in size(expr.args[0])))
+        combine = max if isinstance(expr, tree.Sum) else sum
+        return _TermSize(*map(combine, zip(*map(size, expr.args), strict=True)))
+
+    factors, bits = size(operator)
+    return factors > MOST_CONDITIONS or (factors > 1 and bits > log2(JOINT_TABLE))

@@ -1,0 +1,117 @@
+"""Choosing the plan of each statement that evolves, permutes or branches."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+
+from dqirc.encodings.code import Code
+from dqirc.lowering.angles import as_angle, times_parameters
+from dqirc.lowering.arithmetic.computer import Computer, Workspace, needs_ancillas
+from dqirc.lowering.arithmetic.level_permutation import permute
+from dqirc.lowering.formulas import product_formula, require_hermitian
+from dqirc.problem.algebra.expression import Expr
+from dqirc.problem.algebra.merging import blocks_of
+from dqirc.problem.algebra.operator import Operator
+from dqirc.problem.algebra.transitions import by_parameters, moved_variables
+from dqirc.problem.model import program as model
+from dqirc.problem.model.plan_steps import Plan, PlanStep, Rotate
+from dqirc.problem.model.problem import Variable
+from dqirc.support.diagnostics import CompileError, located
+
+
+class Planner:
+    """Plans statements, and remembers the plan of each evolution, which layers share."""
+
+    def __init__(
+        self,
+        variables: Sequence[Variable],
+        codes: Sequence[Code],
+        expanded: Callable[[Expr], Operator],
+        workspace: Workspace,
+    ) -> None:
+        self.variables = variables
+        self.codes = codes
+        self.expanded = expanded
+        self.workspace = workspace
+        self._hermitian = cache(self._checked)
+        self._formula = cache(product_formula)
+        # Between statements no ancilla is borrowed, so the same steps always get the same plan.
+        self.with_arithmetic = cache(workspace.with_arithmetic)
+
+    def formula(self, statement: model.Evolve) -> Plan:
+        """Return the product formula alone, whose operators may still need ancillas."""
+        operator = self._hermitian(statement.operator)
+        return self._formula(operator, statement.steps, statement.order, self.workspace.exact)
+
+    def plan(self, statement: model.Statement) -> Plan:
+        """Return a whole plan, which starts from the one that the statement has, if any."""
+        with located(statement.location):
+            if statement.plan is not None:
+                return self.with_arithmetic(statement.plan)
+            if isinstance(statement, model.Evolve):
+                return self.with_arithmetic(self.formula(statement))
+            if isinstance(statement, model.EvolveEach):
+                blocks = enumerate(blocks_of(self._function(statement.operator)))
+                rotations = [Rotate(block, block=index) for index, block in blocks]
+                # The blocks with no ancillas go last, so that they stay together.
+                rotations.sort(key=lambda step: not needs_ancillas(step.operator))
+                return self.with_arithmetic(tuple(rotations))
+            return self._controlled(statement, None, frozenset())
+
+    def _controlled(
+        self, statement: model.Statement, condition: Operator | None, read: frozenset[int]
+    ) -> Plan:
+        """Plan a statement that acts where `condition`, a function of those in `read`, holds."""
+        with located(statement.location):
+            match statement:
+                case model.Evolve() if condition is not None:
+                    return self._evolution(statement, condition, read)
+                case model.Permute(variable, images, expr):
+                    self._require_still({variable}, read.union(self._function(expr).sizes))
+                    times = self._function(expr) * (1 if condition is None else condition)
+                    return permute(self.workspace, variable, self.codes[variable], images, times)
+                case model.If():
+                    return self._branches(statement, condition, read)
+            raise CompileError(
+                "this acts on all variables, so none is left to control it",
+                "move it out of the `if`",
+            )
+
+    def _evolution(self, inner: model.Evolve, condition: Operator, read: frozenset[int]) -> Plan:
+        operator, angle = self._hermitian(inner.operator), self.expanded(inner.angle)
+        self._require_still(moved_variables(operator), read)
+        # A plan has only its `if` to point at, so a bad angle is refused here, on its own line.
+        for parameters in by_parameters(operator):
+            times_parameters(as_angle(angle), parameters)
+        exact = self.workspace.exact
+        formula = self._formula(condition * operator, inner.steps, inner.order, exact, angle)
+        return self.workspace.with_arithmetic(formula)
+
+    def _branches(self, statement: model.If, outer: Operator | None, read: frozenset[int]) -> Plan:
+        test = self._function(statement.condition)
+
+        def body(computer: Computer) -> Iterator[PlanStep]:
+            holds = computer.narrow(test)
+            for branch, inner in ((statement.then, holds), (statement.otherwise, holds * -1 + 1)):
+                both = inner if outer is None else outer * inner
+                for step in branch:
+                    yield from self._controlled(step, both, read.union(test.sizes))
+
+        return self.workspace.computing(body)
+
+    def _checked(self, expr: Expr) -> Operator:
+        require_hermitian(self.expanded(expr), self.variables)
+        return self.expanded(expr)
+
+    def _function(self, expr: Expr) -> Operator:
+        if not expr.classical:
+            raise CompileError("this must be a real function of the variables", "remove the rest")
+        return self.expanded(expr)
+
+    def _require_still(self, moved: set[int], read: frozenset[int]) -> None:
+        if clash := moved & read:
+            raise CompileError(
+                f"this changes `{self.variables[min(clash)].name}`, and also depends on it",
+                "a condition or an amount must use other variables only",
+            )
