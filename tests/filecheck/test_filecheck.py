@@ -1,4 +1,7 @@
-"""Runs each file's RUN line, and matches the output against its CHECK lines."""
+"""Runs each case's RUN lines, and matches the output against its CHECK lines.
+
+A line `// -----` separates the cases of a file, and `%s` stands for one case alone.
+"""
 
 import re
 import shlex
@@ -10,12 +13,18 @@ import pytest
 
 from support.command import dqirc
 
-FILES = sorted(Path(__file__).parent.glob("*.ir"))
+CASES = {
+    f"{path.stem}-{number}": case
+    for path in sorted(Path(__file__).parent.glob("*.ir"))
+    for number, case in enumerate(path.read_text().split("\n// -----\n"), 1)
+}
 
 
-@pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
-def test_file(path):
-    runs = re.findall(r"// RUN: dqirc (.*) \| filecheck (.*)", path.read_text())
+@pytest.mark.parametrize("name", CASES)
+def test_case(name, tmp_path):
+    path = tmp_path / "case.ir"
+    path.write_text(CASES[name])
+    runs = re.findall(r"// RUN: dqirc (.*) \| filecheck (.*)", CASES[name])
     assert runs
     for pair in runs:
         compile_, check = ([w.replace("%s", str(path)) for w in shlex.split(part)] for part in pair)
