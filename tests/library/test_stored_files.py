@@ -1,42 +1,70 @@
-"""Files that version 1 of each format wrote still open, and mean the same. Never rewrite them."""
+"""Files of each version of the formats still open, and mean the same. Never rewrite them."""
 
 import json
 
 import numpy as np
 import pytest
 
-from support import ROOT
 from support.circuits import Circuit, assert_same_up_to_phase, compiled
-from support.command import dqirc
+from support.command import dqirc, error, output
+from support.stored_files import FIXTURES, STAGES, write_folder
 
-V1 = ROOT / "tests" / "fixtures" / "v1"
-STORED = Circuit((V1 / "circuit.qasm").read_text())
+V1 = FIXTURES / "v1"
+
+
+@pytest.fixture(scope="module", params=[*sorted(p.name for p in FIXTURES.glob("v*")), "current"])
+def folder(request, tmp_path_factory):
+    if request.param != "current":
+        return FIXTURES / request.param
+    write_folder(made := tmp_path_factory.mktemp("stored") / "current")
+    return made
+
+
+@pytest.fixture(scope="module")
+def stored(folder):
+    return Circuit((folder / "circuit.qasm").read_text())
 
 
 @pytest.mark.parametrize("name", ["pauli.ir", "gate.ir"])
-def test_lowered_ir_gives_the_stored_state(name):
-    assert_same_up_to_phase(compiled((V1 / name).read_text(), gamma=0.4).state(), STORED.state())
+def test_lowered_ir_gives_the_stored_state(folder, stored, name):
+    assert_same_up_to_phase(
+        compiled((folder / name).read_text(), gamma=0.4).state(), stored.state()
+    )
 
 
 @pytest.mark.parametrize("name", ["program.dqir", "parsed.ir", "dqir.ir"])
-def test_source_and_early_ir_give_it_too(name):
+def test_source_and_early_ir_give_it_too(folder, stored, name):
     angles = {"gamma": 0.4} | ({"pi": 0.2} if name == "program.dqir" else {})
-    circuit = compiled((V1 / name).read_text(), **angles)
-    assert circuit.layout["variables"] == STORED.layout["variables"]
-    np.testing.assert_allclose(np.abs(circuit.state()), np.abs(STORED.state()), atol=1e-9)
+    circuit = compiled((folder / name).read_text(), **angles)
+    assert circuit.layout["variables"] == stored.layout["variables"]
+    np.testing.assert_allclose(np.abs(circuit.state()), np.abs(stored.state()), atol=1e-9)
+
+
+@pytest.mark.parametrize("name", STAGES)
+def test_the_first_version_is_written_back_as_the_current_one(name):
+    old = (V1 / name).read_text()
+    new = output(old, "--emit=ir", "--pass-pipeline=")
+    assert new.startswith("module version 2 {")
+    assert output(new, "-O0") == output(old, "-O0")
+
+
+@pytest.mark.parametrize("version", [0, 3])
+def test_ir_of_an_unknown_version_is_refused(version):
+    text = (V1 / "gate.ir").read_text().replace("version 1", f"version {version}")
+    assert f"this is IR version {version}, and this dqirc reads 1 to 2" in error(text)
 
 
 @pytest.mark.parametrize(("name", "objective"), [("layout.json", None), ("circuit.qasm", 3)])
-def test_layouts_decode(name, objective):
-    counts = {f"{STORED.encode((1, 2, 'hi', 4, 0, 0, 0)):0{STORED.layout['qubits']}b}": 5}
-    done = dqirc("decode", V1 / name, "-", "--json", stdin=json.dumps(counts))
+def test_layouts_decode(folder, stored, name, objective):
+    counts = {f"{stored.encode((1, 2, 'hi', 4, 0, 0, 0)):0{stored.layout['qubits']}b}": 5}
+    done = dqirc("decode", folder / name, "-", "--json", stdin=json.dumps(counts))
     (sample,) = json.loads(done.out)["samples"]
     assert sample["assignment"] == {"x[0]": 1, "x[1]": 2, "s": "hi", "y": 4}
     assert sample["objective"] == objective
 
 
-def test_the_stored_circuit_verifies():
-    assert dqirc("verify", V1 / "program.dqir", V1 / "circuit.qasm").code == 0
+def test_the_stored_circuit_verifies(folder):
+    assert dqirc("verify", folder / "program.dqir", folder / "circuit.qasm").code == 0
 
 
 def test_a_later_layout_asks_for_an_upgrade(tmp_path):
