@@ -88,3 +88,28 @@ subject to c + 1.5 * a + b > 19.5
 """
     ir = saved(f"canonicalize,penalty-exchange{rest}", "--widen", source=source)
     assert output(ir, "-O0", "--widen") == output(source, "-O0", "--widen")
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        ["--exact", "--encoding=gray"],
+        ["--mixer=shift", "--optimize=cx", "--exchange=penalty"],
+        ["--widen", "--exchange=penalty", "--max-qubits=9"],
+    ],
+)
+def test_ir_keeps_its_flags_after_every_pass(flags):
+    direct = output(SOURCE, "-O0", *flags)
+    shown = dqirc("-", "-O0", "--print-ir-after-all", *flags, stdin=SOURCE).err
+    for ir in re.split(r"// IR after .*\n", shown)[1:]:
+        assert dqirc("-", stdin=ir) == (0, direct, "")
+
+
+def test_a_flag_that_is_given_replaces_one_that_is_kept():
+    ir = saved("canonicalize", "--encoding=gray")
+    assert output(ir, "--encoding=auto") == output(SOURCE, "-O0")
+
+
+@pytest.mark.parametrize("entry", ["effort=9", "encoding=grey", "exact=", "max_qubits=0"])
+def test_damaged_settings_are_refused(entry):
+    assert "`dqir.settings` is damaged" in error(saved("").replace("effort=0", entry))
