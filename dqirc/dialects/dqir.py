@@ -17,6 +17,8 @@ VARIABLE = Type("dqir.var")
 OPERATOR = Type("dqir.op")
 PLAN = Type("plan")
 _TABLE = attr.dense("a #dense array of finite f64", "f")
+# Which statement of the source this was. Where no statement says, it is the place in the circuit.
+_SOURCE_NUMBER = attr.COUNT.or_absent()
 _DOMAIN = Attribute(
     "a list of distinct numbers or of distinct strings",
     lambda v: (attr.REALS.accepts(v) or attr.TEXTS.accepts(v)) and 0 < len(v) == len(set(v)),
@@ -131,6 +133,7 @@ def _operator(
 def _statement(
     name: str, *operands: Type, check: Check | None = None, **attributes: Attribute
 ) -> OpDefinition:
+    attributes["statement"] = _SOURCE_NUMBER
     return OpDefinition(f"dqir.{name}", (STATE, *operands), (), STATE, attributes, check=check)
 
 
@@ -228,6 +231,7 @@ IF = OpDefinition(
     "dqir.if",
     (STATE, OPERATOR),
     result=STATE,
+    attributes={"statement": _SOURCE_NUMBER},
     regions=2,
     check=lambda op: thread_fault(op, ("dqir",)),
 )

@@ -122,7 +122,12 @@ def read_program(module: Module, *, resolve_cost: bool = True) -> model.Program:
         return model.Measure(location=location)
 
     def body(region: Region) -> tuple[model.Statement, ...]:
-        return tuple(map(statement, steps_of(region)))
+        return tuple(
+            replace(statement(op), number=op["statement"])
+            if "statement" in op.attributes
+            else statement(op)
+            for op in steps_of(region)
+        )
 
     circuit = circuit_of(module)
     program = model.Program(
@@ -212,4 +217,6 @@ def _write_statements(writer: OperatorWriter, statements: Iterable[model.Stateme
             case _:
                 raise TypeError(f"the IR has no operation for {type(statement).__name__}")
         op.location = statement.location
+        if statement.number is not None:
+            op.attributes["statement"] = statement.number
     return thread.finish()

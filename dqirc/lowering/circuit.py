@@ -45,7 +45,7 @@ class Lowering:
             with located(statements[0].location):
                 actions = start_actions(self.start, self.groups, mixer.target)
                 steps += [Step(action, 0, statements[0].location) for action in actions]
-        for index, statement in enumerate(statements):
+        for index, statement in zip(model.source_numbers(statements), statements, strict=True):
             with located(statement.location):
                 for action in writer.actions(statement):
                     steps.append(Step(action, index, statement.location))

@@ -84,6 +84,13 @@ def product_formula(
     return step if steps == 1 else (Repeat(steps, step),)
 
 
+def terms_commute(operator: Operator) -> bool:
+    """Say whether one step of a product formula is exact for this Hermitian operator."""
+    found = transitions(operator)
+    diagonal = real_part(found.pop((), Operator({})))
+    return _all_commute(diagonal, put_together(found, operator.sizes))
+
+
 def _all_commute(diagonal: Operator, moving: Operator) -> bool:
     """Whether one step is exact. The terms are the diagonal, and each transfer with its adjoint."""
     found = transitions(moving)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import accumulate
 from typing import Literal, TypeAlias
 
 from dqirc.problem.algebra.expansion import expand
@@ -23,6 +24,8 @@ class Statement:
 
     location: Location | None = field(default=None, kw_only=True)
     plan: Plan | None = field(default=None, kw_only=True)
+    # Its place in the source's circuit, if a rewrite may have moved it from there.
+    number: int | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +126,13 @@ def all_statements(statements: Sequence[Statement]) -> Iterator[Statement]:
         yield statement
         if isinstance(statement, If):
             yield from all_statements(statement.then + statement.otherwise)
+
+
+def source_numbers(statements: Sequence[Statement]) -> list[int]:
+    """Return each statement's place in the source. One that a pass added shares the last's."""
+    if all(statement.number is None for statement in statements):
+        return list(range(len(statements)))
+    return list(accumulate((statement.number or 0 for statement in statements), max))
 
 
 def mixes(statements: Sequence[Statement]) -> bool:

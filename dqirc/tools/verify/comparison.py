@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -30,9 +30,11 @@ from dqirc.problem.model.design import Design
 from dqirc.problem.model.problem import Problem
 from dqirc.support.diagnostics import CompileError, Source
 from dqirc.support.progress import tracked
+from dqirc.synthesis.circuit.gates import Gate
 from dqirc.tools.readback.layout import read_design, read_layout
 from dqirc.tools.readback.qasm import QasmFile, Section, read_qasm
 from dqirc.tools.verify import checks, mixer_check, unrecorded
+from dqirc.tools.verify.joined import JOINABLE, Joiner, are_alike
 from dqirc.tools.verify.meaning import number
 from dqirc.tools.verify.outcome import Unchecked, Wrong
 from dqirc.tools.verify.penalty_check import check_penalties
@@ -79,7 +81,8 @@ def verify(source: Source, folder: Path, qasm: Source, options: Options) -> list
     values = _values(program, design, names, {**options.bind, **layout.get("bound", {})})
     values |= {new: values[old] for new, old in renamed.items() if old in values}
     verifier = _Verifier(written, program, design, file, encoded, values, options)
-    return [_finding(*check) for check in tracked(list(verifier.checks()), "checking statements")]
+    findings = [_finding(*c) for c in tracked(list(verifier.checks()), "checking statements")]
+    return verifier.with_joined_statements(findings)
 
 
 def _inferred(options: Options, names: list[str]) -> Options:
@@ -219,10 +222,52 @@ class _Verifier:
         yield from self._records()
         yield "end", next(iter(sections.values()), None), partial(self._end, bool(sections))
 
+    def with_joined_statements(self, findings: list[Finding]) -> list[Finding]:
+        """Give statements with no gates a second check, together with the one before them."""
+        statements, sections = self.program.statements, self.file.sections
+        numbered = {int(n): f for f in findings if (n := f.statement.partition(":")[0]).isdigit()}
+        runs: list[dict[int, Finding]] = [{}]
+        for index, finding in numbered.items():
+            if index in sections or not isinstance(statements[index], JOINABLE):
+                runs.append({})
+            if isinstance(statements[index], JOINABLE):
+                runs[-1][index] = finding
+        revised = {f.statement: f for run in runs if len(run) > 1 for f in self._joined(run)}
+        return [revised.get(finding.statement, finding) for finding in findings]
+
+    def _joined(self, run: dict[int, Finding]) -> list[Finding]:
+        """Return better findings for the run. If there are none, each statement keeps its own."""
+        wrong = [index for index, finding in run.items() if finding.result == "wrong"]
+        head = [index for index in run if index in self.file.sections]
+        tail = [index for index in run if index not in head]
+        if not wrong and all(run[index].result == "right" for index in tail):
+            return []
+        joiner = Joiner(self.encoded, self.values, self._check_mix)
+        faulty = [index for index in wrong if index not in head]
+        # The gateless ones may cancel or be fused, and those too large to check are left out.
+        for members in dict.fromkeys(map(tuple, [tail, head + tail, faulty, head + faulty])):
+            if len(members) < 2 or not set(wrong) <= set(members):
+                continue
+            statements = [self.program.statements[index] for index in members]
+            section = self.file.sections.get(members[0])
+            check = partial(joiner.check, statements, section.gates if section else [])
+            found = _finding("", section, check)
+            if found.result == "right" or (found.result != "wrong" and are_alike(statements)):
+                detail = f"as one of statements {members[0]} to {members[-1]}: {found.detail}"
+                return [replace(found, statement=run[i].statement, detail=detail) for i in members]
+        return []
+
+    def _check_mix(self, statement: model.Mix, gates: Sequence[Gate]) -> str:
+        return self._mixer(statement, Section(0, list(gates)))
+
+    def _is_still_mix(self, statement: model.Statement) -> bool:
+        return isinstance(statement, model.Mix) and not number(statement.angle, self.values)
+
     def _records(self) -> Iterator[tuple[str, None, Callable[[], str]]]:
         """The gates were compared with the file's records, so those need checking in their turn."""
         design, problem = self.design or Design(), self.program.problem
-        if self.design and model.mixes(self.program.statements) and not design.approximate:
+        turning = [s for s in self.program.statements if not self._is_still_mix(s)]
+        if self.design and model.mixes(turning) and not design.approximate:
             yield (
                 "mixer design",
                 None,
@@ -303,6 +348,8 @@ class _Verifier:
         return model.Evolve(add(map(as_expression, blocks), weights), Constant(1))
 
     def _mixer(self, statement: model.Mix | model.MixEach, section: Section) -> str:
+        if self._is_still_mix(statement) and not section.gates:
+            return "nothing to do"
         common, design = (section.gates, self.encoded, self.values), self.design
         choice, variables = self.options.mixer_choice(None), len(self.encoded.registers)
         if design.approximate if design else is_approximate(choice, self.encoded.groups, variables):
