@@ -65,7 +65,12 @@ REPEAT = _step("repeat", regions=1, count=attr.COUNT)
 COMPUTE = _step("compute", more=VARIABLE, regions=2)
 HADAMARD = _step("hadamard", more=VARIABLE)
 FOURIER_ADD = _step("fourier_add", OPERATOR, more=VARIABLE)
-FOURIER_TRANSFORM = _step("fourier_transform", more=VARIABLE, inverse=attr.FLAG.or_absent())
+FOURIER_TRANSFORM = _step(
+    "fourier_transform",
+    more=VARIABLE,
+    encoding=attr.one_of("binary", "gray").or_absent(),
+    inverse=attr.FLAG.or_absent(),
+)
 
 STEP_OPERATIONS: dict[type[steps.PlanStep], OpDefinition] = {
     steps.Rotate: ROTATE,

@@ -69,9 +69,10 @@ class StepLowering:
                 return [Gates.of(Gate("h", qubit) for qubit in self.target.qubits(ancillas))]
             case steps.FourierAdd(amount, ancillas):
                 return self._rotations(self._addition(amount, ancillas), UNIT)
-            case steps.FourierTransform(register, is_inverse):
+            case steps.FourierTransform(register, encoding, is_inverse):
                 codes = [self.target.codes[variable] for variable in register]
-                return [fourier_transform(codes, self.target.qubits(register), is_inverse)]
+                qubits = self.target.qubits(register)
+                return [fourier_transform(codes, qubits, encoding, is_inverse)]
         raise TypeError(f"{type(step).__name__} has no lowering")
 
     def _rotations(self, operator: Operator, angle: Angle, backwards: bool = False) -> list[Action]:

@@ -33,7 +33,8 @@ WIDE = "var x[13]: 0..1\nminimize (sum(x) <= 3) + x[0]"
 
 
 def planned(source, *flags, last="plan-arithmetic"):
-    return output(source, "--emit=ir", f"--pass-pipeline=canonicalize,{last}", *flags)
+    before, _, _ = dqirc("--print-pipeline").out.partition(last)
+    return output(source, "--emit=ir", f"--pass-pipeline={before}{last}", *flags)
 
 
 @pytest.mark.parametrize("statement", STATEMENTS)
@@ -108,6 +109,28 @@ def test_rotations_that_do_not_commute_are_uncomputed_backwards():
 def test_a_bad_plan_is_refused(old, new, words):
     assert old in EXAMPLE
     assert words in error(EXAMPLE.replace(old, new))
+
+
+def test_a_fourier_plan_is_refused_in_another_encoding():
+    ir = planned("var x: 0..2\nvar y: 0..3 as gray\ncircuit { add x to y }", "--encoding=binary")
+    assert "one gray variable" in error(ir.replace('encoding = "gray"', 'encoding = "binary"', 1))
+
+
+def test_a_plan_outlasts_reordering_and_binding():
+    source = "var a, b, c: 0..2\nparam g\ncircuit { if a == c { evolve b by g } }"
+    ir = output(planned(source), "--emit=ir", "--pass-pipeline=reorder-variables,canonicalize")
+    circuit = compiled(ir, g=0.3)
+    names = [variable["name"] for variable in circuit.variables]
+
+    def cost(*values):
+        a, b, c = (values[names.index(name)] for name in "abc")
+        return (a == c) * b
+
+    assert_evolves(circuit, cost, 0.3)
+
+
+def test_a_planned_statement_whose_angle_is_bound_to_zero_does_nothing():
+    assert_same_up_to_phase(compiled(EXAMPLE, g=0).matrix(), np.eye(4))
 
 
 def test_a_plan_must_fit_the_qubit_budget():

@@ -44,15 +44,19 @@ def has_fourier_basis(code: Code) -> bool:
     return code.complete and code.name in ("binary", "gray")
 
 
-def fourier_transform(codes: Sequence[Code], qubits: Sequence[int], is_inverse: bool) -> Gates:
+def fourier_transform(
+    codes: Sequence[Code], qubits: Sequence[int], encoding: str, is_inverse: bool
+) -> Gates:
     """Return the gates that take a register to the Fourier basis, or else back from it."""
-    if not all(has_fourier_basis(c) and (c.width == 1 or len(codes) == 1) for c in codes):
+    fits = all(code.complete and code.name == encoding for code in codes)
+    if not fits or (len(codes) > 1 and len(qubits) > len(codes)):
         raise CompileError(
-            "this statement's plan has a Fourier transform that its register's encoding lacks",
-            "use ancillas, or one binary or gray variable whose number of values is a power of 2",
+            f"this statement's plan needs ancillas, or one {encoding} variable that uses every "
+            "codeword, for its Fourier transform",
+            "take the statement out of its `dqir.planned`, and it will be planned anew",
         )
     gates = from_fourier(qubits)
-    if len(codes) == 1 and codes[0].name == "gray":
+    if encoding == "gray":
         gates += [cx(high, low) for low, high in pairwise(qubits)]
     return Gates.of(gates if is_inverse else inverse(gates))
 

@@ -48,9 +48,9 @@ def _add(variable: int, code: Code, amount: Operator) -> Plan:
     # In between, the register's qubits are Fourier bits, whatever levels their words spell.
     bits = [table_operator([variable], np.array(code.words) >> j & 1) for j in range(code.width)]
     return (
-        FourierTransform((variable,)),
+        FourierTransform((variable,), code.name),
         Rotate(addition_phases(amount, bits), RADIAN),
-        FourierTransform((variable,), inverse=True),
+        FourierTransform((variable,), code.name, inverse=True),
     )
 
 

@@ -78,9 +78,13 @@ class FourierAdd(PlanStep):
 
 @dataclass(frozen=True)
 class FourierTransform(PlanStep):
-    """Take a row of ancillas, or a binary or Gray variable, to the Fourier basis, or else back."""
+    """Take a row of ancillas, or a binary or Gray variable, to the Fourier basis, or else back.
+
+    The steps around it depend on the codewords, so it names the `encoding` that they were made for.
+    """
 
     register: Variables
+    encoding: str = "binary"
     inverse: bool = False
 
 
