@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from dqirc.api import Compiled, compile
+    from dqirc.dialects.external import define_op
     from dqirc.ir.core import Module
     from dqirc.ir.passes.base import Pass
     from dqirc.ir.patterns import Pattern, apply_patterns
@@ -27,6 +28,7 @@ __all__ = [
     "Sample",
     "apply_patterns",
     "compile",
+    "define_op",
 ]
 
 _HOMES = {
@@ -40,6 +42,7 @@ _HOMES = {
     "Sample": "tools.run.decoding",
     "apply_patterns": "ir.patterns",
     "compile": "api",
+    "define_op": "dialects.external",
 }
 
 

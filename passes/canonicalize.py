@@ -7,8 +7,9 @@ from dqirc.dialects import dqir, plan
 from dqirc.dialects.operators import OperatorReader, OperatorWriter
 from dqirc.dialects.settings import record_settings
 from dqirc.ir.cleanup import drop_dead_values, share_equal_values
-from dqirc.ir.core import Builder, Module, Operation, Value
+from dqirc.ir.core import Builder, Module, Value
 from dqirc.ir.passes.base import Pass
+from dqirc.ir.registry import is_external
 from dqirc.problem.algebra.expansion import as_expression, expand
 from dqirc.problem.algebra.expression import Expr, mentions_cost
 from dqirc.support.diagnostics import located
@@ -31,8 +32,10 @@ class Canonicalize(Pass):
 
         # Variables and parameters go first, since each operator is written anew where it is used.
         declarations = module.find(dqir.VAR) + module.find(dqir.PARAM, plan.ANCILLA)
-        consumers = [op for op in module.operations if is_consumer(op)]
-        old = module.find(*{op.kind for op in module.operations if op.kind.pure})
+        opaque = opaque_values(module)
+        old = [op for op in module.operations if op.kind.pure and op.result not in opaque]
+        others = {*declarations, *old}
+        consumers = [op for op in module.operations if op not in others]
         module.operations = declarations
         builder = Builder(module)
         writer = OperatorWriter(module, builder)
@@ -43,7 +46,9 @@ class Canonicalize(Pass):
             ]:
                 with located(op.location):
                     op.operands = [
-                        writer.write(canonical(value)) if value.type is dqir.OPERATOR else value
+                        writer.write(canonical(value))
+                        if value.type is dqir.OPERATOR and value not in opaque
+                        else value
                         for value in op.operands
                     ]
             module.operations.append(consumer)
@@ -53,5 +58,10 @@ class Canonicalize(Pass):
         record_settings(module, canonical="exact" if self.exact else "valid")
 
 
-def is_consumer(op: Operation) -> bool:
-    return not op.kind.pure and op.kind not in (dqir.VAR, dqir.PARAM, plan.ANCILLA)
+def opaque_values(module: Module) -> set[Value]:
+    """Return the operators that come from a package's operation, and so cannot be worked out."""
+    opaque: set[Value] = set()
+    for op in module.operations:
+        if is_external(op) or (opaque and not opaque.isdisjoint(op.operands)):
+            opaque.update(op.results)
+    return opaque

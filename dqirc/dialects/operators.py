@@ -10,6 +10,7 @@ import numpy as np
 
 from dqirc.dialects import dqir, plan
 from dqirc.ir.core import Builder, Module, OpDefinition, Operation, Value
+from dqirc.ir.registry import is_external, not_lowerable
 from dqirc.problem.algebra import expression as tree
 from dqirc.problem.algebra.expression import Expr
 from dqirc.problem.algebra.table import Table
@@ -34,6 +35,8 @@ class OperatorReader:
         return self.known[value]
 
     def _convert(self, op: Operation) -> Expr:
+        if is_external(op):
+            raise not_lowerable(op)
         if op.operands and op.operands[0].type is dqir.VARIABLE:
             return self._primitive(op, tuple(self.index[value] for value in op.operands))
         args = [self.read(value) for value in op.operands]

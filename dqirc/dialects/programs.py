@@ -11,6 +11,7 @@ from dqirc.dialects.operators import OperatorReader, OperatorWriter
 from dqirc.dialects.plan_conversion import PlanReader
 from dqirc.dialects.state import MEASURE, Thread, steps_of
 from dqirc.ir.core import Builder, Module, Operation, Region
+from dqirc.ir.registry import is_external, not_lowerable
 from dqirc.ir.verifier import invalid
 from dqirc.problem.algebra.expression import Constant, Expr
 from dqirc.problem.model import program as model
@@ -45,6 +46,8 @@ def write_variable(builder: Builder, variable: Variable) -> Operation:
 
 def read_problem(module: Module) -> Problem:
     """The problem, which a module keeps through every stage."""
+    if external := next(filter(is_external, module.walk()), None):
+        raise not_lowerable(external)
     reader = OperatorReader(module)
 
     def function(op: Operation) -> Expr:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from dqirc.ir.core import Builder, OpDefinition, Operation, Region, Type, Value
+from dqirc.ir.registry import is_external
 from dqirc.support.diagnostics import Location
 
 STATE = Type("state", linear=True)
@@ -22,7 +23,9 @@ def thread_fault(operation: Operation, dialects: tuple[str, ...]) -> str | None:
         for step in steps:
             if step.kind is MEASURE and step is steps[-1] and operation.kind.result is None:
                 continue
-            if step.kind.result is not STATE or step.kind.dialect not in dialects:
+            # A package's statements stand among those of `dqir`, until its pass replaces them.
+            dialect = "dqir" if is_external(step) else step.kind.dialect
+            if step.kind.result is not STATE or dialect not in dialects:
                 return f"cannot hold `{step.kind.name}` there"
     return None
 

@@ -13,8 +13,9 @@ from lark.exceptions import UnexpectedInput
 from dqirc.ir.attributes import BulkFormat
 from dqirc.ir.core import NO_ORIGIN, Module, OpDefinition, Operation, Region, Type, Value
 from dqirc.ir.printer import FORMAT_VERSION
+from dqirc.ir.registry import definition_named
 from dqirc.support import limits
-from dqirc.support.diagnostics import CompileError, Source, did_you_mean, located
+from dqirc.support.diagnostics import CompileError, Source, located
 from dqirc.support.grammars import Node, offset_of, offset_of_error, parse_with
 
 _START = re.compile(r"(?:\s|//[^\n]*+)*+(?=module\b)")
@@ -67,10 +68,8 @@ class Parser:
         result, _, _, _, _, result_type, origin = node.children
         name = node.token(1)
         location = self.source.at(offset_of(node))
-        if name not in self.definitions:
-            mend = did_you_mean(name, self.definitions, "see the list in docs/ir.md")
-            raise self.error(f"there is no operation `{name}`", mend, name)
-        kind = self.definitions[name]
+        with located(self.source.at(offset_of(name))):
+            kind = self.definitions.get(name) or definition_named(str(name))
         operands = [self.use(token) for token in node.node(2).tokens()]
         pairs = node.node(3).children
         with located(location):

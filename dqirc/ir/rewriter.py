@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from dqirc.ir.core import Module, OpDefinition, Operation, Region, Value
-from dqirc.ir.registry import OPERATIONS
+from dqirc.ir.registry import definition_named
 from dqirc.ir.verifier import invalid, shape_fault
-from dqirc.support.diagnostics import CompileError, did_you_mean
+from dqirc.support.diagnostics import CompileError
 
 
 class Rewriter:
@@ -43,7 +43,7 @@ class Rewriter:
         Circuits hold only statements. So an operation that takes no state, such as a new angle,
         goes in front of whatever encloses `before`, as far out as its operands are defined.
         """
-        kind = name if isinstance(name, OpDefinition) else _definition(name)
+        kind = name if isinstance(name, OpDefinition) else definition_named(str(name))
         self._region_of(before)
         values = _values(operands, f"the operands of `{kind.name}`", before)
         if not isinstance(attributes, Mapping | None):
@@ -153,13 +153,6 @@ class Rewriter:
         while (region := self._regions[op]) in self._holders and region not in homes:
             op = self._holders[region]
         return op
-
-
-def _definition(name: str) -> OpDefinition:
-    if isinstance(name, str) and name in OPERATIONS:
-        return OPERATIONS[name]
-    mend = did_you_mean(str(name), OPERATIONS, "see the list in docs/ir.md")
-    raise CompileError(f"there is no operation `{name}`", mend)
 
 
 def _values(given: Iterable[Value], subject: str, near: Operation) -> list[Value]:

@@ -102,4 +102,5 @@ def test_the_public_names():
         "Sample",
         "apply_patterns",
         "compile",
+        "define_op",
     ]

@@ -58,7 +58,7 @@ def test_an_unknown_statement_is_not_read_as_a_measurement():
     module = parse_module(from_text(VALID, "a.ir"))
     (mix,) = circuit_of(module).regions[0].find(dqir.MIX)
     mix.kind = replace(dqir.MIX, name="dqir.stir")
-    with pytest.raises(CompileError, match=r"`dqir\.stir` is not a statement"):
+    with pytest.raises(CompileError, match=r"`dqir\.stir` is still here"):
         read_program(module)
 
 
