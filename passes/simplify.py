@@ -7,6 +7,7 @@ lowering would refuse, so that its error is still given.
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import pairwise
 from math import isclose, isfinite
 
 from dqirc.dialects import dqir
@@ -54,6 +55,12 @@ class Simplify(Pass):
             self.exact or settings.get("exact") == "true" or settings.get("canonical") == "exact"
         )
         facts = Facts(module, exact, mixers={self.mixer, settings.get("mixer", self.mixer)})
+        # Most circuits alternate costs and mixes, and are spared a sweep over their problem.
+        alternates = all(a.kind is not b.kind for a, b in pairwise(body.operations))
+        if alternates and not (
+            body.find(dqir.IF) or any(map(DropIdle(facts).is_idle, body.operations))
+        ):
+            return
         kinds = (DropIdle, FoldCondition, FuseMixes, FuseRepeats, CancelEvolutions, FusePermutes)
         patterns = [kind(facts) for kind in kinds]
         changed = apply_patterns(module, patterns)
