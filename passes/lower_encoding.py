@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 from dqirc.dialects import pauli
 from dqirc.dialects.circuits import replace_circuit, write_registers
+from dqirc.dialects.decision_records import read_codes, read_decisions
 from dqirc.dialects.notes import add_notes
 from dqirc.dialects.programs import read_program
 from dqirc.dialects.settings import record_settings
 from dqirc.ir.core import Module
 from dqirc.ir.passes.base import Pass
-from dqirc.lowering.allocation import code_of
 from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.options import LoweringOptions
 from dqirc.support.diagnostics import warn
@@ -19,23 +19,28 @@ from dqirc.support.diagnostics import warn
 class LowerEncoding(LoweringOptions, Pass):
     """Put variables on qubits, and turn statements into rotations and gates: dqir to pauli."""
 
+    # Of the options, only `effort` and `max_qubits` act here, as limits on the search for Z strings
+    # and on ancillas. The others are for the passes that the manager adds.
     name = "lower-encoding"
-    requires = ("penalty-exchange", "fit-imaginary-time", "choose-encodings", "plan-arithmetic")
+    requires = (
+        "penalty-exchange",
+        "fit-imaginary-time",
+        "choose-encodings",
+        "design-mixers",
+        "plan-start",
+        "prove-assumptions",
+        "plan-arithmetic",
+    )
 
     def run(self, module: Module) -> None:
-        program = read_program(module)
-        codes = [code_of(variable) for variable in program.problem.variables]
-        lowering = Lowering(program, self.exact)
-        circuit = lowering.lower(codes, self)
+        decisions, codes = read_decisions(module), read_codes(module)
+        exact = decisions.assumptions.exact
+        limits = LoweringOptions(exact=exact, effort=self.effort, max_qubits=self.max_qubits)
+        lowering = Lowering(read_program(module), exact)
+        circuit = lowering.lower(codes, decisions, limits)
         for breach in lowering.breaches.values():
             warn(breach.message, breach.mend, breach.location)
-        record_settings(
-            module,
-            exact=self.exact,
-            max_qubits=self.max_qubits,
-            mixer=self.mixer,
-            permutation_mixer=self.permutation_mixer,
-        )
+        record_settings(module, max_qubits=self.max_qubits)
         add_notes(module, circuit.notes)
         write_registers(module, codes, circuit)
         replace_circuit(module, pauli.CIRCUIT, circuit)

@@ -11,6 +11,7 @@ from itertools import pairwise
 from math import isclose, isfinite
 
 from dqirc.dialects import dqir
+from dqirc.dialects.decisions import MIXER
 from dqirc.dialects.modules import circuit_of
 from dqirc.dialects.operators import OperatorReader
 from dqirc.dialects.programs import read_variable
@@ -54,7 +55,8 @@ class Simplify(Pass):
         exact = (
             self.exact or settings.get("exact") == "true" or settings.get("canonical") == "exact"
         )
-        facts = Facts(module, exact, mixers={self.mixer, settings.get("mixer", self.mixer)})
+        designs = {op["design"] for op in module.find(MIXER)}
+        facts = Facts(module, exact, {self.mixer, settings.get("mixer", self.mixer), *designs})
         # Most circuits alternate costs and mixes, and are spared a sweep over their problem.
         alternates = all(a.kind is not b.kind for a, b in pairwise(body.operations))
         if alternates and not (

@@ -11,12 +11,14 @@ from typing import cast
 import numpy as np
 
 from dqirc.dialects import dqir, gate, pauli, plan
+from dqirc.dialects.decisions import DECISIONS
 from dqirc.dialects.modules import circuit_of
 from dqirc.dialects.state import MEASURE, Thread
 from dqirc.encodings.code import Code
 from dqirc.ir.cleanup import drop_dead_values
 from dqirc.ir.core import Builder, Module, OpDefinition, Operation, Value
-from dqirc.problem.model.design import Design, design_data
+from dqirc.ir.verifier import invalid
+from dqirc.problem.model.design import Design, design_data, design_from
 from dqirc.synthesis.circuit.angle import Angle
 from dqirc.synthesis.circuit.encoded import EncodedCircuit, Rotations, Step
 from dqirc.synthesis.circuit.gates import Gates
@@ -51,6 +53,16 @@ def read_circuit(module: Module) -> EncodedCircuit:
     )
 
 
+def read_design(module: Module) -> Design:
+    """Return the moves of the mixer and the first state, as lowering recorded them."""
+    sizes = [dqir.levels_of(op.result) for op in module.find(dqir.VAR)]
+    for op in module.find(pauli.DESIGN):
+        if (design := design_from(json.loads(op["json"]), sizes)) is None:
+            raise invalid(op, "is damaged")
+        return design
+    return Design()
+
+
 def write_registers(module: Module, codes: Sequence[Code], circuit: EncodedCircuit) -> None:
     builder = Builder(module, before=circuit_of(module))
     for variable, code, qubits in zip(
@@ -73,7 +85,8 @@ def replace_circuit(module: Module, kind: OpDefinition, circuit: EncodedCircuit)
     """Put `circuit` in the place of the module's, as an operation of this kind."""
     old = circuit_of(module)
     origins = {op.location: op.origin for op in old.regions[0].operations}
-    module.erase([old, *module.find(plan.DEFINE, plan.ANCILLA)])
+    # Decisions are about the statements of `dqir`, and go with them.
+    module.erase([old, *module.find(plan.DEFINE, plan.ANCILLA), *module.find(*DECISIONS)])
     drop_dead_values(module)
     builder = Builder(module)
     registers = [op.result for op in module.find(pauli.REGISTER) + module.find(pauli.ANCILLA)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from dqirc.dialects import dqir, gate, pauli, plan, state
+from dqirc.dialects import decisions, dqir, gate, pauli, plan, state
 from dqirc.ir.attributes import DENSE
 from dqirc.ir.core import Module, OpDefinition, Operation, Value
 from dqirc.ir.parser import Parser
@@ -17,7 +17,7 @@ from dqirc.support.diagnostics import CompileError, Source, located
 STAGES = ("dqir", "pauli", "gate")
 DEFINITIONS = {
     definition.name: definition
-    for dialect in (state, dqir, plan, pauli, gate)
+    for dialect in (state, dqir, decisions, plan, pauli, gate)
     for definition in vars(dialect).values()
     if isinstance(definition, OpDefinition)
 }
@@ -68,6 +68,7 @@ def verify(module: Module, checked: Checked | None = None) -> None:
             seen.add(operation.get(key))
     _verify_depth(module)
     _verify_registers(module)
+    decisions.verify_decisions(module, stage_of(module))
 
 
 def _verify_depth(module: Module) -> None:

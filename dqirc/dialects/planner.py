@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import cache, partial
 
+from dqirc.dialects.decisions import ASSUME
 from dqirc.dialects.settings import settings_of
 from dqirc.ir.core import Module
 from dqirc.lowering.allocation import code_of
@@ -19,6 +20,7 @@ def planner_for(
     """Return a planner that obeys these options, and where they are unset, the module's record."""
     recorded = settings_of(module)
     exact = exact or recorded.get("exact") == "true"
+    exact = next((op.get("exact", False) for op in module.find(ASSUME)), exact)
     if max_qubits is None and recorded.get("max_qubits", "").isdecimal():
         max_qubits = int(recorded["max_qubits"][:18])
     variables = program.problem.variables

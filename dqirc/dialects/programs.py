@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 from dqirc.dialects import dqir
+from dqirc.dialects.decisions import DECISIONS
 from dqirc.dialects.modules import circuit_of
 from dqirc.dialects.operators import OperatorReader, OperatorWriter
 from dqirc.dialects.plan_conversion import PlanReader
@@ -44,32 +46,34 @@ def write_variable(builder: Builder, variable: Variable) -> Operation:
     )
 
 
+def _read_function(reader: OperatorReader, op: Operation) -> Expr:
+    with located(op.location):
+        expr = reader.read(op.operands[0])
+    if not expr.classical:
+        raise invalid(op, "takes a real function of the variables")
+    return expr
+
+
+def read_constraint(reader: OperatorReader, op: Operation) -> Constraint:
+    alldiff = op["relation"] == "alldiff"
+    return Constraint(
+        op["name"],
+        op["relation"],
+        None if alldiff else _read_function(reader, op),
+        tuple(reader.index[value] for value in op.operands) if alldiff else (),
+        op.get("method"),
+        op.get("weight"),
+        op.get("reason"),
+        op.location,
+    )
+
+
 def read_problem(module: Module) -> Problem:
     """The problem, which a module keeps through every stage."""
     if external := next(filter(is_external, module.walk()), None):
         raise not_lowerable(external)
     reader = OperatorReader(module)
-
-    def function(op: Operation) -> Expr:
-        with located(op.location):
-            expr = reader.read(op.operands[0])
-        if not expr.classical:
-            raise invalid(op, "takes a real function of the variables")
-        return expr
-
-    def constraint(op: Operation) -> Constraint:
-        alldiff = op["relation"] == "alldiff"
-        return Constraint(
-            op["name"],
-            op["relation"],
-            None if alldiff else function(op),
-            tuple(reader.index[value] for value in op.operands) if alldiff else (),
-            op.get("method"),
-            op.get("weight"),
-            op.get("reason"),
-            op.location,
-        )
-
+    function, constraint = partial(_read_function, reader), partial(read_constraint, reader)
     objective = next(iter(module.find(dqir.OBJECTIVE)), None)
     return Problem(
         tuple(map(read_variable, module.find(dqir.VAR))),
@@ -147,6 +151,13 @@ def replace_program(module: Module, program: model.Program) -> None:
     origins = {op.location: op.origin for op in module.walk() if op.origin}
     *problem, circuit = write_program(program).operations
     settings, records = module.find(dqir.SETTINGS), module.find(dqir.BOUND, dqir.NOTE)
+    # Decisions stay with their variables. Lowering refuses any that the new program has outdated.
+    variables = {op["name"]: op.result for op in problem if op.kind is dqir.VAR}
+    for op in module.find(*DECISIONS):
+        names = [variable.definer["name"] for variable in op.operands]
+        if all(name in variables for name in names):
+            op.operands = [variables[name] for name in names]
+            records.append(op)
     module.operations = [*settings, *problem, *records, circuit]
     for op in module.walk():
         op.origin = origins.get(op.location)

@@ -38,7 +38,7 @@ from dqirc.support import limits
 from dqirc.support.diagnostics import CompileError, Source, warn
 
 BEFORE_LOWERING = "canonicalize,penalty-exchange,fit-imaginary-time,choose-encodings,simplify"
-_PLANNING = "plan-formulas,plan-arithmetic"
+_PLANNING = "design-mixers,plan-start,prove-assumptions,plan-formulas,plan-arithmetic"
 DEFAULT_PIPELINE = f"{BEFORE_LOWERING},{_PLANNING},lower-encoding,schedule-pauli-frame"
 # Pauli strings have no mixer, so `penalty-exchange` runs here even if it has run before.
 _EXPORT = "penalty-exchange,choose-encodings,allocate-registers"

@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 
 from dqirc.encodings.code import Code
 from dqirc.lowering.allocation import QubitAllocator
+from dqirc.lowering.decisions import Decisions, MixerDesign, StartPlan
 from dqirc.lowering.exchange.enforcement import mixer_groups
+from dqirc.lowering.mixers.choice import design_mixers
 from dqirc.lowering.mixers.mixing import Mixer
 from dqirc.lowering.mixers.partial import moves_of
+from dqirc.lowering.mixers.plan import plan_mixer
 from dqirc.lowering.options import LoweringOptions
-from dqirc.lowering.reachability import breaches, freedom_of
-from dqirc.lowering.starts.preparation import spread_starts, start_actions
+from dqirc.lowering.reachability import breaches, freedom_of, provable
+from dqirc.lowering.starts.choice import plan_start
+from dqirc.lowering.starts.preparation import Preparation
 from dqirc.lowering.starts.request import read_start
 from dqirc.lowering.statements import Statements
 from dqirc.problem.algebra.expansion import expand
 from dqirc.problem.model import program as model
 from dqirc.problem.model.design import Design
 from dqirc.support import limits
-from dqirc.support.diagnostics import located
+from dqirc.support.diagnostics import CompileError, located
 from dqirc.synthesis.circuit.encoded import EncodedCircuit, Step
 
 
@@ -28,23 +33,40 @@ class Lowering:
 
     def __init__(self, program: model.Program, exact: bool) -> None:
         self.program = program
+        self.mixes = model.mixes(program.statements)
         self.expanded = cache(lambda expr: expand(expr, exact=exact))
         self.start = read_start(program)
         self.groups = mixer_groups(program.problem)
         self.breaches = breaches(program, self.start, self.groups, self.expanded)
+        self.kept = [group for group in self.groups if group not in self.breaches]
 
-    def mixer(self, codes: Sequence[Code], options: LoweringOptions) -> Mixer:
-        freedom = freedom_of(self.program, self.groups, list(self.breaches), options)
-        return Mixer(self.groups, QubitAllocator(codes, freedom, options))
+    def trial(self, codes: Sequence[Code], options: LoweringOptions) -> EncodedCircuit:
+        """Decide as the passes would, and lower. Choices are made by comparing such trials."""
+        mixers = design_mixers(self.groups, codes, options) if self.mixes else []
+        starts = plan_start(self.start, self.groups, codes, options) if self.start else []
+        assumptions = provable(mixers, self.kept, exact=options.exact)
+        return self.lower(codes, Decisions(mixers, starts, assumptions), options)
 
-    def lower(self, codes: Sequence[Code], options: LoweringOptions) -> EncodedCircuit:
-        mixer, statements = self.mixer(codes, options), self.program.statements
+    def lower(
+        self, codes: Sequence[Code], decisions: Decisions, options: LoweringOptions
+    ) -> EncodedCircuit:
+        """Carry out the decisions, or refuse those that do not fit the program."""
+        statements, designs = self.program.statements, decisions.mixers if self.mixes else ()
+        target = QubitAllocator(
+            codes, freedom_of(decisions.assumptions, designs, self.kept), options
+        )
+        if self.mixes:
+            self._require_all(designs, "has no `dqir.mixer`", "design-mixers")
+        mixer = Mixer(plan_mixer(designs, self.groups, codes), target)
         writer = Statements(self.program.problem.variables, mixer, self.expanded)
         steps, size = [], 0
+        design = Design(moves_of(mixer.plan.strict), bool(mixer.plan.formulas))
         if self.start:
+            self._require_all(decisions.starts, "has no `dqir.start`", "plan-start")
             with located(statements[0].location):
-                actions = start_actions(self.start, self.groups, mixer.target)
-                steps += [Step(action, 0, statements[0].location) for action in actions]
+                preparation = Preparation(self.start, decisions.starts, self.groups, target)
+                steps += [Step(part, 0, statements[0].location) for part in preparation.actions()]
+            design = replace(design, starts=preparation.records())
         for index, statement in zip(model.source_numbers(statements), statements, strict=True):
             with located(statement.location):
                 for action in writer.actions(statement):
@@ -52,13 +74,14 @@ class Lowering:
                     size += len(action)
                     limits.GATES.check(size, "the circuit")
         measured = any(isinstance(statement, model.Measure) for statement in statements)
-        notes = mixer.notes() if model.mixes(statements) else {}
-        registers = tuple(mixer.target.registers)
-        return EncodedCircuit(registers, tuple(steps), measured, notes, self._design(mixer))
+        registers = tuple(target.registers)
+        return EncodedCircuit(registers, tuple(steps), measured, mixer.notes(), design)
 
-    def _design(self, mixer: Mixer) -> Design:
-        codes = mixer.target.variable_codes
-        starts = tuple(spread_starts(self.start, self.groups, codes)) if self.start else ()
-        if not model.mixes(self.program.statements):
-            return Design(starts=starts)
-        return Design(moves_of(mixer.plan.strict), bool(mixer.plan.formulas), starts)
+    def _require_all(
+        self, decided: Sequence[MixerDesign | StartPlan], lack: str, step: str
+    ) -> None:
+        named = {variable for decision in decided for variable in decision.variables}
+        for index, variable in enumerate(self.program.problem.variables):
+            if index not in named:
+                mend = f"run `{step}` again, just before `lower-encoding`"
+                raise CompileError(f"`{variable.name}` {lack}", mend, variable.location)

@@ -122,7 +122,7 @@ def _trials(
         if (words := [code.words for code in codes]) not in tried:
             tried.append(words)
             try:
-                circuit = lowering.lower(codes, options)
+                circuit = lowering.trial(codes, options)
             except CompileError as error:
                 # The real lowering reports it, if the chosen encodings fail as well.
                 if (

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+from dqirc.encodings.code import Code
 from dqirc.encodings.named import encoding_named
 from dqirc.lowering.mixers.permutations import PermutationMixer
-from dqirc.lowering.mixers.plan import MixerChoice, VariableMixer
+from dqirc.lowering.mixers.plan import VariableMixer
 from dqirc.support.diagnostics import CompileError, UsageError
 from dqirc.support.effort import Effort, Objective
 
@@ -33,5 +35,8 @@ class LoweringOptions:
         except CompileError as error:
             raise UsageError(error.diagnostics[0].message, error.diagnostics[0].mend) from None
 
-    def mixer_choice(self, spare: int | None) -> MixerChoice:
-        return MixerChoice(self.mixer, self.permutation_mixer, self.optimize, spare)
+    def spare_qubits(self, codes: Sequence[Code]) -> int | None:
+        """Return how many ancillas the budget allows beside these codes, if there is one."""
+        if self.max_qubits is None:
+            return None
+        return max(0, self.max_qubits - sum(code.width for code in codes))

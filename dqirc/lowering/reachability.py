@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
-from dqirc.lowering.mixers.plan import is_approximate
-from dqirc.lowering.options import LoweringOptions
+from dqirc.lowering.decisions import Assumptions, FeasibleGroup, MixerDesign, by_variables
+from dqirc.lowering.mixers.plan import first_approximate
 from dqirc.lowering.starts.feasibility import starts_feasible
 from dqirc.lowering.starts.request import Start
 from dqirc.lowering.zstrings.diagonal import Freedom
@@ -15,7 +16,7 @@ from dqirc.problem.algebra.transitions import commute, moved_variables
 from dqirc.problem.constraints.groups import Arrangement, Group
 from dqirc.problem.constraints.requirement import Requirement
 from dqirc.problem.model import program as model
-from dqirc.support.diagnostics import Diagnostic, located
+from dqirc.support.diagnostics import CompileError, Diagnostic, Location, located
 
 _MOST_COMMUTED_TERMS = 20_000
 
@@ -66,16 +67,43 @@ def _breaks(
     return too_large or kept.has_wide or not commute(operator, kept)
 
 
+def provable(mixers: Sequence[MixerDesign], kept: Sequence[Group], *, exact: bool) -> Assumptions:
+    """Return all that may be assumed of a circuit that has these mixers and keeps these groups.
+
+    An assumption holds for the whole circuit or not at all, so a subroutine can also be repeated.
+    """
+    if exact or first_approximate(mixers):
+        return Assumptions(valid=False, exact=exact)
+    feasible = (FeasibleGroup((*g.sizes,), g.requirements[0].constraint.location) for g in kept)
+    return Assumptions(valid=True, feasible=tuple(feasible))
+
+
+def supported(
+    claimed: Assumptions, mixers: Sequence[MixerDesign], kept: Sequence[Group]
+) -> tuple[Assumptions, list[tuple[str, Location | None]]]:
+    """Return the part of the claim that can be proved, and why and where the rest cannot."""
+    if not claimed.valid:
+        return replace(claimed, feasible=()), []
+    if leaky := first_approximate(mixers):
+        message = f"the IR assumes valid codewords, but the `{leaky.design}` mixer leaks"
+        return Assumptions(valid=False), [(message, claimed.location)]
+    proved = by_variables(kept)
+    held = tuple(claim for claim in claimed.feasible if frozenset(claim.variables) in proved)
+    message = "the IR assumes that a mixer keeps these variables feasible, which cannot be proved"
+    faults = [
+        (message, c.location) for c in claimed.feasible if frozenset(c.variables) not in proved
+    ]
+    return replace(claimed, feasible=held), faults
+
+
 def freedom_of(
-    program: model.Program,
-    groups: Sequence[Group],
-    unsafe: Sequence[Group],
-    options: LoweringOptions,
+    claimed: Assumptions, mixers: Sequence[MixerDesign], kept: Sequence[Group]
 ) -> Freedom:
-    """It holds for the whole circuit or not at all, so a subroutine can also be repeated."""
-    mixes = model.mixes(program.statements)
-    variables = len(program.problem.variables)
-    if options.exact or (mixes and is_approximate(options.mixer_choice(None), groups, variables)):
-        return Freedom(valid=False)
-    distinct = [g for g in groups if isinstance(g, Arrangement) and g not in unsafe]
-    return Freedom(True, {v: number for number, group in enumerate(distinct) for v in group.sizes})
+    """Turn the claim into free entries. It is proved again, as the circuit may have changed."""
+    claimed, faults = supported(claimed, mixers, kept)
+    for message, location in faults:
+        raise CompileError(message, "run `prove-assumptions` again after the change", location)
+    proved = by_variables(kept)
+    groups = (proved[frozenset(claim.variables)] for claim in claimed.feasible)
+    distinct = [group for group in groups if isinstance(group, Arrangement)]
+    return Freedom(claimed.valid, {v: n for n, group in enumerate(distinct) for v in group.sizes})

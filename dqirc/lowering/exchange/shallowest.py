@@ -51,7 +51,7 @@ def _depth(program: Program, options: LoweringOptions) -> float:
     options, program = replace(options, effort=effort), with_cost(program)
     try:
         codes = [code_of(variable) for variable in choose_encodings(program, options)]
-        circuit = Lowering(program, options.exact).lower(codes, options)
+        circuit = Lowering(program, options.exact).trial(codes, options)
         scheduler = Scheduler(circuit.registers, "depth", effort)
         return (
             Gates.join([scheduler.gates(step.action) for step in circuit.steps]).resources().depth

@@ -21,12 +21,12 @@ Ladder = tuple[int, ...]
 Move = dict[int, tuple[int, int]]
 
 
-def sum_mixer(group: FixedSum, codes: Sequence[Code]) -> list[Placed]:
-    """Neighbours trade one unit. On two-valued variables this is the XY mixer."""
+def sum_mixer(group: FixedSum, chain: Sequence[int], codes: Sequence[Code]) -> list[Placed]:
+    """Neighbours in `chain` trade one unit. On two-valued variables this is the XY mixer."""
     ladders = dict(zip(group.variables, group.ladders, strict=True))
     return [
         Placed(partial, (u, v))
-        for u, v in neighbouring(group.variables)
+        for u, v in neighbouring(chain)
         for partial in _trades((codes[u], codes[v]), ladders[u], ladders[v])
     ]
 

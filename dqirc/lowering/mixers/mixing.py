@@ -11,10 +11,9 @@ import numpy as np
 from dqirc.lowering.allocation import Action, QubitAllocator
 from dqirc.lowering.mixers.approximate import LEAKAGE_ANGLE, leakage
 from dqirc.lowering.mixers.partial import Placed, placed_gates
-from dqirc.lowering.mixers.plan import MixerPlan, plan_mixer
+from dqirc.lowering.mixers.plan import MixerPlan
 from dqirc.problem.algebra.merging import merged
 from dqirc.problem.algebra.operator import Operator
-from dqirc.problem.constraints.groups import Group
 from dqirc.support.diagnostics import CompileError
 from dqirc.synthesis.circuit.angle import UNIT, Angle
 from dqirc.synthesis.circuit.encoded import Rotations
@@ -23,16 +22,11 @@ from dqirc.synthesis.circuit.pauli_terms import PauliTerms
 
 
 class Mixer:
-    def __init__(self, groups: Sequence[Group], target: QubitAllocator) -> None:
-        self.groups = groups
-        self.target = target
+    """Writes the gates of a plan at any angle."""
 
-    @cached_property
-    def plan(self) -> MixerPlan:
-        target = self.target
-        return plan_mixer(
-            self.groups, target.variable_codes, target.options.mixer_choice(target.spare)
-        )
+    def __init__(self, plan: MixerPlan, target: QubitAllocator) -> None:
+        self.plan = plan
+        self.target = target
 
     def gates(self, placed: Sequence[Placed]) -> Gates:
         with self.target.ancillas(self.plan.ancillas) as borrowed:
@@ -51,7 +45,7 @@ class Mixer:
         if self._formulas:
             yield Rotations(tuple((terms, angle) for terms in self._formulas))
 
-    def turns(self, prefix: str) -> list[tuple[Placed, Angle]]:
+    def _turns(self, prefix: str) -> list[tuple[Placed, Angle]]:
         """Each strict partial mixer with a parameter of its own. Changes of code need none."""
         numbers = count()
         return [
@@ -65,7 +59,7 @@ class Mixer:
         ]
 
     def separately(self, prefix: str) -> Iterator[Action]:
-        turns = self.turns(prefix)
+        turns = self._turns(prefix)
         with self.target.ancillas(self.plan.ancillas) as borrowed:
             supply = cycle(self.target.qubits(borrowed))
             yield Gates.join(
@@ -84,7 +78,7 @@ class Mixer:
     @cached_property
     def degree(self) -> Operator:
         """How many edges of the mixer's graph each state has. A swap counts the same on all."""
-        if self.plan.formulas or self.target.options.mixer == "ry":
+        if self.plan.formulas or any(p.partial.axis == "y" for p in self.plan.strict):
             raise CompileError("annealing needs the strict mixers", "leave out --mixer and `sppm`")
         return merged(
             Operator.total(placed.degree(self.target.codes) for placed in self.plan.strict)

@@ -1,34 +1,36 @@
-"""The whole mixer of a problem: which partial mixers act on which variables."""
+"""The designs of mixer that the IR can name, and the partial mixers that each stands for.
+
+To add a design, give it an entry in `DESIGNS`, and say in choice.py when it is taken.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from math import prod
+from typing import Literal, NamedTuple, TypeAlias
 
 from dqirc.encodings.code import Code
+from dqirc.lowering.decisions import MixerDesign, by_variables
 from dqirc.lowering.mixers import permutations
 from dqirc.lowering.mixers.approximate import Formula, formula
 from dqirc.lowering.mixers.constrained import searched_mixer, sum_mixer
 from dqirc.lowering.mixers.partial import Placed
-from dqirc.lowering.mixers.permutations import PermutationMixer
 from dqirc.lowering.mixers.single import variable_mixer
-from dqirc.problem.constraints.groups import Arrangement, FixedSum, Group
+from dqirc.problem.constraints.groups import SEARCHED_ENTRIES, Arrangement, FixedSum, Group
 from dqirc.support.diagnostics import CompileError
-from dqirc.support.effort import Objective
 
 VariableMixer: TypeAlias = Literal["strict", "ry", "shift", "ring"]
+_MEND = "change this `dqir.mixer`, or delete it so that `design-mixers` chooses again"
 
 
-@dataclass(frozen=True)
-class MixerChoice:
-    """`spare` is how many ancillas may be used, or None for any number."""
+class PlacedFormula(NamedTuple):
+    """An approximate mixer, on the variables of each row."""
 
-    mixer: VariableMixer = "strict"
-    permutation_mixer: PermutationMixer = "auto"
-    optimize: Objective = "depth"
-    spare: int | None = None
+    name: str
+    formula: Formula
+    rows: list[tuple[int, ...]]
 
 
 @dataclass
@@ -36,63 +38,146 @@ class MixerPlan:
     """`formulas` are approximate, and follow the strict partial mixers."""
 
     strict: list[Placed] = field(default_factory=list)
-    formulas: list[tuple[str, Formula, list[tuple[int, ...]]]] = field(default_factory=list)
+    formulas: list[PlacedFormula] = field(default_factory=list)
     ancillas: int = 0
     notes: dict[str, str] = field(default_factory=dict)
 
 
-def is_approximate(choice: MixerChoice, groups: Sequence[Group], variables: int) -> bool:
-    arranged = any(isinstance(group, Arrangement) for group in groups)
-    free = variables > sum(len(group.sizes) for group in groups)
-    return (free and choice.mixer in ("shift", "ring")) or (
-        arranged and choice.permutation_mixer == "sppm"
-    )
+class Site(NamedTuple):
+    """Where the design `name` is to act. `group` is None if no constraint ties the variables."""
+
+    name: str
+    variables: Sequence[int]
+    group: Group | None
+    codes: Sequence[Code]
 
 
-def plan_mixer(groups: Sequence[Group], codes: Sequence[Code], choice: MixerChoice) -> MixerPlan:
-    plan = MixerPlan()
-    grouped = {variable for group in groups for variable in group.sizes}
-    free: dict[Code, list[tuple[int, ...]]] = defaultdict(list)
-    for variable, code in enumerate(codes):
-        if variable not in grouped and len(code) > 1:
-            free[code].append((variable,))
-    for code, scopes in free.items():
-        if choice.mixer in ("shift", "ring"):
-            plan.formulas.append((choice.mixer, formula(choice.mixer, (code,)), scopes))
-        else:
-            partials = variable_mixer(code, "y" if choice.mixer == "ry" else "x")
-            plan.strict += (Placed(partial, scope) for partial in partials for scope in scopes)
-    for group in groups:
-        if isinstance(group, Arrangement):
-            _add_arrangement(plan, group, codes, choice)
-        else:
-            plan.strict += group_mixer(group, codes)
+class MixerKind(NamedTuple):
+    """`build` may assume a site that `fits`, and `needs` tells the user which sites those are."""
+
+    build: Callable[[Site], Sequence[Placed | PlacedFormula]]
+    fits: Callable[[Site], bool]
+    needs: str
+    approximate: bool = False
+
+
+def _scopes_by_code(site: Site) -> dict[Code, list[tuple[int, ...]]]:
+    scopes: dict[Code, list[tuple[int, ...]]] = defaultdict(list)
+    for variable in site.variables:
+        if len(site.codes[variable]) > 1:
+            scopes[site.codes[variable]].append((variable,))
+    return scopes
+
+
+def _each_strictly(site: Site) -> list[Placed]:
+    return [
+        Placed(partial, scope)
+        for code, scopes in _scopes_by_code(site).items()
+        for partial in variable_mixer(code, "y" if site.name == "ry" else "x")
+        for scope in scopes
+    ]
+
+
+def _each_by_formula(site: Site) -> list[PlacedFormula]:
+    return [
+        PlacedFormula(site.name, formula(site.name, (code,)), scopes)
+        for code, scopes in _scopes_by_code(site).items()
+    ]
+
+
+def _permuting(site: Site) -> list[Placed | PlacedFormula]:
+    name, variables, _, codes = site
+    parts: list[Placed | PlacedFormula] = []
+    if name == "sppm":
+        for pair in permutations.all_pairs(variables):
+            parts.append(PlacedFormula(name, formula(name, tuple(codes[v] for v in pair)), [pair]))
+    else:
+        parts += permutations.design(name, variables, codes)
+    if len(codes[variables[0]]) > len(variables):
+        parts += permutations.fresh_values(variables, codes)
+    return parts
+
+
+def _trading(site: Site) -> list[Placed]:
+    assert isinstance(site.group, FixedSum)
+    return sum_mixer(site.group, site.variables, site.codes)
+
+
+def _searching(site: Site) -> list[Placed]:
+    assert site.group
+    return searched_mixer(site.group, site.codes)
+
+
+def _is_free(site: Site) -> bool:
+    return site.group is None
+
+
+def _is_permutable(site: Site) -> bool:
+    allowed = ("sppm", *permutations.designs(site.variables, site.codes, None))
+    return isinstance(site.group, Arrangement) and site.name in allowed
+
+
+def is_searchable(group: Group | None) -> bool:
+    """Say whether the group is small enough to search for moves."""
+    return group is not None and prod(group.sizes.values()) <= SEARCHED_ENTRIES
+
+
+_FREE = "variables that are in no constraint with a mixer"
+_ALLDIFF = "the variables of one alldiff with a mixer"
+DESIGNS = {
+    "strict": MixerKind(_each_strictly, _is_free, _FREE),
+    "ry": MixerKind(_each_strictly, _is_free, _FREE),
+    "shift": MixerKind(_each_by_formula, _is_free, _FREE, approximate=True),
+    "ring": MixerKind(_each_by_formula, _is_free, _FREE, approximate=True),
+    "swap": MixerKind(_permuting, _is_permutable, f"{_ALLDIFF}, in one encoding"),
+    "gray": MixerKind(_permuting, _is_permutable, f"{_ALLDIFF}, in the binary or gray encoding"),
+    "values": MixerKind(_permuting, _is_permutable, _ALLDIFF),
+    "sppm": MixerKind(_permuting, _is_permutable, _ALLDIFF, approximate=True),
+    "trade": MixerKind(
+        _trading,
+        lambda site: isinstance(site.group, FixedSum),
+        "the variables of one fixed sum with a mixer",
+    ),
+    "search": MixerKind(
+        _searching,
+        lambda site: is_searchable(site.group),
+        f"the variables of constraints with a mixer, and at most {SEARCHED_ENTRIES:,} assignments",
+    ),
+}
+
+
+def first_approximate(designs: Sequence[MixerDesign]) -> MixerDesign | None:
+    return next((mixer for mixer in designs if DESIGNS[mixer.design].approximate), None)
+
+
+def plan_mixer(
+    designs: Sequence[MixerDesign], groups: Sequence[Group], codes: Sequence[Code]
+) -> MixerPlan:
+    """Build the designs in their order. Refuse any that would not keep the constraints."""
+    plan = MixerPlan(ancillas=sum(mixer.ancillas for mixer in designs))
+    for mixer, site in zip(designs, _sites(designs, groups, codes), strict=True):
+        for part in DESIGNS[mixer.design].build(site):
+            if isinstance(part, PlacedFormula):
+                plan.formulas.append(part)
+            elif part.partial.ancillas > plan.ancillas:
+                message = f"the `{mixer.design}` mixer needs an ancilla"
+                raise CompileError(message, "give it `ancillas = 1`", mixer.location)
+            else:
+                plan.strict.append(part)
+        if site.group and (description := permutations.DESCRIPTIONS.get(mixer.design)):
+            plan.notes[f"mixer of {site.group.requirements[0].constraint.name}"] = description
     return plan
 
 
-def group_mixer(group: Group, codes: Sequence[Code]) -> list[Placed]:
-    return sum_mixer(group, codes) if isinstance(group, FixedSum) else searched_mixer(group, codes)
-
-
-def _add_arrangement(
-    plan: MixerPlan, group: Arrangement, codes: Sequence[Code], choice: MixerChoice
-) -> None:
-    variables, constraint = group.variables, group.requirements[0].constraint
-    name: str = choice.permutation_mixer
-    if name == "sppm":
-        for pair in permutations.all_pairs(variables):
-            plan.formulas.append((name, formula(name, tuple(codes[v] for v in pair)), [pair]))
-    else:
-        if name == "auto":
-            name = permutations.cheapest_design(variables, codes, choice.spare, choice.optimize)
-        elif name not in permutations.designs(variables, codes, choice.spare):
-            needs = {"swap": "one encoding and an ancilla", "gray": "the binary or gray encoding"}
-            message = f"the `{name}` permutation mixer needs {needs[name]}"
-            raise CompileError(message, "use --permutation-mixer auto", constraint.location)
-        plan.strict += permutations.design(name, variables, codes)
-        plan.notes[f"mixer of {constraint.name}"] = permutations.DESCRIPTIONS[name]
-    if name == "swap":
-        wanted = plan.ancillas + len(variables) // 2 if choice.optimize == "depth" else 1
-        plan.ancillas = min(wanted, choice.spare or wanted)
-    if group.levels > len(variables):
-        plan.strict += permutations.fresh_values(variables, codes)
+def _sites(
+    designs: Sequence[MixerDesign], groups: Sequence[Group], codes: Sequence[Code]
+) -> Iterator[Site]:
+    owners = by_variables(groups)
+    tied = {variable for group in groups for variable in group.sizes}
+    for mixer in designs:
+        kind, group = DESIGNS[mixer.design], owners.get(frozenset(mixer.variables))
+        site = Site(mixer.design, mixer.variables, group, codes)
+        if not ((group or tied.isdisjoint(mixer.variables)) and kind.fits(site)):
+            message = f"the `{mixer.design}` mixer needs {kind.needs}"
+            raise CompileError(message, _MEND, mixer.location)
+        yield site

@@ -8,7 +8,7 @@ from dqirc.encodings.code import Code
 from dqirc.encodings.named import BlockCode, WallCode
 from dqirc.lowering.mixers.graph_search import Edges, connected_designs, library
 from dqirc.lowering.mixers.growth import grown_mixer
-from dqirc.lowering.mixers.partial import Partial, in_layers, pair_mixer
+from dqirc.lowering.mixers.partial import LevelPair, Partial, in_layers, pair_mixer
 from dqirc.synthesis.circuit.angle import OPEN
 from dqirc.synthesis.circuit.gates import Resources, resources, rotation
 
@@ -31,11 +31,15 @@ def mixer_resources(partials: tuple[Partial, ...]) -> Resources:
     return resources([gate for partial in partials for gate in partial.circuit])
 
 
-def _bit_flip(code: Code, qubit: int, axis: str) -> Partial:
+def bit_pairs(code: Code, qubit: int) -> tuple[LevelPair, ...]:
+    """Return the pairs of levels of a complete code whose words differ in just this qubit."""
     level_of = {word: level for level, word in enumerate(code.words)}
     lows = (word for word in code.words if not word >> qubit & 1)
-    pairs = tuple(((level_of[word],), (level_of[word | 1 << qubit],)) for word in lows)
-    return Partial(pairs, (rotation(axis, qubit, 2, OPEN),), axis, bit=qubit)
+    return tuple(((level_of[word],), (level_of[word | 1 << qubit],)) for word in lows)
+
+
+def _bit_flip(code: Code, qubit: int, axis: str) -> Partial:
+    return Partial(bit_pairs(code, qubit), (rotation(axis, qubit, 2, OPEN),), axis, bit=qubit)
 
 
 def _of_edges(code: Code, graphs: list[Edges], axis: str) -> tuple[Partial, ...]:

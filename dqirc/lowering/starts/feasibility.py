@@ -7,7 +7,6 @@ from math import pi, prod
 import numpy as np
 
 from dqirc.lowering.starts.request import Start
-from dqirc.problem.constraints.groups import Arrangement, Group
 from dqirc.problem.constraints.requirement import ENUMERATED, Requirement
 
 # The most states of an equal superposition that is prepared state by state.
@@ -27,9 +26,3 @@ def starts_feasible(start: Start | None, requirement: Requirement) -> bool:
     spread = [variable for variable, found in held.items() if len(found) > 1]
     levels |= zip(spread, np.ix_(*(held[variable] for variable in spread)), strict=True)
     return bool(requirement.holds(levels).all())
-
-
-def starts_equal(start: Start, group: Group) -> bool:
-    """Whether the group starts in the equal superposition of its feasible states."""
-    plain = isinstance(group, Arrangement) or len(group.sizes) == 1
-    return plain or start.kind == "equal" or group.count <= FEW_STATES

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,11 +30,15 @@ class Start:
 
 
 def read_start(program: model.Program) -> Start | None:
-    """None for a subroutine, which has no `prepare`."""
+    """Return what the program starts in, or None for a subroutine, which has no `prepare`."""
+    return start_of(program.statements)
+
+
+def start_of(statements: Sequence[model.Statement]) -> Start | None:
     kinds = (model.Prepare, model.PrepareVariable)
-    found = [s for s in model.all_statements(program.statements) if isinstance(s, kinds)]
+    found = [s for s in model.all_statements(statements) if isinstance(s, kinds)]
     kind, given = None, {}
-    for statement, leading in zip(found, program.statements, strict=False):
+    for statement, leading in zip(found, statements, strict=False):
         if statement is not leading:
             raise CompileError(
                 "`prepare` must come before the other statements",

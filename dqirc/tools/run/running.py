@@ -9,17 +9,19 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from dqirc.dialects.circuits import read_circuit
+from dqirc.dialects.circuits import read_circuit, read_design
+from dqirc.dialects.decision_records import read_codes, read_decisions
 from dqirc.dialects.programs import parameters_of, read_program
-from dqirc.driver.compilation import CIRCUIT, compile_module, default_passes
+from dqirc.driver.compilation import CIRCUIT, compile_module
 from dqirc.driver.manager import require_stage
 from dqirc.driver.options import Options
-from dqirc.driver.resuming import resumed_options
 from dqirc.emit.layout import layout_of
 from dqirc.ir.core import Module
-from dqirc.lowering.allocation import code_of
+from dqirc.lowering.allocation import QubitAllocator
 from dqirc.lowering.circuit import Lowering
+from dqirc.lowering.mixers.plan import first_approximate
 from dqirc.lowering.options import LoweringOptions
+from dqirc.lowering.zstrings.diagonal import Freedom
 from dqirc.support.arrays import Array
 from dqirc.support.diagnostics import CompileError, Source, UsageError
 from dqirc.synthesis.circuit.gates import Gates
@@ -49,8 +51,8 @@ def prepare_run(source: Source, folder: Path, options: Options) -> tuple[Run, Mo
     def observe(name: str, module: Module, seconds: float) -> None:
         if name == "parse":
             require_stage(module, "dqir", "`dqirc run`")
-        if name == "choose-encodings":
-            runs.append(Run(module, resumed_options(module, options, default_passes())))
+        if name == "prove-assumptions":
+            runs.append(Run(module))
 
     if options.pass_pipeline is not None:
         raise UsageError("`dqirc run` uses the default pipeline", "leave out --pass-pipeline")
@@ -61,14 +63,16 @@ def prepare_run(source: Source, folder: Path, options: Options) -> tuple[Run, Mo
 class Run:
     """Made from the module just before it is lowered, so that a refusal comes early."""
 
-    def __init__(self, module: Module, options: LoweringOptions) -> None:
+    def __init__(self, module: Module) -> None:
         self.program = read_program(module)
         self.problem = self.program.problem
-        self.lowering = Lowering(self.program, options.exact)
-        self.mixer = self.lowering.mixer([code_of(v) for v in self.problem.variables], options)
+        decisions = read_decisions(module)
+        self.lowering = Lowering(self.program, decisions.assumptions.exact)
+        self.target = QubitAllocator(read_codes(module), Freedom(valid=False), LoweringOptions())
         self.sizes = [variable.levels for variable in self.problem.variables]
         self.states = count_states(self.sizes, self.lowering.groups)
-        self.in_subspace = stays_in_subspace(self.lowering, self.mixer)
+        approximate = first_approximate(decisions.mixers) is not None
+        self.in_subspace = stays_in_subspace(self.lowering, approximate=approximate)
         if self.lowering.start is None:
             mend = "start it with `prepare feasible`"
             raise CompileError("this circuit has no first state", mend, self.program.location)
@@ -84,14 +88,15 @@ class Run:
 
     def backend(self, compiled: Module) -> SubspaceBackend | GateBackend:
         if self.in_subspace and self.lowering.start:
-            circuit = SubspaceCircuit(self.lowering, self.mixer, self.lowering.start)
+            codes, design = self.target.variable_codes, read_design(compiled)
+            circuit = SubspaceCircuit(self.lowering, codes, design, self.lowering.start)
             bound = layout_of(compiled).get("bound", {})
             circuit.keep_parameters({*parameters_of(compiled), *bound})
             return SubspaceBackend(circuit, self.problem)
         gates = Gates.join(
             [s.action for s in read_circuit(compiled).steps if isinstance(s.action, Gates)]
         )
-        return GateBackend(gates, self.mixer.target, self.problem, len(parameters_of(compiled)))
+        return GateBackend(gates, self.target, self.problem, len(parameters_of(compiled)))
 
     def report(self, compiled: Module, backend: Backend, shots: int, seed: int) -> dict[str, Any]:
         """`compiled` is the same program as gates."""
@@ -129,9 +134,7 @@ class Run:
 
         circuit, renamed = qiskit_circuit(compiled), layout_of(compiled).get("renamed", {})
         bound = {p: values[renamed.get(p.name, p.name)] for p in circuit.parameters}
-        return backends.aer_outcomes(
-            circuit.assign_parameters(bound), self.mixer.target, shots, seed
-        )
+        return backends.aer_outcomes(circuit.assign_parameters(bound), self.target, shots, seed)
 
     def _samples(
         self, decoder: Decoder, outcomes: Outcomes, shots: int, seed: int, backend: Backend

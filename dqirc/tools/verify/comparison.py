@@ -20,7 +20,7 @@ from dqirc.driver.options import Options
 from dqirc.ir.core import Builder, Module
 from dqirc.lowering.exchange.enforcement import mixer_groups
 from dqirc.lowering.exchange.widening import widen
-from dqirc.lowering.mixers.plan import is_approximate
+from dqirc.lowering.mixers.choice import is_approximate
 from dqirc.lowering.starts.request import read_start
 from dqirc.problem.algebra.expansion import as_expression, expand
 from dqirc.problem.algebra.expression import Constant, Cost, add, walk
@@ -351,8 +351,8 @@ class _Verifier:
         if self._is_still_mix(statement) and not section.gates:
             return "nothing to do"
         common, design = (section.gates, self.encoded, self.values), self.design
-        choice, variables = self.options.mixer_choice(None), len(self.encoded.registers)
-        if design.approximate if design else is_approximate(choice, self.encoded.groups, variables):
+        groups, variables = self.encoded.groups, len(self.encoded.registers)
+        if design.approximate if design else is_approximate(self.options, groups, variables):
             raise Unchecked("an approximate mixer promises nothing exact")
         if design is None and self.encoded.count == 1:
             design = Design()

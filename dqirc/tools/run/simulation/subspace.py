@@ -4,44 +4,47 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cache, cached_property
 from math import prod
 
 import numpy as np
 
+from dqirc.encodings.code import Code
 from dqirc.lowering.angles import as_angle
 from dqirc.lowering.circuit import Lowering
-from dqirc.lowering.mixers.mixing import Mixer
-from dqirc.lowering.mixers.partial import Placed
-from dqirc.lowering.mixers.plan import group_mixer
-from dqirc.lowering.starts.feasibility import SPREADING_ANGLE, starts_equal
+from dqirc.lowering.mixers.single import bit_pairs
 from dqirc.lowering.starts.request import Start
 from dqirc.problem.algebra.merging import blocks_of
 from dqirc.problem.algebra.operator import Operator
 from dqirc.problem.model import program as model
+from dqirc.problem.model.design import Design, Levels, Move
 from dqirc.support.arrays import Array
-from dqirc.synthesis.circuit.angle import Angle
+from dqirc.synthesis.circuit.angle import UNIT, Angle
 from dqirc.tools.run.simulation.space import FUSED_LENGTH, Space
 from dqirc.tools.run.simulation.unitaries import Exchange, Fused, Phases, Unitary, run
 
 
-def stays_in_subspace(lowering: Lowering, mixer: Mixer) -> bool:
+def stays_in_subspace(lowering: Lowering, *, approximate: bool) -> bool:
     def is_plain(statement: model.Statement) -> bool:
         if isinstance(statement, model.Evolve):
             return statement.operator.classical
         return not isinstance(statement, model.Permute | model.If)
 
-    statements = lowering.program.statements
-    leaks = model.mixes(statements) and mixer.plan.formulas
-    return all(map(is_plain, statements)) and not leaks and not lowering.breaches
+    leaks = (lowering.mixes and approximate) or lowering.breaches
+    return all(map(is_plain, lowering.program.statements)) and not leaks
 
 
 class SubspaceCircuit:
-    def __init__(self, lowering: Lowering, mixer: Mixer, start: Start) -> None:
+    """Follows the design that the compiled module records, which is also the one in its QASM."""
+
+    def __init__(
+        self, lowering: Lowering, codes: Sequence[Code], design: Design, start: Start
+    ) -> None:
         self.lowering = lowering
-        self.mixer = mixer
-        self.codes = mixer.target.variable_codes
+        self.design = design
+        self.codes = codes
         self.space = Space([len(code) for code in self.codes], lowering.groups)
-        self._exchanges: dict[Placed, tuple[int, Array, Array]] = {}
+        self._exchange = cache(self._find_exchange)
         self._energies: dict[Operator, Phases] = {}
         self.start = self._first_state(start)
         self.operations = [op for s in lowering.program.statements for op in self._operations(s)]
@@ -64,14 +67,16 @@ class SubspaceCircuit:
         groups = [g for g in self.lowering.groups if start.is_left_to_constraints(g.sizes)]
         for variable in set(space.axis_of).difference(*(group.sizes for group in groups)):
             state *= start.amplitudes(variable, len(self.codes[variable]))[space.levels[variable]]
+        spreads = {frozenset(spread.variables): spread for spread in self.design.starts}
         for group in groups:
-            if starts_equal(start, group):
+            if (spread := spreads.get(frozenset(group.sizes))) is None:
                 state /= group.count**0.5
                 continue
-            axis = space.axis_of[group.variables[0]]
-            state *= space.along(axis, (space.states[axis] == group.one_state()).all(axis=1))
-            turns = ((placed, Angle(SPREADING_ANGLE)) for placed in group_mixer(group, self.codes))
-            state = run(self._mixing(turns), state, {})
+            axis, columns = space.axis_of[group.variables[0]], space.columns(spread.variables)
+            state *= space.along(
+                axis, (space.states[axis][:, columns] == spread.levels).all(axis=1)
+            )
+            state = run(self._mixing((m, Angle(spread.angle)) for m in spread.moves), state, {})
         return state
 
     def _operations(self, statement: model.Statement) -> Iterator[Unitary]:
@@ -84,27 +89,33 @@ class SubspaceCircuit:
                     yield self._phases(block, Angle.of(f"{prefix}_{index}"))
             case model.Mix(angle, driver):
                 by = as_angle(expanded(angle))
-                yield from self._mixing(
-                    (p, by.scaled(-1) if driver else by) for p in self.mixer.plan.strict
-                )
+                turned = by.scaled(-1) if driver else by
+                yield from self._mixing((move, turned) for move in self.design.mixer)
                 if driver:
-                    yield self._phases(self.mixer.degree, by)
+                    yield self._degrees.at_angle(by)
             case model.MixEach(prefix):
-                yield from self._mixing(self.mixer.turns(prefix))
+                moves = enumerate(self.design.mixer)
+                yield from self._mixing((move, Angle.of(f"{prefix}_{n}")) for n, move in moves)
+
+    @cached_property
+    def _degrees(self) -> Phases:
+        """How many edges of the mixer's graph each state has. A swap counts the same on all."""
+        degrees = np.zeros([1] * len(self.space.shape))
+        paired = (move for move in self.design.mixer if move.turn.kind != "swap")
+        for axis, _, weights in map(self._exchange, paired):
+            degrees = degrees + self.space.along(axis, weights != 0)
+        return Phases(degrees, UNIT)
 
     def _phases(self, function: Operator, angle: Angle) -> Phases:
         if function not in self._energies:
             self._energies[function] = Phases(function.evaluate(self.space.levels), angle)
         return self._energies[function].at_angle(angle)
 
-    def _mixing(self, turns: Iterable[tuple[Placed, Angle]]) -> list[Unitary]:
+    def _mixing(self, turns: Iterable[tuple[Move, Angle]]) -> list[Unitary]:
         by_axis: dict[int, list[Exchange]] = defaultdict(list)
-        for placed, angle in turns:
-            if placed.partial.pairs or placed.partial.swaps:
-                if placed not in self._exchanges:
-                    self._exchanges[placed] = self._exchange(placed)
-                exchange = Exchange(*self._exchanges[placed], angle)
-                by_axis[exchange.axis].append(exchange)
+        for move, angle in turns:
+            exchange = Exchange(*self._exchange(move), angle)
+            by_axis[exchange.axis].append(exchange)
         operations: list[Unitary] = []
         for axis, parts in by_axis.items():
             pays = (
@@ -113,15 +124,20 @@ class SubspaceCircuit:
             operations += [Fused(parts)] if pays else parts
         return operations
 
-    def _exchange(self, placed: Placed) -> tuple[int, Array, Array]:
-        partial, axis = placed.partial, self.space.axis_of[placed.variables[0]]
-        states, columns = self.space.states[axis], self.space.columns(placed.variables)
+    def _pairs(self, move: Move) -> Sequence[tuple[Levels, Levels]]:
+        if move.turn.bit is None:
+            return move.turn.pairs
+        return bit_pairs(self.codes[move.variables[0]], move.turn.bit)
+
+    def _find_exchange(self, move: Move) -> tuple[int, Array, Array]:
+        turn, axis = move.turn, self.space.axis_of[move.variables[0]]
+        states, columns = self.space.states[axis], self.space.columns(move.variables)
         images, weights = states.copy(), np.zeros(len(states), complex)
-        if partial.swaps:
+        if turn.kind == "swap":
             images[:, columns], weights[:] = states[:, columns[::-1]], 1
-        moving, others = (columns[:1], columns[1:]) if partial.exclusive else (columns, [])
-        entries: Sequence[complex] = (1, 1) if partial.axis == "x" else (-1j, 1j)
-        for pair in partial.pairs:
+        moving, others = (columns[:1], columns[1:]) if turn.exclusive else (columns, [])
+        entries: Sequence[complex] = (-1j, 1j) if turn.kind == "y" else (1, 1)
+        for pair in self._pairs(move):
             unblocked = ~np.isin(states[:, others], pair).any(axis=1)
             for here, there, entry in zip(pair, pair[::-1], entries, strict=True):
                 rows = np.flatnonzero((states[:, moving] == here).all(axis=1) & unblocked)

@@ -133,7 +133,7 @@ def test_it_imports_nothing_that_makes_gates():
         "synthesis.circuit.",
         "lowering.exchange.enforcement",
         "lowering.exchange.widening",
-        "lowering.mixers.plan",
+        "lowering.mixers.choice",
         "lowering.starts.feasibility",
         "lowering.starts.request",
     )

@@ -49,7 +49,7 @@ def test_state_and_gradient(case):
     circuit = Circuit(
         dqirc.compile(source, effort=1, bind=values, **layers, **flags).qasm()
     ).qiskit()
-    target, levels = run.mixer.target, backend.circuit.space.levels
+    target, levels = run.target, backend.circuit.space.levels
     words = sum(
         np.array(code.words)[levels[variable]] << target.registers[variable][0]
         for variable, code in enumerate(target.variable_codes)

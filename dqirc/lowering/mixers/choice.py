@@ -1,0 +1,62 @@
+"""Choosing the design of the mixer of each variable and each group."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from dqirc.encodings.code import Code
+from dqirc.lowering.decisions import MixerDesign
+from dqirc.lowering.mixers import permutations
+from dqirc.lowering.options import LoweringOptions
+from dqirc.problem.constraints.groups import Arrangement, FixedSum, Group
+from dqirc.support.diagnostics import CompileError
+
+
+def design_mixers(
+    groups: Sequence[Group],
+    codes: Sequence[Code],
+    options: LoweringOptions,
+    decided: Sequence[MixerDesign] = (),
+) -> list[MixerDesign]:
+    """Return designs for the variables that those in `decided` leave out."""
+    taken = {variable for mixer in decided for variable in mixer.variables}
+    groups = [group for group in groups if taken.isdisjoint(group.sizes)]
+    taken.update(*(group.sizes for group in groups))
+    free = tuple(variable for variable in range(len(codes)) if variable not in taken)
+    designs = [MixerDesign(free, options.mixer)] if free else []
+    spare, shared = options.spare_qubits(codes), sum(mixer.ancillas for mixer in decided)
+    for group in groups:
+        name, ancillas = "trade" if isinstance(group, FixedSum) else "search", 0
+        if isinstance(group, Arrangement):
+            name = _permutation_design(group, codes, options)
+        if name == "swap":
+            # Swaps run side by side if each has an ancilla. For few CX, one serves them all.
+            wanted = shared + len(group.sizes) // 2 if options.optimize == "depth" else 1
+            ancillas = max(0, min(wanted, spare or wanted) - shared)
+            shared += ancillas
+        location = group.requirements[0].constraint.location
+        designs.append(MixerDesign(tuple(group.sizes), name, ancillas, location))
+    return designs
+
+
+def _permutation_design(group: Arrangement, codes: Sequence[Code], options: LoweringOptions) -> str:
+    name, spare = options.permutation_mixer, options.spare_qubits(codes)
+    if name == "auto":
+        return permutations.cheapest_design(group.variables, codes, spare, options.optimize)
+    if name not in ("sppm", *permutations.designs(group.variables, codes, spare)):
+        needs = {"swap": "one encoding and an ancilla", "gray": "the binary or gray encoding"}
+        raise CompileError(
+            f"the `{name}` permutation mixer needs {needs[name]}",
+            "use --permutation-mixer auto",
+            group.requirements[0].constraint.location,
+        )
+    return name
+
+
+def is_approximate(options: LoweringOptions, groups: Sequence[Group], variables: int) -> bool:
+    """Say whether these options give any of this many variables an approximate mixer."""
+    arranged = any(isinstance(group, Arrangement) for group in groups)
+    free = variables > sum(len(group.sizes) for group in groups)
+    return (free and options.mixer in ("shift", "ring")) or (
+        arranged and options.permutation_mixer == "sppm"
+    )

@@ -1,0 +1,32 @@
+"""The `design-mixers` pass."""
+
+from dataclasses import dataclass
+
+from dqirc.dialects import decision_records as records
+from dqirc.dialects.settings import record_settings, settings_of
+from dqirc.ir.core import Module
+from dqirc.ir.passes.base import Pass
+from dqirc.lowering.mixers.choice import design_mixers
+from dqirc.lowering.options import LoweringOptions
+from dqirc.support.diagnostics import warn
+
+
+@dataclass(frozen=True)
+class DesignMixers(LoweringOptions, Pass):
+    """Choose a mixer for each variable that has none, if the circuit mixes."""
+
+    name = "design-mixers"
+    requires = ("penalty-exchange", "fit-imaginary-time", "choose-encodings")
+
+    def run(self, module: Module) -> None:
+        decided = records.read_mixers(module)
+        if records.mixes(module):
+            groups, codes = records.read_groups(module), records.read_codes(module)
+            records.add_records(module, design_mixers(groups, codes, self, decided))
+        for name in ("mixer", "permutation_mixer"):
+            if name not in settings_of(module):
+                value = getattr(self, name)
+                record_settings(module, **{name: value})
+                if decided and value != getattr(LoweringOptions, name):
+                    message = f"`{value}` does not replace the mixers that the IR has"
+                    warn(message, "edit or delete their `dqir.mixer`", decided[0].location)
