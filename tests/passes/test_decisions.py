@@ -1,6 +1,7 @@
 """Mixers, first states and assumptions as IR: saved, edited and resumed."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,8 +12,12 @@ from dqirc.dialects import dqir
 from dqirc.dialects.decisions import MIXER
 from dqirc.dialects.modules import parse_module
 from dqirc.driver.compilation import DEFAULT_PIPELINE
+from dqirc.driver.options import Options
 from dqirc.ir.passes.registry import pass_named
 from dqirc.support.diagnostics import Source
+from dqirc.tools.run.running import prepare_run
+from support.command import dqirc as command
+from support.command import output
 
 TOUR = """
 var t[3]: 0..2
@@ -159,3 +164,29 @@ def test_decisions_outlive_a_pass_that_rewrites_the_whole_program():
     text = edited(text, r', reason = ".*?"', "")
     after = dqirc.compile(text, pass_pipeline="penalty-exchange").ir()
     assert 'dqir.mixer %t_0, %t_1, %t_2 {design = "values"}' in after
+
+
+@pytest.mark.parametrize(
+    ("source", "old", "new"),
+    [
+        (TOUR, "mixer %t_0, %t_1, %t_2", "mixer %t_2, %t_0, %t_1"),
+        (TOUR, '"swap", ancillas = 1', '"search"'),
+        (HALF, '"trade"', '"search"'),
+        (HALF, "start %s_0, %s_1, %s_2", "start %s_1, %s_2, %s_0"),
+        (HALF, '"spread".*}', '"superposition"}'),
+    ],
+    ids=["order", "searched alldiff", "searched sum", "spread order", "listed"],
+)
+def test_run_and_verify_follow_an_edited_design(source, old, new, tmp_path):
+    original = saved(source, **SWAP)
+    text, flags = edited(original, old, new), [f"--bind={k}={v}" for k, v in ANGLES.items()]
+    assert gates(dqirc.compile(text)) != gates(dqirc.compile(original))
+    run, module = prepare_run(Source("edited", text), Path(), Options())
+    backend = run.backend(module)
+    levels = backend.circuit.space.levels
+    words = sum(levels[v] << run.target.registers[v][0] for v in levels)
+    assert np.allclose(backend.outcomes(ANGLES).chances, chances(text, 8)[words])
+    (tmp_path / "source.dqir").write_text(source)
+    (tmp_path / "out.qasm").write_text(output(text, *flags))
+    done = command("verify", str(tmp_path / "source.dqir"), str(tmp_path / "out.qasm"))
+    assert done.code == 0, done.out + done.err
