@@ -67,7 +67,8 @@ def test_the_diagonal_is_not_free_where_the_circuit_starts_outside_the_alldiff()
     ("flags", "exact"), [(["--mixer=shift"], True), (["--mixer=ring"], True), ([], False)]
 )
 def test_invalid_codewords_are_not_free_under_an_approximate_mixer(flags, exact):
-    circuit = compiled(PAIR + "circuit { evolve cost by 0.1; mix by 0 }", *flags)
+    # A mix by exactly 0 would be dropped, and with it the leak.
+    circuit = compiled(PAIR + "circuit { evolve cost by 0.1; mix by 1e-11 }", *flags)
     found, expected = (
         circuit.phases(range(64)),
         cost_layer(PAIR, "--exact", gamma=0.1).phases(range(64)),
