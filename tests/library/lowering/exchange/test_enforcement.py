@@ -67,8 +67,9 @@ def test_the_diagonal_is_not_free_where_the_circuit_starts_outside_the_alldiff()
     ("flags", "exact"), [(["--mixer=shift"], True), (["--mixer=ring"], True), ([], False)]
 )
 def test_invalid_codewords_are_not_free_under_an_approximate_mixer(flags, exact):
-    # A mix by exactly 0 would be dropped, and with it the leak.
-    circuit = compiled(PAIR + "circuit { evolve cost by 0.1; mix by 1e-11 }", *flags)
+    # The pipeline leaves out `simplify`, which would drop the idle mixer.
+    pipeline = "--pass-pipeline=canonicalize,lower-encoding,schedule-pauli-frame"
+    circuit = compiled(PAIR + "circuit { evolve cost by 0.1; mix by 0 }", pipeline, *flags)
     found, expected = (
         circuit.phases(range(64)),
         cost_layer(PAIR, "--exact", gamma=0.1).phases(range(64)),
