@@ -17,7 +17,8 @@ def registered() -> dict[str, EntryPoint]:
 
 
 def is_built_in(name: str) -> bool:
-    return name in registered() and registered()[name].module.startswith("dqirc_passes.")
+    package = registered()[name].dist if name in registered() else None
+    return package is not None and package.name == "dqirc"
 
 
 def pass_named(name: str) -> type[Pass]:
