@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict, deque
 from math import ceil, floor, inf, isfinite
 
-from dqirc.frontend.readers.model import Column, Model, Row
+from dqirc.frontend.readers.models.integer_program import Column, Model, Row
 from dqirc.frontend.readers.models.tolerance import TOLERANCE, tolerance_of
 from dqirc.support import limits
 from dqirc.support.diagnostics import CompileError, located, warn

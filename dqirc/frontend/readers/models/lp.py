@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from decimal import Decimal
 from math import inf, isfinite
 
-from dqirc.frontend.readers.model import Column, Model, Row, as_bound, unsupported
+from dqirc.frontend.readers.models.integer_program import Column, Model, Row, as_bound, unsupported
 from dqirc.frontend.readers.models.lp_tokens import Tokens
 from dqirc.support.diagnostics import CompileError, Source, warn
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from dqirc.frontend.readers.model import PASTED
+from dqirc.frontend.readers.models.integer_program import PASTED
 from dqirc.support import limits
 from dqirc.support.diagnostics import CompileError, Location, Source
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from math import inf, isfinite
 
 from dqirc.frontend.readers.lines import filled_lines
-from dqirc.frontend.readers.model import PASTED, Model, Row, as_bound, unsupported
+from dqirc.frontend.readers.models.integer_program import PASTED, Model, Row, as_bound, unsupported
 from dqirc.support.diagnostics import CompileError, Source, did_you_mean, located, warn
 
 _NUMBER = re.compile(

@@ -9,9 +9,9 @@ from itertools import accumulate
 from math import inf
 from pathlib import PurePath
 
-from dqirc.frontend.readers.model import Column, Model, Row
 from dqirc.frontend.readers.models.domains import choices, make_discrete
 from dqirc.frontend.readers.models.formats import Format
+from dqirc.frontend.readers.models.integer_program import Column, Model, Row
 from dqirc.frontend.readers.models.lp import read_lp
 from dqirc.frontend.readers.models.mps import read_mps
 from dqirc.frontend.readers.models.names import legal_names

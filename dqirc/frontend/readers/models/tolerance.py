@@ -12,7 +12,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from math import floor, isfinite, lcm
 
-from dqirc.frontend.readers.model import Column, Model, Row
+from dqirc.frontend.readers.models.integer_program import Column, Model, Row
 
 # This is the default feasibility tolerance of HiGHS's integer solver, CPLEX, Gurobi and SCIP.
 TOLERANCE = 1e-6
