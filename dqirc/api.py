@@ -24,7 +24,7 @@ from dqirc.lowering.mixers.plan import VariableMixer
 from dqirc.lowering.options import Exchange
 from dqirc.problem.algorithms.templates import Algorithm, Schedule
 from dqirc.support.diagnostics import Source, UsageError, did_you_mean
-from dqirc.support.effort import Effort, Objective
+from dqirc.support.effort import Effort, GateSet, Objective
 from dqirc.support.files import from_text, read_source
 from dqirc.tools.readback.counts import find_counts
 from dqirc.tools.run.decoding import BitOrder, Decoder, Sample
@@ -46,6 +46,7 @@ class _Flags(TypedDict, total=False):
     schedule: Schedule
     exact: bool
     optimize: Objective
+    gates: GateSet
     effort: Effort
     max_qubits: int | None
     mixer: VariableMixer

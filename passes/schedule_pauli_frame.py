@@ -9,7 +9,7 @@ from dqirc.ir.core import Module
 from dqirc.ir.passes.base import Pass
 from dqirc.support import limits
 from dqirc.support.diagnostics import located
-from dqirc.support.effort import Effort, Objective
+from dqirc.support.effort import Effort, GateSet, Objective
 from dqirc.support.progress import tracked
 from dqirc.synthesis.scheduler import Scheduler
 
@@ -21,6 +21,7 @@ class SchedulePauliFrame(Pass):
     name = "schedule-pauli-frame"
     dialect = "pauli"
     optimize: Objective = "depth"
+    gates: GateSet = "cx"
     effort: Effort = 2
 
     def run(self, module: Module) -> None:
@@ -29,9 +30,9 @@ class SchedulePauliFrame(Pass):
         steps, size = [], 0
         for step in tracked(circuit.steps, "scheduling"):
             with located(step.location):
-                gates = scheduler.gates(step.action)
+                gates = scheduler.gates(step.action).in_gate_set(self.gates)
                 size += len(gates)
                 limits.GATES.check(size, "the circuit")
             steps.append(replace(step, action=gates))
-        record_settings(module, optimize=self.optimize, effort=self.effort)
+        record_settings(module, optimize=self.optimize, gates=self.gates, effort=self.effort)
         replace_circuit(module, gate.CIRCUIT, replace(circuit, steps=tuple(steps)))

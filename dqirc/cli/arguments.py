@@ -21,7 +21,7 @@ from dqirc.lowering.options import Exchange
 from dqirc.problem.algorithms.templates import Algorithm, Schedule
 from dqirc.support import limits
 from dqirc.support.diagnostics import CompileError, Source, printable
-from dqirc.support.effort import Effort, Objective
+from dqirc.support.effort import Effort, GateSet, Objective
 from dqirc.support.files import decode, read_source
 
 
@@ -109,6 +109,7 @@ def add_compile_flags(parser: ArgumentParser) -> None:
     )
     flag("--exact", action="store_true", help="the paper's lowering, on invalid codewords too")
     flag("--optimize", choices=get_args(Objective), help="what to make small (default depth)")
+    flag("--gates", choices=get_args(GateSet), help="zz has rzz as one gate (default cx)")
     flag("-O", dest="effort", type=int, choices=get_args(Effort), help="search effort (default 2)")
     flag("--max-qubits", metavar="N", type=at_least(1), help="the qubits that may be used")
     flag("--mixer", choices=get_args(VariableMixer), help="for one variable (default strict)")

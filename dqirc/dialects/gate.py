@@ -20,9 +20,8 @@ ANGLE_TYPE = Type("gate.angle")
 def _format_gates(gates: Gates) -> tuple[str, str]:
     columns = gates.kinds, gates.controls, gates.targets, gates.factors, gates.slots
     lines = [
-        f"\n  cx {control} {target}"
-        if control != NO_QUBIT
-        else f"\n  {NAMES[kind]} {target}" + (f" {factor!r} a{slot}" if slot >= 0 else "")
+        f"\n  {NAMES[kind]} {target if control == NO_QUBIT else f'{control} {target}'}"
+        + (f" {factor!r} a{slot}" if slot >= 0 else "")
         for kind, control, target, factor, slot in zip(*(c.tolist() for c in columns), strict=True)
     ]
     return "", "".join(lines) + "\n"
@@ -32,6 +31,10 @@ def _parse_gate(line: str) -> tuple[Gate, int]:
     match line.split():
         case ["cx", control, target] if int(control) != int(target) and int(control) >= 0:
             return Gate("cx", int(target), int(control)), -1
+        case ["rzz", first, second, *turn] if int(first) != int(second) and int(first) >= 0:
+            if len(turn) == 2:
+                gate, number = _parse_gate(" ".join(["rz", second, *turn]))
+                return gate._replace(name="rzz", control=int(first)), number
         case [name, target, factor, slot] if name in ROTATIONS and slot[0] == "a":
             if isfinite(float(factor)) and int(slot[1:]) >= 0:
                 return Gate(name, int(target), factor=float(factor)), int(slot[1:])

@@ -13,12 +13,13 @@ from dqirc.lowering.mixers.plan import VariableMixer
 from dqirc.lowering.options import Exchange, LoweringOptions
 from dqirc.problem.algorithms.templates import Algorithm, AlgorithmOptions, Schedule
 from dqirc.support.diagnostics import UsageError
-from dqirc.support.effort import Effort, Objective
+from dqirc.support.effort import Effort, GateSet, Objective
 
 _CHOICES = {
     "algorithm": (None, *get_args(Algorithm)),
     "schedule": (None, *get_args(Schedule)),
     "optimize": get_args(Objective),
+    "gates": get_args(GateSet),
     "effort": get_args(Effort),
     "mixer": get_args(VariableMixer),
     "permutation_mixer": get_args(PermutationMixer),

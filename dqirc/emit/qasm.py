@@ -17,7 +17,7 @@ from dqirc.ir.core import Module
 from dqirc.support.diagnostics import CompileError
 from dqirc.support.qasm_names import BITS, QUBITS, qasm_names
 from dqirc.synthesis.circuit.angle import Angle
-from dqirc.synthesis.circuit.gates import NAMES, Gates
+from dqirc.synthesis.circuit.gates import NAMES, RZZ, Gates
 
 LAYOUT_COMMENT = "// dqirc layout: "
 PROBLEM_COMMENT = "// dqirc problem: "
@@ -27,7 +27,8 @@ STATEMENT_COMMENT = "// statement "
 
 QasmDialect: TypeAlias = Literal["qasm3", "qasm2", "braket"]
 # Braket has no stdgates.inc, and its own names for these.
-BRAKET_NAMES = {"cx": "cnot", "sdg": "si"}
+BRAKET_NAMES = {"cx": "cnot", "sdg": "si", "rzz": "zz"}
+RZZ_DECLARATION = "gate rzz(t) a, b { cx a, b; rz(t) b; cx a, b; }"
 
 
 def qasm(module: Module, dialect: QasmDialect = "qasm3") -> str:
@@ -43,6 +44,8 @@ def qasm(module: Module, dialect: QasmDialect = "qasm3") -> str:
     spelled = [BRAKET_NAMES.get(name, name) if dialect == "braket" else name for name in NAMES]
     if dialect != "qasm2":
         lines = ["OPENQASM 3.0;", *['include "stdgates.inc";'] * (dialect == "qasm3"), comment]
+        if dialect == "qasm3" and any(_has_rzz(step.action) for step in circuit.steps):
+            lines.append(RZZ_DECLARATION)
         lines += (f"input float[64] {name};" for name in names.values())
         lines += [f"qubit[{qubits}] {QUBITS};", *[f"bit[{qubits}] {BITS};"] * circuit.measured]
         measure = f"{BITS} = measure {QUBITS};"
@@ -61,6 +64,10 @@ def qasm(module: Module, dialect: QasmDialect = "qasm3") -> str:
             lines.append(f"{STATEMENT_COMMENT}{statement}")
         lines += _calls(step.action, spelled, names, wires)
     return "\n".join([*lines, *[measure] * circuit.measured, ""])
+
+
+def _has_rzz(action: object) -> bool:
+    return isinstance(action, Gates) and bool((action.kinds == RZZ).any())
 
 
 def _calls(

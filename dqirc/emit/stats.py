@@ -12,7 +12,7 @@ from dqirc.dialects.notes import notes_of
 from dqirc.dialects.programs import parameters_of
 from dqirc.ir.core import Module
 from dqirc.support.diagnostics import printable
-from dqirc.synthesis.circuit.gates import Gates
+from dqirc.synthesis.circuit.gates import CX, Gates
 
 
 def stats_of(module: Module) -> dict[str, Any]:
@@ -30,6 +30,7 @@ def stats_of(module: Module) -> dict[str, Any]:
         if stage_of(module) == "gate":
             gates = Gates.join([s.action for s in circuit.steps if isinstance(s.action, Gates)])
             stats |= {"gates": len(gates), **gates.resources()._asdict()}
+            stats["cx"] = int((gates.kinds == CX).sum())
     return stats | {
         "constraints": [
             {key: op.get(key) for key in ("name", "method", "weight", "reason")}

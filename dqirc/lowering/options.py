@@ -11,7 +11,7 @@ from dqirc.encodings.named import encoding_named
 from dqirc.lowering.mixers.permutations import PermutationMixer
 from dqirc.lowering.mixers.plan import VariableMixer
 from dqirc.support.diagnostics import CompileError, UsageError
-from dqirc.support.effort import Effort, Objective
+from dqirc.support.effort import Effort, GateSet, Objective
 
 Exchange: TypeAlias = Literal["strict", "depth", "penalty"]
 
@@ -21,6 +21,7 @@ class LoweringOptions:
     encoding: str = "auto"
     exact: bool = False
     optimize: Objective = "depth"
+    gates: GateSet = "cx"
     effort: Effort = 2
     max_qubits: int | None = None
     mixer: VariableMixer = "strict"

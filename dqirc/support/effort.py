@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Literal, TypeAlias
 
+# With `zz` the machine has `rzz` at any angle as one gate, beside `cx`.
+GateSet: TypeAlias = Literal["cx", "zz"]
 Objective: TypeAlias = Literal["depth", "cx"]
 Effort: TypeAlias = Literal[0, 1, 2, 3]
 

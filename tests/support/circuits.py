@@ -36,6 +36,10 @@ def simulate(calls, starts):
             states = states ^ (bit.astype(states.dtype) << int(second))
             continue
         matrix = gate_matrix(name, angle)
+        if name == "rzz":
+            both = bit + 2 * (states >> int(second) & 1).astype(int)
+            amplitudes = amplitudes * matrix[both, both]
+            continue
         if not matrix[0, 1]:
             amplitudes = amplitudes * matrix[bit, bit]
             continue
@@ -62,6 +66,10 @@ class Circuit:
     @property
     def cx(self):
         return sum(name == "cx" for name, *_ in self.calls)
+
+    @property
+    def two_qubit(self):
+        return sum(bool(second) for *_, second in self.calls)
 
     def qiskit(self):
         circuit = QuantumCircuit(self.layout["qubits"])

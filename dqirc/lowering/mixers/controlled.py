@@ -93,4 +93,4 @@ def rotation_by_cases(
         options.append([rotation(axis, target, usual, angle)] if usual else [])
         for word, factor in unusual:
             options[-1] += controlled_rotation(axis, target, controls, word, factor - usual, angle)
-    return min(options, key=lambda gates: resources(gates).cx)
+    return min(options, key=lambda gates: resources(gates).two_qubit)

@@ -70,12 +70,13 @@ def _described(
         "encoding": code.name,
         "codewords": list(code.codewords),
         "qubits": max(whole.qubits, code.width),
-        **whole.resources()._asdict(),
+        "depth": whole.resources().depth,
+        "cx": whole.resources().two_qubit,
         "leakage": leaked,
         "partial_mixers": [
             {
                 "qubits": sorted({qubit for pair in gates.pairs() for qubit in pair} - {-1}),
-                "cx": gates.resources().cx,
+                "cx": gates.resources().two_qubit,
                 "edges": [list(edge) for edge in edges],
             }
             for gates, edges in parts

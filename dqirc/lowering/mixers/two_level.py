@@ -29,7 +29,7 @@ def two_level(
         _about_pivot(axis, pairs, reachable, factor, angle, pivot)
         for pivot in ones(flipped)[:_PIVOTS_TRIED]
     )
-    return min(options, key=lambda gates: resources(gates).cx)
+    return min(options, key=lambda gates: resources(gates).two_qubit)
 
 
 def folded(word: int, flipped: int, pivot: int) -> int:

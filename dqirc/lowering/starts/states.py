@@ -32,7 +32,7 @@ def level_state(code: Code, chances: tuple[float, ...]) -> tuple[Gate, ...]:
     ):
         to_gray = [cx(q + 1, q) for q in range(code.width - 1) if code.words[2] == gray(2)]
         options.append(_counting(len(code)) + to_gray)
-    return tuple(min(options, key=lambda gates: resources(gates).cx))
+    return tuple(min(options, key=lambda gates: resources(gates).two_qubit))
 
 
 def _counting(count: int) -> list[Gate]:
@@ -54,7 +54,9 @@ def word_state(weights: Mapping[int, float]) -> list[Gate]:
         return [Gate("x", qubit) for qubit in ones(next(iter(weights)))]
     qubits = range(max(weights).bit_length())
     orders = (qubits, reversed(qubits)) if len(qubits) <= 12 else (qubits,)
-    return min((_by_qubits(weights, order) for order in orders), key=lambda g: resources(g).cx)
+    return min(
+        (_by_qubits(weights, order) for order in orders), key=lambda g: resources(g).two_qubit
+    )
 
 
 def _split_angle(stays: float, moves: float) -> float:

@@ -10,12 +10,14 @@ import numpy as np
 
 from dqirc.support import limits
 from dqirc.support.arrays import Array
+from dqirc.support.effort import GateSet
 from dqirc.synthesis.circuit.angle import OPEN, UNIT, Angle
 
-NAMES = ("cx", "rz", "rx", "ry", "h", "x", "y", "z", "s", "sdg")
+NAMES = ("cx", "rz", "rx", "ry", "h", "x", "y", "z", "s", "sdg", "rzz")
 KINDS = {name: kind for kind, name in enumerate(NAMES)}
-CX, RZ = KINDS["cx"], KINDS["rz"]
-ROTATIONS = ("rz", "rx", "ry")
+CX, RZ, RZZ = KINDS["cx"], KINDS["rz"], KINDS["rzz"]
+ROTATIONS = ("rz", "rx", "ry", "rzz")
+TWO_QUBIT = ("cx", "rzz")
 NO_QUBIT = -1
 
 
@@ -37,6 +39,11 @@ def rotation(axis: str, qubit: int, factor: float, angle: Angle = UNIT) -> Gate:
     return Gate(f"r{axis}", qubit, NO_QUBIT, float(factor), angle)
 
 
+def rzz(first: int, second: int, factor: float, angle: Angle = UNIT) -> Gate:
+    """Return exp(-i t Z Z / 2), where t is `factor` times `angle`."""
+    return Gate("rzz", second, first, float(factor), angle)
+
+
 def inverse(gates: Sequence[Gate]) -> list[Gate]:
     names = {"s": "sdg", "sdg": "s"}
     return [
@@ -55,11 +62,13 @@ class Resources(NamedTuple):
     """What a circuit costs. The depth counts a run of one-qubit gates as one gate."""
 
     depth: int
-    cx: int
+    two_qubit: int
 
     def rank(self, objective: str) -> tuple[int, int]:
         """Return a sort key with the objective first and the other figure to break ties."""
-        return (self.depth, self.cx) if objective == "depth" else (self.cx, self.depth)
+        return (
+            (self.depth, self.two_qubit) if objective == "depth" else (self.two_qubit, self.depth)
+        )
 
 
 def ready_times(pairs: Iterable[tuple[int, int]], qubits: int) -> list[int]:
@@ -165,6 +174,19 @@ class Gates:
         """Return the gates with `angle` in the place of `OPEN`."""
         return replace(self, angles=tuple(angle if a == OPEN else a for a in self.angles))
 
+    def in_gate_set(self, gate_set: GateSet) -> Gates:
+        """Return the same unitary, with each `rzz` as two CX gates if the machine has no `rzz`."""
+        is_rzz = self.kinds == RZZ
+        if gate_set == "zz" or not is_rzz.any():
+            return self
+        copies = np.where(is_rzz, 3, 1)
+        spelled = self.taken(np.repeat(np.arange(len(self)), copies))
+        middles = np.cumsum(copies)[is_rzz] - 2
+        ends = np.concatenate([middles - 1, middles + 1])
+        spelled.kinds[middles], spelled.controls[middles] = RZ, NO_QUBIT
+        spelled.kinds[ends], spelled.factors[ends], spelled.slots[ends] = CX, 0.0, -1
+        return spelled
+
     @property
     def qubits(self) -> int:
         return int(max(self.targets.max(initial=-1), self.controls.max(initial=-1))) + 1
@@ -174,4 +196,4 @@ class Gates:
 
     def resources(self) -> Resources:
         depth = max(ready_times(self.pairs(), self.qubits), default=0)
-        return Resources(depth, int((self.kinds == CX).sum()))
+        return Resources(depth, int((self.controls != NO_QUBIT).sum()))

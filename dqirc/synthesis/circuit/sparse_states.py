@@ -70,6 +70,11 @@ def simulate(
         if gate.name == "cx":
             words = words ^ (words >> gate.control & 1) << gate.target
             continue
+        if gate.name == "rzz":
+            odd = ((words >> gate.control ^ words >> gate.target) & 1).astype(np.intp)
+            turn = gate_matrix("rz", gate.factor * gate.angle.value(parameters))
+            amplitudes = amplitudes * turn[odd, odd]
+            continue
         matrix = gate_matrix(gate.name, gate.factor * gate.angle.value(parameters))
         bits = (words >> gate.target & 1).astype(np.intp)
         if not matrix[0, 1]:

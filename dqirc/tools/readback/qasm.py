@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from math import isfinite
 
-from dqirc.emit.qasm import BRAKET_NAMES, STATEMENT_COMMENT
+from dqirc.emit.qasm import BRAKET_NAMES, RZZ_DECLARATION, STATEMENT_COMMENT
 from dqirc.support.diagnostics import CompileError, Source
 from dqirc.synthesis.circuit.angle import UNIT, Angle
-from dqirc.synthesis.circuit.gates import KINDS, NO_QUBIT, ROTATIONS, Gate
+from dqirc.synthesis.circuit.gates import KINDS, NO_QUBIT, ROTATIONS, TWO_QUBIT, Gate
 
 _CALL = re.compile(r"(\w+)\s*(?:\((.*)\))?\s*q\[([0-9]{1,9})\](?:\s*,\s*q\[([0-9]{1,9})\])?")
 _TERM = re.compile(r"([-+]?(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]+)?)(?:\*(\w+))?")
@@ -46,6 +46,8 @@ def read_qasm(source: Source) -> QasmFile:
         if marked.isdecimal() and len(marked) < 10 and int(marked) >= statement:
             statement = int(marked)
             continue
+        if line.strip() == RZZ_DECLARATION:
+            continue
         for text in filter(None, map(str.strip, line.partition("//")[0].split(";"))):
             if (gate := _gate(text)) and max(gate.target, gate.control) < file.qubits:
                 if not file.measured and all(p in file.parameters for p, _ in gate.angle.weights):
@@ -76,12 +78,17 @@ def _gate(text: str) -> Gate | None:
         return None
     name, written, first, second = call.groups()
     name = _ALIASES.get(name, name)
-    if name not in KINDS or (name in ROTATIONS) != bool(written) or (name == "cx") != bool(second):
+    if (
+        name not in KINDS
+        or (name in ROTATIONS) != bool(written)
+        or (name in TWO_QUBIT) != bool(second)
+    ):
         return None
-    if second:
-        return Gate(name, int(second), int(first)) if int(first) != int(second) else None
+    control, target = (int(first), int(second)) if second else (NO_QUBIT, int(first))
     angle = _angle(written) if written else UNIT
-    return angle and Gate(name, int(first), NO_QUBIT, float(bool(written)), angle)
+    if angle is None or control == target:
+        return None
+    return Gate(name, target, control, float(bool(written)), angle)
 
 
 @lru_cache(maxsize=2**16)

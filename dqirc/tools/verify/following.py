@@ -20,7 +20,7 @@ from dqirc.tools.verify.outcome import Unchecked
 
 MOST_AMPLITUDES = 2**18
 TOLERANCE = 1e-8
-_CLASSICAL = frozenset(["cx", "rz", "x", "z", "s", "sdg"])
+_CLASSICAL = frozenset(["cx", "rz", "rzz", "x", "z", "s", "sdg"])
 
 # An amplitude for each bit string.
 Words = dict[int, complex]
@@ -68,6 +68,8 @@ def _follow_bits(
     for name, target, control, factor, angle in gates:
         if name == "cx":
             wires[target] ^= wires[control]
+        elif name == "rzz":
+            turns[wires[target] ^ wires[control]] += factor * angle.value(values)
         elif name == "x":
             wires[target] ^= everyone
         else:

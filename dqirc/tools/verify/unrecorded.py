@@ -126,7 +126,7 @@ def _check_rates(part: Encoded, rows: list[Levels], gates: list[Gate]) -> str:
     still = follow(gates, words, part.qubits, {"": 0.0})
     if max(distances(still, [{word: 1.0} for word in words])) > TOLERANCE:
         raise Wrong("it is not the identity at angle 0")
-    most = 2 if any(gate.name == "cx" for gate in gates) else 1
+    most = 2 if any(gate.control >= 0 for gate in gates) else 1
     edges = []
     for start, state in zip(
         words, follow(gates, words, part.qubits, {"": _SMALL_ANGLE}), strict=True
