@@ -26,11 +26,11 @@ class SchedulePauliFrame(Pass):
 
     def run(self, module: Module) -> None:
         circuit = read_circuit(module)
-        scheduler = Scheduler(circuit.registers, self.optimize, self.effort)
+        scheduler = Scheduler(circuit.registers, self.optimize, self.effort, self.gates)
         steps, size = [], 0
         for step in tracked(circuit.steps, "scheduling"):
             with located(step.location):
-                gates = scheduler.gates(step.action).in_gate_set(self.gates)
+                gates = scheduler.gates(step.action)
                 size += len(gates)
                 limits.GATES.check(size, "the circuit")
             steps.append(replace(step, action=gates))

@@ -17,7 +17,7 @@ from dqirc.support.progress import tracked
 from dqirc.support.rounds import rounds_of
 from dqirc.synthesis.blocks import Blocks, rebased
 from dqirc.synthesis.circuit.angle import Angle
-from dqirc.synthesis.circuit.gates import Gate, Gates, cx, rotation
+from dqirc.synthesis.circuit.gates import Gates
 from dqirc.synthesis.circuit.pauli_terms import PauliTerms, Registers
 from dqirc.synthesis.frame_series import by_frame_series
 from dqirc.synthesis.network import Network, relabelled
@@ -80,13 +80,7 @@ def _as_a_whole(
                 by_parity[sum(map(placed, row, string))].append((factor, angles[batch.slot]))
     parities, rotations = list(by_parity), list(by_parity.values())
     networks = _networks(batches, registers, parities, solver)
-    gates: list[Gate] = []
-    for control, target in solver.best(networks, parities, sum(map(len, registers))).gates:
-        if control >= 0:
-            gates.append(cx(control, target))
-        else:
-            gates += (rotation("z", target, *pair) for pair in rotations[~control])
-    return Gates.of(gates)
+    return Gates.of(solver.best(networks, parities, sum(map(len, registers))).spelled(rotations))
 
 
 def _networks(

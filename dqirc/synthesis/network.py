@@ -6,16 +6,19 @@ frame, and at the start it is the identity. An RZ on a wire rotates about the Z 
 that the wire holds. For example, [(0, 1), (0, 1)] is a network for the parity 0b11, and an RZ on
 wire 1 between the two gates rotates about Z0 Z1.
 
-A network is just its CX gates, as (control, target); `place` adds the rotations.
+A network is just its CX gates, as (control, target); `place` adds the rotations. A network for a
+machine with `rzz` has less to do, as `rzz_placement` explains.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 from dqirc.support.effort import Objective
-from dqirc.synthesis.circuit.gates import Resources, resources_of
+from dqirc.synthesis.circuit.angle import Angle
+from dqirc.synthesis.circuit.gates import Gate, Resources, cx, resources_of, rotation, rzz
 
 CX = tuple[int, int]
 Network = list[CX]
@@ -24,15 +27,27 @@ Network = list[CX]
 class GateOrder(NamedTuple):
     """A network with its rotations placed, and what it costs.
 
-    Gates are (control, target). A negative control ~k stands for the rotation of parity k.
+    Gates are (control, target). A negative control ~k stands for the rotation of parity k. That
+    is an `rzz` with the wire `partners[k]` if there is one, and otherwise an RZ.
     """
 
     gates: list[tuple[int, int]]
     resources: Resources
+    partners: Mapping[int, int] = MappingProxyType({})
 
     @property
     def network(self) -> Network:
         return [gate for gate in self.gates if gate[0] >= 0]
+
+    def spelled(self, rotations: Sequence[Sequence[tuple[float, Angle]]]) -> Iterator[Gate]:
+        """Yield the gates, with a rotation of parity k for each factor and angle listed at k."""
+        for control, target in self.gates:
+            if control >= 0:
+                yield cx(control, target)
+            elif ~control in self.partners:
+                yield from (rzz(self.partners[~control], target, *by) for by in rotations[~control])
+            else:
+                yield from (rotation("z", target, *by) for by in rotations[~control])
 
 
 def place(network: Network, parities: Sequence[int], wires: int) -> GateOrder:

@@ -15,8 +15,8 @@ import numpy as np
 
 from dqirc.support.bits import gather, mask_of, ones, parity
 from dqirc.support.effort import scaled
-from dqirc.synthesis.circuit.angle import Angle
-from dqirc.synthesis.circuit.gates import Gate, Gates, cx, inverse, moved, resources, rotation
+from dqirc.synthesis.circuit.angle import UNIT, Angle
+from dqirc.synthesis.circuit.gates import Gate, Gates, inverse, moved, resources, rotation
 from dqirc.synthesis.circuit.pauli_terms import Pauli, PauliTerms, Registers, joined
 from dqirc.synthesis.patterns import PatternSolver
 from dqirc.synthesis.tableau import TO_X, TO_Z, Tableau, turned
@@ -86,15 +86,9 @@ class OrderedSolver:
                 factors.setdefault(mask_of(tableau.letters(row)), []).append(sign * (index + 1))
             used = ones(mask_of(qubit for mask in factors for qubit in ones(mask)))
             masks = tuple((gather(mask, used),) for mask in factors)
-            rotations = list(factors.values())
+            rotations = [[(factor, UNIT) for factor in listed] for listed in factors.values()]
             yield from tableau.history
-            for control, target in self.solver.block((len(used),), masks, 0.1).gates:
-                if control >= 0:
-                    yield cx(used[control], used[target])
-                else:
-                    yield from (
-                        rotation("z", used[target], factor) for factor in rotations[~control]
-                    )
+            yield from moved(self.solver.block((len(used),), masks, 0.1).spelled(rotations), used)
             yield from inverse(tableau.history)
 
 

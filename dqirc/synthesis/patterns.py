@@ -11,12 +11,13 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 
 from dqirc.support.bits import gather, mask_of, ones
-from dqirc.support.effort import Budget, Effort, Objective, scaled
+from dqirc.support.effort import Budget, Effort, GateSet, Objective, scaled
 from dqirc.synthesis import beam, graphs
 from dqirc.synthesis.frame import Frame, independent
 from dqirc.synthesis.frame_series import by_frame_series
 from dqirc.synthesis.graphs import Edge
 from dqirc.synthesis.network import GateOrder, Network, polish, relabelled
+from dqirc.synthesis.rzz_placement import polish_with_rzz
 from dqirc.synthesis.walks import by_walks
 
 Masks = tuple[int, ...]
@@ -42,19 +43,26 @@ _LAYERED_EDGES = 4000
 class PatternSolver:
     """Finds and remembers the networks of patterns and graphs, within one budget of work."""
 
-    def __init__(self, objective: Objective, effort: Effort) -> None:
+    def __init__(self, objective: Objective, effort: Effort, gate_set: GateSet = "cx") -> None:
         self.objective = objective
         self.effort = effort
+        self.gate_set = gate_set
         self.budget = Budget(_BEAM_WORK, effort)
         self._blocks: dict[tuple[Masks, tuple[Masks, ...]], GateOrder] = {}
         self._graphs: dict[tuple[Edge, ...], Network] = {}
+
+    @property
+    def reach(self) -> int:
+        """The most wires that one rotation of the machine acts on."""
+        return 2 if self.gate_set == "zz" else 1
 
     def best(self, networks: Iterator[Network], parities: Sequence[int], wires: int) -> GateOrder:
         """Polish each network, and return the best by the objective."""
 
         def polished(network: Network) -> GateOrder:
             rounds = min(scaled(_POLISH_GATES, self.effort) // (len(network) + 1), 4 * self.effort)
-            return polish(network, parities, wires, self.objective, rounds)
+            method = polish_with_rzz if self.gate_set == "zz" else polish
+            return method(network, parities, wires, self.objective, rounds)
 
         return min(map(polished, networks), key=lambda s: s.resources.rank(self.objective))
 
@@ -76,7 +84,7 @@ class PatternSolver:
         self, parities: list[int], starts: list[int], share: float
     ) -> Iterator[Network]:
         wires = starts[-1]
-        if all(parity.bit_count() == 1 for parity in parities):
+        if all(parity.bit_count() <= self.reach for parity in parities):
             yield []
             return
         yield by_walks(
@@ -132,6 +140,8 @@ class PatternSolver:
 
     def graph(self, edges: list[Edge]) -> Network:
         """Return a network for two-wire parities, solving each shape of component once."""
+        if self.gate_set == "zz":
+            return []
         gates = []
         for component in graphs.components(edges):
             wires = sorted({wire for edge in component for wire in edge})

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from itertools import groupby
 
-from dqirc.support.effort import Effort, Objective
+from dqirc.support.effort import Effort, GateSet, Objective
 from dqirc.synthesis.circuit.angle import Angle
 from dqirc.synthesis.circuit.encoded import Rotations
 from dqirc.synthesis.circuit.gates import Gates
@@ -18,16 +18,18 @@ from dqirc.synthesis.patterns import PatternSolver
 class Scheduler:
     """Turns the steps of one circuit into gates, with one search budget for them all."""
 
-    def __init__(self, registers: Registers, objective: Objective, effort: Effort) -> None:
+    def __init__(
+        self, registers: Registers, objective: Objective, effort: Effort, gate_set: GateSet = "cx"
+    ) -> None:
         self.registers = registers
-        self.patterns = PatternSolver(objective, effort)
+        self.patterns = PatternSolver(objective, effort, gate_set)
         self.ordered = OrderedSolver(self.patterns)
         self._known: dict[tuple[tuple[PauliTerms, Angle], ...], Gates] = {}
 
     def gates(self, action: Gates | Rotations) -> Gates:
         """Return the gates of a step. Adjacent sums of Z strings are synthesised together."""
         if isinstance(action, Gates):
-            return action
+            return action.in_gate_set(self.patterns.gate_set)
         parts = []
         for diagonal, run in groupby(action.sums, key=lambda pair: pair[0].diagonal):
             if diagonal:

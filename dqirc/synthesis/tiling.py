@@ -13,7 +13,7 @@ from dqirc.support.progress import tracked
 from dqirc.support.rounds import rounds_of
 from dqirc.synthesis.blocks import LONG, Blocks, rebased
 from dqirc.synthesis.circuit.angle import Angle
-from dqirc.synthesis.circuit.gates import CX, NO_QUBIT, RZ, Gates, cx
+from dqirc.synthesis.circuit.gates import Gates, cx
 from dqirc.synthesis.circuit.pauli_terms import Registers
 from dqirc.synthesis.patterns import PatternSolver
 
@@ -83,17 +83,9 @@ def _copies(
 ) -> Gates:
     """Return the gates of the batch's pattern once for each row, with that row's factors."""
     schedule = solver.block(batch.widths(registers), batch.strings, share)
-    controls, targets = np.array(schedule.gates, np.int32).T
-    rotates = controls < 0
-    template = Gates(
-        np.where(rotates, RZ, CX).astype(np.uint8),
-        targets,
-        np.where(rotates, NO_QUBIT, controls),
-        np.zeros(len(targets)),
-        np.where(rotates, 0, -1).astype(np.int32),
-        (angle,),
-    )
+    # In the template, the factor of a rotation is the index of its string.
+    template = Gates.of(schedule.spelled([[(k, angle)] for k in range(len(batch.strings))]))
     qubits = [[q for register in row for q in registers[register]] for row in batch.rows.tolist()]
     copies = template.tiled(np.array(qubits))
-    factors = np.where(rotates, batch.factors[:, np.where(rotates, ~controls, 0)], 0.0)
+    factors = np.where(template.slots >= 0, batch.factors[:, template.factors.astype(int)], 0.0)
     return replace(copies, factors=factors.ravel())

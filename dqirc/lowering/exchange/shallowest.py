@@ -52,7 +52,7 @@ def _depth(program: Program, options: LoweringOptions) -> float:
     try:
         codes = [code_of(variable) for variable in choose_encodings(program, options)]
         circuit = Lowering(program, options.exact).trial(codes, options)
-        scheduler = Scheduler(circuit.registers, "depth", effort)
+        scheduler = Scheduler(circuit.registers, "depth", effort, options.gates)
         return (
             Gates.join([scheduler.gates(step.action) for step in circuit.steps]).resources().depth
         )

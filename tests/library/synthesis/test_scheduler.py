@@ -23,7 +23,7 @@ def unitary(gates, parameters):
     circuit = QuantumCircuit(QUBITS)
     for gate in gates:
         angles = [gate.factor * gate.angle.value(parameters)] if gate.name[0] == "r" else []
-        qubits = [gate.control, gate.target] if gate.name == "cx" else [gate.target]
+        qubits = [gate.control, gate.target] if gate.control >= 0 else [gate.target]
         circuit.append(GATES[gate.name].base_class(*angles), qubits)
     return Operator(circuit).data
 
@@ -37,12 +37,15 @@ def ordered_product(strings, angles):
     return product
 
 
+@pytest.mark.parametrize("gate_set", ["cx", "zz"])
 @given(STRINGS | Z_STRINGS, st.sampled_from(["depth", "cx"]), st.sampled_from([0, 1, 2]))
-def test_rotations_are_the_ordered_product_at_a_symbolic_angle(strings, objective, effort):
+def test_rotations_are_the_ordered_product_at_a_symbolic_angle(
+    gate_set, strings, objective, effort
+):
     coefficients = np.cos(np.arange(len(strings)))
     parts = tuple((Pauli(x & 3, z & 3), Pauli(x >> 2, z >> 2)) for x, z in strings)
     terms = PauliTerms(parts, np.array([[0, 1]]), coefficients[None])
-    scheduler = Scheduler([(0, 1), (2, 3, 4)], objective, effort)
+    scheduler = Scheduler([(0, 1), (2, 3, 4)], objective, effort, gate_set)
     gates = scheduler.gates(Rotations(((terms, Angle(0.1, (("t", 2.0),))),)))
     assert_same_up_to_phase(
         unitary(gates, {"t": 0.3}), ordered_product(strings, 0.7 * coefficients)
