@@ -15,16 +15,18 @@ from dqirc.lowering.planning import Planner
 from dqirc.problem.algebra.expression import Expr
 from dqirc.problem.model import program as model
 from dqirc.support.diagnostics import located
+from dqirc.support.effort import GateSet
 
 
 @dataclass(frozen=True)
 class PlanArithmetic(Pass):
-    """Write what each statement computes into ancillas, applies with them, and uncomputes."""
+    """Choose a table or arithmetic on ancillas for each wide function, and write the steps."""
 
     name = "plan-arithmetic"
     requires = ("plan-formulas",)
     exact: bool = False
     max_qubits: int | None = None
+    gates: GateSet = "cx"
 
     def run(self, module: Module) -> None:
         program = read_program(module, resolve_cost=False)
@@ -33,7 +35,7 @@ class PlanArithmetic(Pass):
         if not numbers:
             return
         statements, plans = model.with_cost(program).statements, {}
-        planner = planner_for(module, program, self.exact, self.max_qubits)
+        planner = planner_for(module, program, self.exact, self.max_qubits, self.gates)
         for number in numbers:
             statement = statements[number]
             with located(statement.location):

@@ -9,13 +9,19 @@ from dqirc.dialects.settings import settings_of
 from dqirc.ir.core import Module
 from dqirc.lowering.allocation import code_of
 from dqirc.lowering.arithmetic.computer import Workspace
+from dqirc.lowering.options import LoweringOptions
 from dqirc.lowering.planning import Planner
 from dqirc.problem.algebra.expansion import expand
 from dqirc.problem.model.program import Program
+from dqirc.support.effort import GateSet
 
 
 def planner_for(
-    module: Module, program: Program, exact: bool, max_qubits: int | None = None
+    module: Module,
+    program: Program,
+    exact: bool,
+    max_qubits: int | None = None,
+    gates: GateSet = "cx",
 ) -> Planner:
     """Return a planner that obeys these options, and where they are unset, the module's record."""
     recorded = settings_of(module)
@@ -23,10 +29,11 @@ def planner_for(
     exact = next((op.get("exact", False) for op in module.find(ASSUME)), exact)
     if max_qubits is None and recorded.get("max_qubits", "").isdecimal():
         max_qubits = int(recorded["max_qubits"][:18])
+    gates = "zz" if recorded.get("gates") == "zz" else gates
     variables = program.problem.variables
     codes = [code_of(variable) for variable in variables]
     qubits = sum(code.width for code in codes)
     # If the variables alone are over the budget, lowering says so, whatever has been planned.
     spare = None if max_qubits is None or max_qubits < qubits else max_qubits - qubits
-    workspace = Workspace(len(variables), spare, exact)
+    workspace = Workspace(codes, spare, LoweringOptions(exact=exact, gates=gates))
     return Planner(variables, codes, cache(partial(expand, exact=exact)), workspace)

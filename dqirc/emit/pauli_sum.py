@@ -11,7 +11,6 @@ from dqirc.dialects import pauli
 from dqirc.dialects.programs import read_problem
 from dqirc.ir.core import Module
 from dqirc.lowering.allocation import QubitAllocator, code_of
-from dqirc.lowering.arithmetic.computer import tabulated
 from dqirc.lowering.options import LoweringOptions
 from dqirc.lowering.zstrings.diagonal import Freedom
 from dqirc.lowering.zstrings.transfers import transition_strings
@@ -20,6 +19,7 @@ from dqirc.problem.algebra.expansion import expand
 from dqirc.problem.algebra.expression import mentions_cost
 from dqirc.problem.algebra.operator import Operator
 from dqirc.problem.algebra.table import NOISE
+from dqirc.problem.algebra.tabulation import tabulated
 from dqirc.problem.algebra.transitions import transitions
 from dqirc.problem.constraints.weights import above
 from dqirc.support.bits import ones

@@ -114,6 +114,8 @@ def function(name: str, *args: SourceValue) -> Expr:
     result = tree.apply(name, exprs)
     if isinstance(result, tree.Tabulated):
         finite(result.table.magnitude)
+    elif isinstance(result, tree.Apply) and result.listed:
+        finite(result.listed.magnitude)
     return result
 
 

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 
 from dqirc.encodings.code import Code
 from dqirc.lowering.angles import as_angle, times_parameters
+from dqirc.lowering.arithmetic.choice import Chooser
 from dqirc.lowering.arithmetic.computer import Computer, Workspace, needs_ancillas
 from dqirc.lowering.arithmetic.level_permutation import permute
 from dqirc.lowering.formulas import product_formula, require_hermitian
-from dqirc.problem.algebra.expression import Expr
+from dqirc.problem.algebra.expression import SMALL_TABLE, Expr
 from dqirc.problem.algebra.merging import blocks_of
 from dqirc.problem.algebra.operator import Operator
+from dqirc.problem.algebra.tabulation import tabulated
 from dqirc.problem.algebra.transitions import by_parameters, moved_variables
 from dqirc.problem.model import program as model
 from dqirc.problem.model.plan_steps import Plan, PlanStep, Rotate
@@ -34,10 +36,11 @@ class Planner:
         self.codes = codes
         self.expanded = expanded
         self.workspace = workspace
+        self.chooser = Chooser(workspace)
         self._hermitian = cache(self._checked)
         self._formula = cache(product_formula)
         # Between statements no ancilla is borrowed, so the same steps always get the same plan.
-        self.with_arithmetic = cache(workspace.with_arithmetic)
+        self.with_arithmetic = cache(self.chooser.with_arithmetic)
 
     def formula(self, statement: model.Evolve) -> Plan:
         """Return the product formula alone, whose operators may still need ancillas."""
@@ -70,7 +73,8 @@ class Planner:
                 case model.Permute(variable, images, expr):
                     self._require_still({variable}, read.union(self._function(expr).sizes))
                     times = self._function(expr) * (1 if condition is None else condition)
-                    return permute(self.workspace, variable, self.codes[variable], images, times)
+                    plan = partial(permute, self.chooser, variable, self.codes[variable], images)
+                    return self._by_table_or_not(plan, times)
                 case model.If():
                     return self._branches(statement, condition, read)
             raise CompileError(
@@ -86,19 +90,24 @@ class Planner:
             times_parameters(as_angle(angle), parameters)
         exact = self.workspace.exact
         formula = self._formula(condition * operator, inner.steps, inner.order, exact, angle)
-        return self.workspace.with_arithmetic(formula)
+        return self.chooser.with_arithmetic(formula)
 
     def _branches(self, statement: model.If, outer: Operator | None, read: frozenset[int]) -> Plan:
         test = self._function(statement.condition)
 
-        def body(computer: Computer) -> Iterator[PlanStep]:
-            holds = computer.narrow(test)
+        def body(condition: Operator, computer: Computer) -> Iterator[PlanStep]:
+            holds = computer.narrow(condition)
             for branch, inner in ((statement.then, holds), (statement.otherwise, holds * -1 + 1)):
                 both = inner if outer is None else outer * inner
                 for step in branch:
                     yield from self._controlled(step, both, read.union(test.sizes))
 
-        return self.workspace.computing(body)
+        return self._by_table_or_not(lambda c: self.workspace.computing(partial(body, c)), test)
+
+    def _by_table_or_not(self, plan: Callable[[Operator], Plan], function: Operator) -> Plan:
+        """Plan with the function as it is and with tables of its small parts; take the cheaper."""
+        forms = dict.fromkeys([tabulated(function, SMALL_TABLE), function])
+        return self.workspace.cheapest([partial(plan, form) for form in forms])
 
     def _checked(self, expr: Expr) -> Operator:
         require_hermitian(self.expanded(expr), self.variables)

@@ -33,7 +33,7 @@ class Statements:
         self.mixer = mixer
         self.expanded = expanded
         self.steps = StepLowering(target)
-        workspace = Workspace(len(variables), target.spare, target.options.exact)
+        workspace = Workspace(target.variable_codes, target.spare, target.options)
         self.planner = Planner(variables, target.variable_codes, expanded, workspace)
 
     def actions(self, statement: model.Statement) -> list[Action]:

@@ -145,6 +145,6 @@ def test_screening_sees_long_products_and_large_joint_tables():
     def may(expr):
         return may_need_ancillas(tree.Cost(), expr)
 
-    assert [may(tree.Product(bits[:n])) for n in (10, 11)] == [False, True]
+    assert [may(tree.Product(bits[:n])) for n in (4, 5)] == [False, True]
     assert [may(tree.Apply("pow", [total, tree.Constant(n)])) for n in (2, 11)] == [False, True]
     assert [may(tree.add(pairs)), may(tree.Product(pairs))] == [False, True]

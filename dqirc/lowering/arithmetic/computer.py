@@ -7,11 +7,13 @@ diagonal rotations, so it works alike in every encoding.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from functools import reduce
 
 import numpy as np
 
+from dqirc.encodings.code import Code
+from dqirc.lowering.options import LoweringOptions
+from dqirc.lowering.pricing import Pricer
 from dqirc.problem.algebra.expression import SMALL_TABLE
 from dqirc.problem.algebra.lattice import Lattice, on_lattice
 from dqirc.problem.algebra.merging import merged
@@ -23,6 +25,7 @@ from dqirc.problem.algebra.operator import (
     table_operator,
     wide_operator,
 )
+from dqirc.problem.algebra.tabulation import as_table, substituted
 from dqirc.problem.model.plan_steps import (
     Compute,
     FourierAdd,
@@ -30,16 +33,16 @@ from dqirc.problem.model.plan_steps import (
     Hadamard,
     Plan,
     PlanStep,
-    Repeat,
-    Rotate,
     Variables,
 )
 from dqirc.support.diagnostics import CompileError
 
 # Angles are floats, so the top bits of a longer register would not come out exact.
 MOST_BITS = 32
-# A product of more conditions than this is counted, not multiplied out.
-MOST_CONDITIONS = 10
+# A product of more conditions than this is priced as a wide function, and not just multiplied out.
+MOST_CONDITIONS = 4
+# Transfers keep the order of their product formula, unless more conditions than this control them.
+_MOST_CONTROLS = 10
 _FALLBACK_TABLE = 2**18
 _TABULATED_DIVIDEND = 2**8
 
@@ -48,9 +51,13 @@ class _NoArithmetic(Exception):
     """The argument has no small unit, or the qubit budget has no room for its register."""
 
 
+def _most_conditions(monomial: Monomial) -> int:
+    return MOST_CONDITIONS if monomial.diagonal else _MOST_CONTROLS
+
+
 def _counted(monomial: Monomial) -> Monomial:
     conditions = [f for f in monomial.factors if f.diagonal and f.table.boolean]
-    if len(conditions) <= MOST_CONDITIONS:
+    if len(conditions) <= _most_conditions(monomial):
         return monomial
     count = Operator.total(map(Operator.of, conditions))
     every = Wide("le", (Operator.constant(len(conditions)), count))
@@ -69,33 +76,21 @@ def by_wide_part(operator: Operator) -> list[Operator]:
 
 
 def needs_ancillas(operator: Operator) -> bool:
-    return any(m.wide or len(m.factors) > MOST_CONDITIONS for m in operator.terms)
-
-
-def tabulated(operator: Operator) -> Operator:
-    """The same operator with each wide function as one table, for where there are no ancillas."""
-    return _substituted(operator, _as_table) if operator.has_wide else operator
-
-
-def _as_table(wide: Wide) -> Operator:
-    alone = Operator({Monomial(wide=(wide,)): 1.0})
-    return table_operator(alone.sizes, alone.tabulate())
-
-
-def _substituted(operator: Operator, value_of: Callable[[Wide], Operator]) -> Operator:
-    return Operator.total(
-        reduce(Operator.__mul__, map(value_of, m.wide), Operator({m._replace(wide=()): c}))
-        for m, c in operator.terms.items()
+    """Tell whether there is a part that arithmetic may do better than a table."""
+    return any(
+        m.wide or (len(m.factors) > MOST_CONDITIONS and _counted(m).wide) for m in operator.terms
     )
 
 
 class Workspace:
-    """The ancillas that plans may borrow: from the number `first` on, and at most `spare`."""
+    """The ancillas that plans may borrow: at most `spare`, numbered after the variables."""
 
-    def __init__(self, first: int, spare: int | None, exact: bool) -> None:
-        self.first = first
+    def __init__(self, codes: Sequence[Code], spare: int | None, options: LoweringOptions) -> None:
+        self.first = len(codes)
         self.spare = spare
-        self.exact = exact
+        self.exact = options.exact
+        self.gates = options.gates
+        self.pricer = Pricer(codes, options)
         self.in_use = 0
 
     def borrow(self, count: int) -> Variables:
@@ -108,27 +103,32 @@ class Workspace:
     def computing(self, body: Callable[[Computer], Iterable[PlanStep]]) -> Plan:
         """Plan to compute what `body` asks for, apply its steps, and uncompute."""
         before, computer = self.in_use, Computer(self)
-        applied = tuple(body(computer))
-        self.in_use = before
+        try:
+            applied = tuple(body(computer))
+        finally:
+            self.in_use = before
         if not computer.ancillas:
             return applied
         return (Compute(tuple(computer.ancillas), tuple(computer.steps), applied),)
 
-    def with_arithmetic(self, plan: Plan) -> Plan:
-        """Put in the place of each rotation that needs ancillas the steps that compute them."""
-        planned: list[PlanStep] = []
-        for step in plan:
-            if isinstance(step, Repeat):
-                planned.append(Repeat(step.count, self.with_arithmetic(step.body)))
-            elif isinstance(step, Rotate) and needs_ancillas(step.operator):
-                for part in by_wide_part(step.operator)[:: -1 if step.backwards else 1]:
-                    planned += self._rotation(replace(step, operator=part))
-            else:
-                planned.append(step)
-        return tuple(planned)
+    def price(self, plan: Plan) -> float:
+        """Estimate the two-qubit gates of a plan, which may read the ancillas that are in use."""
+        return self.pricer.price(plan, self.in_use)
 
-    def _rotation(self, step: Rotate) -> Plan:
-        return self.computing(lambda c: [replace(step, operator=c.narrow(step.operator))])
+    def cheapest(self, planners: Sequence[Callable[[], Plan]]) -> Plan:
+        """Return the cheapest of their plans, or if none fits, raise what the first one did."""
+        if len(planners) == 1:
+            return planners[0]()
+        priced, refusals = [], []
+        for planner in planners:
+            try:
+                plan = planner()
+                priced.append((self.price(plan), plan))
+            except CompileError as refusal:
+                refusals.append(refusal)
+        if not priced:
+            raise refusals[0]
+        return min(priced, key=lambda offer: offer[0])[1]
 
 
 class Computer:
@@ -145,7 +145,7 @@ class Computer:
         if not needs_ancillas(operator):
             return operator
         counted = Operator.collect((_counted(m), c) for m, c in operator.terms.items())
-        return merged(_substituted(counted, self._value), exact=self.workspace.exact)
+        return merged(substituted(counted, self._value), exact=self.workspace.exact)
 
     def digits(self, steps: Operator, count: int) -> list[Operator]:
         """The lowest binary digits of a whole-valued function, each held by an ancilla."""
@@ -172,9 +172,9 @@ class Computer:
             try:
                 self._values[wide] = self._apply(wide, args)
             except _NoArithmetic:
-                if Operator({Monomial(wide=(wide,)): 1.0}).entries > _FALLBACK_TABLE:
+                if wide.alone.entries > _FALLBACK_TABLE:
                     raise self._refusal(wide.function) from None
-                self._values[wide] = _as_table(wide)
+                self._values[wide] = as_table(wide)
         return self._values[wide]
 
     def _refusal(self, function: str) -> CompileError:

@@ -8,7 +8,8 @@ from math import lcm, pi
 import numpy as np
 
 from dqirc.encodings.code import Code
-from dqirc.lowering.arithmetic.computer import Computer, Workspace
+from dqirc.lowering.arithmetic.choice import Chooser
+from dqirc.lowering.arithmetic.computer import Computer
 from dqirc.lowering.arithmetic.fourier import addition_phases, has_fourier_basis
 from dqirc.lowering.formulas import RADIAN, product_formula
 from dqirc.problem.algebra.expression import SMALL_TABLE
@@ -24,22 +25,23 @@ _QUARTER_TURN = Operator.constant(pi / 2)
 
 
 def permute(
-    workspace: Workspace, variable: int, code: Code, images: Sequence[int], times: Operator
+    chooser: Chooser, variable: int, code: Code, images: Sequence[int], times: Operator
 ) -> Plan:
     """Plan a cyclic shift as an addition where the code allows, and the rest as swaps of levels."""
+    workspace = chooser.workspace
     shifts = list(images) == [(level + images[0]) % len(code) for level in range(len(code))]
 
     def body(computer: Computer) -> Plan:
         if shifts and has_fourier_basis(code):
             steps = _add(variable, code, computer.narrow(times) * images[0])
-            return workspace.with_arithmetic(steps)
+            return chooser.with_arithmetic(steps)
         order = lcm(*map(len, _cycles(images)))
         swaps = (
             step
             for condition, power in list(_conditional_powers(computer, times, order))
             for step in _if_then(variable, code, _raised(images, power), condition, workspace.exact)
         )
-        return workspace.with_arithmetic(tuple(swaps))
+        return chooser.with_arithmetic(tuple(swaps))
 
     return workspace.computing(body)
 

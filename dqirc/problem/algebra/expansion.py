@@ -30,7 +30,8 @@ _SURELY_SMALL = 10_000
 
 def expand(expr: Expr, *, exact: bool = False) -> Operator:
     """Return the canonical sum of products. `exact` keeps the meaning on invalid codewords."""
-    operator = merged(_Expansion(exact).of(expr), exact=exact)
+    moves = not expr.classical and any(isinstance(part, tree.Local) for part in tree.walk(expr))
+    operator = merged(_Expansion(exact, tables=exact or moves).of(expr), exact=exact)
     for monomial, coefficient in operator.terms.items():
         if not isfinite(coefficient * prod(f.table.magnitude for f in monomial.factors)):
             raise CompileError("a coefficient is infinite or not a number", "scale the data down")
@@ -39,12 +40,19 @@ def expand(expr: Expr, *, exact: bool = False) -> Operator:
 
 def multiplied_out(expr: Expr) -> Operator:
     """Return the sum of products with its terms left apart, which undoes `as_expression`."""
-    return _Expansion(exact=True).of(expr)
+    return _Expansion(exact=True, tables=False).of(expr)
 
 
 class _Expansion:
-    def __init__(self, exact: bool) -> None:
+    """With `tables`, every function that is quick to list becomes a table.
+
+    Only a table has the paper's form on invalid codewords, or can be multiplied by a transfer on
+    one of its own variables.
+    """
+
+    def __init__(self, exact: bool, tables: bool) -> None:
         self.exact = exact
+        self.tables = tables
         self.known: dict[Expr, Operator] = {}
 
     def of(self, expr: Expr) -> Operator:
@@ -104,6 +112,8 @@ class _Expansion:
                     f"`{expr.function}` takes real functions of variables only",
                     "use parameters and transfers in sums and products",
                 )
+            if self.tables and tree.is_listable(expr.sizes):
+                return table_operator(expr.sizes, expr.tabulate())
             return wide_operator(expr.function, *map(self.merged, expr.args), table=expr.table)
         first, second, *others = map(self.of, expr.args)
         if expr.function == "div":

@@ -17,9 +17,11 @@ from dqirc.support.arrays import Array
 
 Levels = Mapping[int, Array]
 
-# A function with more entries than this is kept as a formula and computed into ancillas...
+# No arithmetic is cheaper than a table of so few entries, so such a function is tabulated at once.
+TINY_TABLE = 16
+# It is quick to list this many values. A function of two variables is a table up to this size...
 SMALL_TABLE = 4096
-# ...unless it has two variables and no arithmetic form that is likely to be cheaper.
+# ...and up to this one if it has no arithmetic form that is likely to be cheaper.
 PAIR_TABLE = 2**20
 
 
@@ -280,7 +282,7 @@ class Adjoint(Expr):
 
 
 class Apply(Expr):
-    """A function of `functions`. Make one with `apply`, which tabulates it where it can."""
+    """A function of `functions`. Make one with `apply`, which tabulates the simplest."""
 
     def __init__(self, function: str, args: Sequence[Expr], table: Table | None = None) -> None:
         self.function = function
@@ -288,17 +290,34 @@ class Apply(Expr):
         self.table = table
 
     @cached_property
+    def listed(self) -> Table | None:
+        """Return every value, if they are few and tell more than the function's name does."""
+        known = self.function in functions.COMPARISONS or self.polynomial
+        if known or not self.classical or not is_listable(self.sizes):
+            return None
+        if self._surely_whole:
+            return Table.of(self.tabulate())
+        return Table.of(fill_grid(rational.settled(self.exact(grid(self.sizes))), self.sizes))
+
+    @cached_property
     def integral(self) -> bool:
+        return self._surely_whole or (self.listed is not None and self.listed.integral)
+
+    @cached_property
+    def _surely_whole(self) -> bool:
         if self.table is not None:
             return self.table.integral
         if self.function in (*functions.COMPARISONS, *functions.ROUNDINGS, "floordiv"):
             return True
+        whole = all(arg.integral for arg in self.args)
         if self.function == "pow":
-            return super().integral and self.args[1].bounds[0] >= 0
-        return super().integral and self.function not in ("div", "sqrt", "exp", "log")
+            return whole and self.args[1].bounds[0] >= 0
+        return whole and self.function not in ("div", "sqrt", "exp", "log")
 
     @cached_property
     def bounds(self) -> Bounds:
+        if self.listed is not None:
+            return self.listed.bounds
         ranges, whole = [a.bounds for a in self.args], all(a.integral for a in self.args)
         return functions.call_bounds(self.function, ranges, self.table, whole=whole)
 
@@ -341,10 +360,20 @@ def apply(function: str, args: Sequence[Expr], table: Table | None = None) -> Ex
 
 
 def _is_small(node: Apply) -> bool:
-    variables = len(node.sizes)
-    if variables <= 2 and node.function in ("lookup", "eq", "ne"):
+    if len(node.sizes) <= 2 and node.function in ("lookup", "eq", "ne"):
         return node.entries <= PAIR_TABLE
-    return variables <= 1 or (variables <= 16 and node.entries <= SMALL_TABLE)
+    return is_always_table(node.sizes)
+
+
+def is_listable(sizes: Mapping[int, int]) -> bool:
+    """Tell whether it is quick to list every assignment of these variables."""
+    return len(sizes) <= 1 or (len(sizes) <= 16 and prod(sizes.values()) <= SMALL_TABLE)
+
+
+def is_always_table(sizes: Mapping[int, int]) -> bool:
+    """Tell whether a function of these variables is tabulated without pricing any other way."""
+    varying = [size for size in sizes.values() if size > 1]
+    return is_listable(sizes) and (len(varying) <= 2 or prod(varying) <= TINY_TABLE)
 
 
 @lru_cache(maxsize=4096)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from math import fsum, prod
 from typing import NamedTuple
 
 import numpy as np
 
 from dqirc.problem.algebra import functions, rational
+from dqirc.problem.algebra.expression import is_listable
 from dqirc.problem.algebra.factors import Factor, Factors, multiply_factors, sizes_of
 from dqirc.problem.algebra.functions import Bounds
 from dqirc.problem.algebra.rational import Numbers, times
@@ -21,23 +22,29 @@ from dqirc.support.diagnostics import CompileError
 
 
 class Wide(NamedTuple):
-    """A function of too many variables to tabulate."""
+    """A function of several variables, kept as a formula until a plan says how to compute it."""
 
     function: str
     args: tuple[Operator, ...]
     table: Table | None = None
 
     @property
+    def alone(self) -> Operator:
+        return Operator({Monomial(wide=(self,)): 1.0})
+
+    @property
     def bounds(self) -> Bounds:
+        if self.function not in functions.COMPARISONS and (values := _listed(self)):
+            return values.bounds
         ranges, whole = [a.bounds for a in self.args], all(a.integral for a in self.args)
         return functions.call_bounds(self.function, ranges, self.table, whole=whole)
 
     @property
     def integral(self) -> bool:
-        if self.table is not None:
-            return self.table.integral
         if self.function in (*functions.COMPARISONS, *functions.ROUNDINGS, "floordiv"):
             return True
+        if (values := _listed(self) or self.table) is not None:
+            return values.integral
         keeps_whole = self.function in ("abs", "min", "max", "mod", "mul")
         return keeps_whole and all(arg.integral for arg in self.args)
 
@@ -46,6 +53,16 @@ class Wide(NamedTuple):
 
     def exact(self, levels: Mapping[int, Array]) -> Numbers:
         return functions.exact_call(self.function, [a.exact(levels) for a in self.args], self.table)
+
+
+@lru_cache(maxsize=1024)
+def _listed(wide: Wide) -> Table | None:
+    """Return every value of the function, if they are few."""
+    sizes = wide.alone.sizes
+    if not is_listable(sizes):
+        return None
+    with np.errstate(all="ignore"):
+        return Table.of(rational.settled(wide.exact(grid(sizes))))
 
 
 class Monomial(NamedTuple):
@@ -241,7 +258,7 @@ def table_operator(scope: Iterable[int], values: Array) -> Operator:
 
 
 def wide_operator(function: str, *args: Operator, table: Table | None = None) -> Operator:
-    return Operator({Monomial(wide=(Wide(function, args, table),)): 1.0})
+    return Wide(function, args, table).alone
 
 
 def _lift(value: Operator | complex) -> Operator:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dqirc.problem.algebra.expression import SMALL_TABLE
+from dqirc.problem.algebra.expression import SMALL_TABLE, is_always_table
 from dqirc.problem.algebra.lattice import Lattice, separated
 from dqirc.problem.algebra.operator import Operator, table_operator, wide_operator
 from dqirc.problem.constraints.requirement import Requirement
@@ -66,7 +66,7 @@ def _is_small(requirement: Requirement) -> bool:
 
 def _indicator(requirement: Requirement) -> Penalty:
     function, zero = requirement.function, Operator({})
-    if _is_small(requirement):
+    if is_always_table(requirement.sizes):
         fails = table_operator(requirement.sizes, ~requirement.table())
     elif requirement.relation == "holds":
         fails = Operator.constant(1) - function
