@@ -20,7 +20,7 @@ class SchedulePauliFrame(Pass):
 
     name = "schedule-pauli-frame"
     dialect = "pauli"
-    optimize: Objective = "depth"
+    optimize: Objective = "balanced"
     gates: GateSet = "cx"
     effort: Effort = 2
 

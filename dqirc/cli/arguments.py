@@ -108,7 +108,7 @@ def add_compile_flags(parser: ArgumentParser) -> None:
         help="fix a parameter (repeatable)",
     )
     flag("--exact", action="store_true", help="the paper's lowering, on invalid codewords too")
-    flag("--optimize", choices=get_args(Objective), help="what to make small (default depth)")
+    flag("--optimize", choices=get_args(Objective), help="what to make small (default balanced)")
     flag("--gates", choices=get_args(GateSet), help="zz has rzz as one gate (default cx)")
     flag("-O", dest="effort", type=int, choices=get_args(Effort), help="search effort (default 2)")
     flag("--max-qubits", metavar="N", type=at_least(1), help="the qubits that may be used")

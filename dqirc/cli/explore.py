@@ -48,13 +48,13 @@ def configure(parser: ArgumentParser) -> None:
         action="append",
         help=f"these only, which may include auto (default {','.join(ENCODINGS)})",
     )
-    flag("--optimize", choices=get_args(Objective), help="this only (default both)")
+    flag("--optimize", choices=get_args(Objective), help="this only (default depth and cx)")
     flag(
         "--exchange",
         choices=get_args(Exchange),
         help="this only (default strict, and penalty too where a constraint has a mixer)",
     )
-    flag("--widen", action=BooleanOptionalAction, help="(default both, where they differ)")
+    flag("--widen", action=BooleanOptionalAction, help="(default depth and cx, where they differ)")
     flag = parser.add_argument_group("what to write").add_argument
     add_json_flag(parser)
     flag("--csv", metavar="FILE", help="the table as CSV; - is standard output")
@@ -95,7 +95,7 @@ def run(arguments: Namespace) -> int:
 def _grid(arguments: Namespace, options: Options) -> Grid:
     names = [name.strip() for given in arguments.encodings or () for name in given.split(",")]
     encodings = dict.fromkeys(replace(options, encoding=name).encoding for name in names)
-    objectives = (arguments.optimize,) if arguments.optimize else get_args(Objective)
+    objectives = (arguments.optimize,) if arguments.optimize else Grid.objectives
     return Grid(tuple(encodings) or ENCODINGS, objectives, arguments.exchange, arguments.widen)
 
 

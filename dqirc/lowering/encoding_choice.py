@@ -71,7 +71,7 @@ def choose_encodings(program: Program, options: LoweringOptions) -> list[Variabl
     families = _families(program, undecided, trials[0][1])
     menus: list[list[_Option]] = [[] for _ in families]
     for encoded, circuit in trials:
-        costs = register_costs(circuit, options.optimize)
+        costs = register_costs(circuit, "depth" if options.favours_depth else "cx")
         for family, menu in zip(families, menus, strict=True):
             qubits = sum(len(circuit.registers[i]) for i in family)
             menu.append(_Option(costs[family].sum() + 1, qubits, [encoded[i] for i in family]))

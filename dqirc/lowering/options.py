@@ -11,7 +11,7 @@ from dqirc.encodings.named import encoding_named
 from dqirc.lowering.mixers.permutations import PermutationMixer
 from dqirc.lowering.mixers.plan import VariableMixer
 from dqirc.support.diagnostics import CompileError, UsageError
-from dqirc.support.effort import Effort, GateSet, Objective
+from dqirc.support.effort import Effort, GateSet, Objective, favours_depth
 
 Exchange: TypeAlias = Literal["strict", "depth", "penalty"]
 
@@ -20,7 +20,7 @@ Exchange: TypeAlias = Literal["strict", "depth", "penalty"]
 class LoweringOptions:
     encoding: str = "auto"
     exact: bool = False
-    optimize: Objective = "depth"
+    optimize: Objective = "balanced"
     gates: GateSet = "cx"
     effort: Effort = 2
     max_qubits: int | None = None
@@ -35,6 +35,10 @@ class LoweringOptions:
                 encoding_named(self.encoding)
         except CompileError as error:
             raise UsageError(error.diagnostics[0].message, error.diagnostics[0].mend) from None
+
+    @property
+    def favours_depth(self) -> bool:
+        return favours_depth(self.optimize, self.gates)
 
     def spare_qubits(self, codes: Sequence[Code]) -> int | None:
         """Return how many ancillas the budget allows beside these codes, if there is one."""

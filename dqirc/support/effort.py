@@ -6,11 +6,17 @@ from typing import Literal, TypeAlias
 
 # With `zz` the machine has `rzz` at any angle as one gate, beside `cx`.
 GateSet: TypeAlias = Literal["cx", "zz"]
-Objective: TypeAlias = Literal["depth", "cx"]
+# `cx` counts two-qubit gates of either kind, and `balanced` weighs them against depth.
+Objective: TypeAlias = Literal["balanced", "depth", "cx"]
 Effort: TypeAlias = Literal[0, 1, 2, 3]
 
 # What each of -O0 to -O3 may spend, as a multiple of the default.
 _SCALES = (0.0, 0.15, 1.0, 8.0)
+
+
+def favours_depth(objective: Objective, gate_set: GateSet) -> bool:
+    """Tell whether a choice that is made without measuring should save layers rather than gates."""
+    return objective == "depth" or (objective == "balanced" and gate_set == "cx")
 
 
 def scaled(amount: float, effort: Effort) -> int:

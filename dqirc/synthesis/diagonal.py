@@ -55,7 +55,7 @@ def diagonal_gates(
     size = sum(batch.factors.size for batch in batches)
     wires = sum(map(len, registers))
     small = size <= scaled(_WHOLE_TERMS, solver.effort)
-    saving_cx = solver.objective == "cx" and solver.effort > 1 and size * wires <= _WHOLE_BITS
+    saving_cx = not solver.favours_depth and solver.effort > 1 and size * wires <= _WHOLE_BITS
     distinct = all(len(set(batch.strings)) == len(batch.strings) for batch in batches)
     if distinct and not small:
         narrow = all(batch.rows.shape[1] <= 2 and len(batch.strings) < 256 for batch in batches)
@@ -97,7 +97,7 @@ def _networks(
         masks = Counter(r for r, _ in {half for term in terms if term[1:] for half in term})
         # A register is crowded if it needs more parities than its wires can hold at once.
         crowded = any(count > len(registers[register]) for register, count in masks.items())
-        for shifts in (1, 2) if crowded and solver.objective == "depth" else (1,):
+        for shifts in (1, 2) if crowded and solver.favours_depth else (1,):
             if (
                 found := by_frame_series(terms, registers, solver.graph, _MOST_ROUNDS, shifts)
             ) is not None:

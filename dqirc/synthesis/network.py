@@ -12,16 +12,17 @@ machine with `rzz` has less to do, as `rzz_placement` explains.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
 
-from dqirc.support.effort import Objective
 from dqirc.synthesis.circuit.angle import Angle
 from dqirc.synthesis.circuit.gates import Gate, Resources, cx, resources_of, rotation, rzz
 
 CX = tuple[int, int]
 Network = list[CX]
+# This gives the sort key of a circuit under the objective.
+Rank = Callable[[Resources], tuple[int, int]]
 
 
 class GateOrder(NamedTuple):
@@ -145,9 +146,9 @@ def compact(network: Network, parities: Sequence[int], wires: int) -> GateOrder:
 
 
 def polish(
-    network: Network, parities: Sequence[int], wires: int, objective: Objective, rounds: int
+    network: Network, parities: Sequence[int], wires: int, rank: Rank, rounds: int
 ) -> GateOrder:
-    """Return the best order found for a network's gates, by the objective.
+    """Return the best order found for a network's gates, by `rank`.
 
     It cancels pairs until none is left, and then compacts towards each end in turn, since a network
     read backwards is one too. It stops after `rounds` compactions, or sooner if several in a row
@@ -161,7 +162,7 @@ def polish(
         schedule = compact(network, parities, wires)
         network = schedule.network[::-1]
         stale += 1
-        if schedule.resources.rank(objective) < best.resources.rank(objective):
+        if rank(schedule.resources) < rank(best.resources):
             best, stale = schedule, 0
         if stale > max(1, rounds // 4):
             break

@@ -57,8 +57,7 @@ class OrderedSolver:
         options = [list(self._by_runs(packed))]
         if len(packed) <= scaled(_GREEDY_STRINGS, self.solver.effort) and len(used) <= 64:
             options.append(greedy_frames(packed, len(used)))
-        objective = self.solver.objective
-        best = min(map(_cancelled, options), key=lambda gates: resources(gates).rank(objective))
+        best = min(map(_cancelled, options), key=lambda gates: self.solver.rank(resources(gates)))
         return moved(best, used)
 
     def _by_runs(self, strings: Sequence[Pauli]) -> Iterator[Gate]:

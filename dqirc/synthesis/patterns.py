@@ -11,8 +11,9 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 
 from dqirc.support.bits import gather, mask_of, ones
-from dqirc.support.effort import Budget, Effort, GateSet, Objective, scaled
+from dqirc.support.effort import Budget, Effort, GateSet, Objective, favours_depth, scaled
 from dqirc.synthesis import beam, graphs
+from dqirc.synthesis.circuit.gates import Resources
 from dqirc.synthesis.frame import Frame, independent
 from dqirc.synthesis.frame_series import by_frame_series
 from dqirc.synthesis.graphs import Edge
@@ -47,6 +48,7 @@ class PatternSolver:
         self.objective = objective
         self.effort = effort
         self.gate_set = gate_set
+        self.favours_depth = favours_depth(objective, gate_set)
         self.budget = Budget(_BEAM_WORK, effort)
         self._blocks: dict[tuple[Masks, tuple[Masks, ...]], GateOrder] = {}
         self._graphs: dict[tuple[Edge, ...], Network] = {}
@@ -56,15 +58,18 @@ class PatternSolver:
         """The most wires that one rotation of the machine acts on."""
         return 2 if self.gate_set == "zz" else 1
 
+    def rank(self, resources: Resources) -> tuple[int, int]:
+        return resources.rank(self.objective, self.gate_set)
+
     def best(self, networks: Iterator[Network], parities: Sequence[int], wires: int) -> GateOrder:
         """Polish each network, and return the best by the objective."""
 
         def polished(network: Network) -> GateOrder:
             rounds = min(scaled(_POLISH_GATES, self.effort) // (len(network) + 1), 4 * self.effort)
             method = polish_with_rzz if self.gate_set == "zz" else polish
-            return method(network, parities, wires, self.objective, rounds)
+            return method(network, parities, wires, self.rank, rounds)
 
-        return min(map(polished, networks), key=lambda s: s.resources.rank(self.objective))
+        return min(map(polished, networks), key=lambda s: self.rank(s.resources))
 
     def block(self, widths: Masks, strings: tuple[Masks, ...], share: float = 1.0) -> GateOrder:
         """Return the best gates for strings on registers of these widths, laid end to end.
@@ -114,7 +119,7 @@ class PatternSolver:
         per_state = beam.step_work(len(heavy), len(used))
         overhead = _STEP_OVERHEAD * (len(heavy) + 2 * len(used))
         allowed = int(self.budget.left * share)
-        styles = beam.STYLES[self.objective][: 1 + len(heavy) // 7]
+        styles = beam.STYLES["depth" if self.favours_depth else "cx"][: 1 + len(heavy) // 7]
         styles = styles[: max(1, allowed // (overhead + _GOOD_WIDTH * per_state))]
         widest = min(scaled(_WIDEST_BEAM, self.effort), len(heavy) ** 2)
         width = min((allowed // len(styles) - overhead) // per_state, widest)
@@ -158,7 +163,7 @@ class PatternSolver:
         self, edges: Sequence[Edge], parities: list[int], wires: int
     ) -> Iterator[Network]:
         yield graphs.by_stars(edges)
-        if self.objective == "depth" and len(edges) > 1:
+        if self.favours_depth and len(edges) > 1:
             yield graphs.by_rounds(edges)
             tries = min(scaled(_LAYERED_EDGES, self.effort) // len(edges), len(edges) // 2, 64)
             yield from (graphs.by_layers(edges, seed) for seed in range(tries))

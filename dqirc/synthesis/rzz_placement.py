@@ -11,17 +11,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from dqirc.support.bits import ones
-from dqirc.support.effort import Objective
 from dqirc.support.rounds import rounds_of
 from dqirc.synthesis.circuit.gates import resources_of
-from dqirc.synthesis.network import GateOrder, Network
+from dqirc.synthesis.network import GateOrder, Network, Rank
 
 # A sighting is a parity's index, a wire, and a second wire or else the first again.
 Sighting = tuple[int, int, int]
 
 
 def polish_with_rzz(
-    network: Network, parities: Sequence[int], wires: int, objective: Objective, rounds: int
+    network: Network, parities: Sequence[int], wires: int, rank: Rank, rounds: int
 ) -> GateOrder:
     """Return the best order found for the gates of a network, without those that it can spare.
 
@@ -33,7 +32,7 @@ def polish_with_rzz(
         network, best = shorter, place_with_rzz(shorter, parities, wires)
     if rounds > 1 and network:
         backwards = place_with_rzz(best.network[::-1], parities, wires)
-        best = min(best, backwards, key=lambda order: order.resources.rank(objective))
+        best = min(best, backwards, key=lambda order: rank(order.resources))
     return best
 
 

@@ -66,7 +66,7 @@ def test_arrays_and_lists_are_the_same_constant():
         ({"constants": {"colours": float("nan")}}, "in the constant `colours`"),
         ({"constants": {"colours": object()}}, "cannot be used"),
         ({"constants": {"colors": 3}}, "did you mean `colours`"),
-        ({"optimize": "speed"}, "use 'depth', 'cx'"),
+        ({"optimize": "speed"}, "use 'balanced', 'depth', 'cx'"),
         ({"layers": 1.5}, "whole number"),
         ({"layer": 2}, "did you mean `layers`"),
         ({"bind": [0.1, 0.2]}, "`bind` is not a dict"),

@@ -31,7 +31,7 @@ def design_mixers(
             name = _permutation_design(group, codes, options)
         if name == "swap":
             # Swaps run side by side if each has an ancilla. For few CX, one serves them all.
-            wanted = shared + len(group.sizes) // 2 if options.optimize == "depth" else 1
+            wanted = shared + len(group.sizes) // 2 if options.favours_depth else 1
             ancillas = max(0, min(wanted, spare or wanted) - shared)
             shared += ancillas
         location = group.requirements[0].constraint.location

@@ -44,7 +44,7 @@ def _group_plan(
             return listed
         return replace(listed, method="spread", levels=(*group.one_state(),), angle=SPREADING_ANGLE)
     own, spare = [codes[variable] for variable in group.sizes], options.spare_qubits(codes)
-    wanted = gains_from_flag(own) * (len(own) // 2 if options.optimize == "depth" else 1)
+    wanted = gains_from_flag(own) * (len(own) // 2 if options.favours_depth else 1)
     flags = wanted if spare is None else min(wanted, spare)
     sampled = replace(listed, method="arrangements", ancillas=flags)
     if group.count > FEW_STATES:
@@ -53,6 +53,6 @@ def _group_plan(
 
     def rank(plan: StartPlan) -> tuple[int, int]:
         gates = METHODS[plan.method].build(Site(plan, group, codes), registers, ancillas)
-        return gates.resources().rank(options.optimize)
+        return gates.resources().rank(options.optimize, options.gates)
 
     return min(sampled, listed, key=rank)

@@ -10,7 +10,7 @@ import numpy as np
 
 from dqirc.support import limits
 from dqirc.support.arrays import Array
-from dqirc.support.effort import GateSet
+from dqirc.support.effort import GateSet, Objective
 from dqirc.synthesis.circuit.angle import OPEN, UNIT, Angle
 
 NAMES = ("cx", "rz", "rx", "ry", "h", "x", "y", "z", "s", "sdg", "rzz")
@@ -19,6 +19,9 @@ CX, RZ, RZZ = KINDS["cx"], KINDS["rz"], KINDS["rzz"]
 ROTATIONS = ("rz", "rx", "ry", "rzz")
 TWO_QUBIT = ("cx", "rzz")
 NO_QUBIT = -1
+# `balanced` minimises the product of depth and two-qubit gates, raised to these powers. Machines
+# with `rzz` are ion traps, whose errors come from their gates far more than from waiting.
+_BALANCE = {"cx": (1, 1), "zz": (1, 8)}
 
 
 class Gate(NamedTuple):
@@ -64,8 +67,11 @@ class Resources(NamedTuple):
     depth: int
     two_qubit: int
 
-    def rank(self, objective: str) -> tuple[int, int]:
-        """Return a sort key with the objective first and the other figure to break ties."""
+    def rank(self, objective: Objective, gate_set: GateSet = "cx") -> tuple[int, int]:
+        """Return a sort key with the objective first and another figure to break ties."""
+        if objective == "balanced":
+            depth_power, gate_power = _BALANCE[gate_set]
+            return self.depth**depth_power * self.two_qubit**gate_power, self.depth
         return (
             (self.depth, self.two_qubit) if objective == "depth" else (self.two_qubit, self.depth)
         )

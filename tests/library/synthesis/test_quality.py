@@ -33,6 +33,13 @@ def test_reported_depth_is_qiskits_with_one_qubit_runs_fused():
     assert stats(source + LAYER)["depth"] == plain.depth()
 
 
+def test_the_default_does_not_double_the_gates_for_a_sliver_of_depth():
+    source = complete_graph(20, 2) + LAYER
+    balanced, shallowest = stats(source), stats(source, "--optimize=depth")
+    assert (balanced["cx"], balanced["depth"]) == (209, 57)
+    assert shallowest["depth"] < 57
+
+
 def test_a_complete_graph_takes_about_one_cx_a_term():
     found = stats(complete_graph(30, 2) + LAYER, "--optimize=cx")
     assert found["cx"] == 30 * 29 // 2 + 29

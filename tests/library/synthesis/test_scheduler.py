@@ -38,7 +38,9 @@ def ordered_product(strings, angles):
 
 
 @pytest.mark.parametrize("gate_set", ["cx", "zz"])
-@given(STRINGS | Z_STRINGS, st.sampled_from(["depth", "cx"]), st.sampled_from([0, 1, 2]))
+@given(
+    STRINGS | Z_STRINGS, st.sampled_from(["balanced", "depth", "cx"]), st.sampled_from([0, 1, 2])
+)
 def test_rotations_are_the_ordered_product_at_a_symbolic_angle(
     gate_set, strings, objective, effort
 ):
