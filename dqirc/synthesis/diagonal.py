@@ -2,7 +2,7 @@
 
 They commute, so any parity network that meets all their parities will do. A sum of moderate size is
 treated as a whole: up to three methods each offer networks, and the best by the objective is kept.
-A larger sum goes to `tiling`.
+A larger sum goes to `tiling`. Either result gives way to a better one from `higher_order`.
 """
 
 from __future__ import annotations
@@ -20,6 +20,7 @@ from dqirc.synthesis.circuit.angle import Angle
 from dqirc.synthesis.circuit.gates import Gates
 from dqirc.synthesis.circuit.pauli_terms import PauliTerms, Registers
 from dqirc.synthesis.frame_series import by_frame_series
+from dqirc.synthesis.higher_order import by_shared_parities
 from dqirc.synthesis.network import Network, relabelled
 from dqirc.synthesis.patterns import Masks, PatternSolver
 from dqirc.synthesis.tiling import by_tiles
@@ -28,6 +29,8 @@ from dqirc.synthesis.tiling import by_tiles
 _WHOLE_TERMS = 8_000
 # To save CX gates a larger sum is still treated as a whole, if its parities fit in this many bits.
 _WHOLE_BITS = 2**31
+# A larger sum of up to this many terms still shares parities, if a term joins three registers.
+_SHARED_TERMS = 40_000
 # A sum on at most this many wires also gets one beam search across all its blocks.
 _SEARCH_WIRES = 12
 # A frame series that needs this many rounds is given up, and the other methods decide.
@@ -60,14 +63,39 @@ def diagonal_gates(
     if distinct and not small:
         narrow = all(batch.rows.shape[1] <= 2 and len(batch.strings) < 256 for batch in batches)
         if not (saving_cx and narrow):
-            return by_tiles(batches, registers, angles, solver)
+            return _in_tiles(batches, registers, angles, solver)
     return _as_a_whole(batches, registers, angles, solver)
+
+
+def _in_tiles(
+    batches: Sequence[Blocks], registers: Registers, angles: Sequence[Angle], solver: PatternSolver
+) -> Gates:
+    """Copy a network over like blocks, unless sharing parities between them does better."""
+    tiled = by_tiles(batches, registers, angles, solver)
+    size, wires = sum(batch.factors.size for batch in batches), sum(map(len, registers))
+    affordable = size <= scaled(_SHARED_TERMS, solver.effort) and size * wires <= _WHOLE_BITS
+    if not affordable or all(batch.rows.shape[1] <= 2 for batch in batches):
+        return tiled
+    parities, rotations = _by_parity(batches, registers, angles)
+    shared = by_shared_parities(parities, wires, tiled.resources(), solver)
+    return Gates.of(shared.spelled(rotations)) if shared else tiled
 
 
 def _as_a_whole(
     batches: Sequence[Blocks], registers: Registers, angles: Sequence[Angle], solver: PatternSolver
 ) -> Gates:
     """Pick the best network for all the parities, and put each parity's rotations in it."""
+    parities, rotations = _by_parity(batches, registers, angles)
+    wires = sum(map(len, registers))
+    best = solver.best(_networks(batches, registers, parities, solver), parities, wires)
+    shared = by_shared_parities(parities, wires, best.resources, solver)
+    return Gates.of((shared or best).spelled(rotations))
+
+
+def _by_parity(
+    batches: Sequence[Blocks], registers: Registers, angles: Sequence[Angle]
+) -> tuple[list[int], list[list[tuple[float, Angle]]]]:
+    """Return the distinct parities, and for each the factors and angles of its rotations."""
 
     @cache
     def placed(register: int, mask: int) -> int:
@@ -78,9 +106,7 @@ def _as_a_whole(
         for row, factors in zip(batch.rows.tolist(), batch.factors.tolist(), strict=True):
             for string, factor in zip(batch.strings, factors, strict=True):
                 by_parity[sum(map(placed, row, string))].append((factor, angles[batch.slot]))
-    parities, rotations = list(by_parity), list(by_parity.values())
-    networks = _networks(batches, registers, parities, solver)
-    return Gates.of(solver.best(networks, parities, sum(map(len, registers))).spelled(rotations))
+    return list(by_parity), list(by_parity.values())
 
 
 def _networks(
