@@ -20,6 +20,7 @@ from dqirc.lowering.starts.choice import plan_start
 from dqirc.lowering.starts.preparation import Preparation
 from dqirc.lowering.starts.request import read_start
 from dqirc.lowering.statements import Statements
+from dqirc.lowering.table_sample import with_sampled_tables
 from dqirc.problem.algebra.expansion import expand
 from dqirc.problem.model import program as model
 from dqirc.problem.model.design import Design
@@ -29,12 +30,16 @@ from dqirc.synthesis.circuit.encoded import EncodedCircuit, Step
 
 
 class Lowering:
-    """Holds what does not depend on the encodings, so that many can be tried."""
+    """Holds what does not depend on the encodings, so that many can be tried.
 
-    def __init__(self, program: model.Program, exact: bool) -> None:
+    With `sampled`, a few tables stand in for many, and the circuits are good only for their costs.
+    """
+
+    def __init__(self, program: model.Program, exact: bool, *, sampled: bool = False) -> None:
         self.program = program
         self.mixes = model.mixes(program.statements)
-        self.expanded = cache(lambda expr: expand(expr, exact=exact))
+        thinned = with_sampled_tables if sampled else lambda operator: operator
+        self.expanded = cache(lambda expr: thinned(expand(expr, exact=exact)))
         self.start = read_start(program)
         self.groups = mixer_groups(program.problem)
         self.breaches = breaches(program, self.start, self.groups, self.expanded)

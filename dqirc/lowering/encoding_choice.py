@@ -22,11 +22,10 @@ from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.estimate import register_costs
 from dqirc.lowering.options import LoweringOptions
 from dqirc.problem.model.problem import Variable
-from dqirc.problem.model.program import Program
+from dqirc.problem.model.program import Evolve, EvolveEach, Program, all_statements
 from dqirc.support import limits
-from dqirc.support.diagnostics import CompileError
+from dqirc.support.diagnostics import CompileError, located
 from dqirc.support.disjoint import connected
-from dqirc.support.effort import Effort
 from dqirc.support.limits import LimitError
 from dqirc.support.progress import tracked
 from dqirc.synthesis.circuit.encoded import EncodedCircuit, Rotations
@@ -41,6 +40,10 @@ _MOST_UNARY_LEVELS = 64
 # costs one more lowering of the program.
 _RELABELLED_LEVELS = 16
 _LABELLINGS = 24
+# Fewer are tried where they would search more tables than this in all, which takes about 2 s. A
+# term whose table is known counts as a small part of one.
+_RELABELLED_TABLES = 400
+_TERMS_PER_TABLE = 500
 
 
 class _Option(NamedTuple):
@@ -59,8 +62,7 @@ def choose_encodings(program: Program, options: LoweringOptions) -> list[Variabl
         ]
     variables = [_plain(variable) for variable in program.problem.variables]
     undecided = [i for i, variable in enumerate(variables) if variable.encoding is None]
-    effort: Effort = options.effort if options.effort != 2 else 1
-    trial = replace(options, effort=effort, max_qubits=None)
+    trial = replace(options, max_qubits=None)
     trials = (
         list(_trials(program, variables, trial, options.max_qubits))
         if undecided and options.effort
@@ -114,8 +116,11 @@ def _trials(
     """Yield the circuit with all undecided variables in each candidate in turn."""
     names = ["binary", "gray", "onehot", "domain-wall", "block-unary:3"]
     candidates = [(name, 0) for name in names]
-    candidates += [("binary", seed + 1) for seed in range(_LABELLINGS) if options.effort == 3]
-    lowering, tried = Lowering(program, options.exact), []
+    lowering, tried = Lowering(program, options.exact, sampled=True), []
+    if options.effort == 3:
+        candidates += [("binary", seed + 1) for seed in range(_affordable_labellings(lowering))]
+    # Each trial has a budget of its own, so -O3 spends its work on more trials, not longer ones.
+    options = replace(options, effort=1)
     for candidate in tracked(candidates, "trying encodings"):
         encoded = [_encoded(variable, *candidate, budget) for variable in variables]
         codes = [code_of(variable) for variable in encoded]
@@ -133,6 +138,19 @@ def _trials(
                     return
                 continue
             yield encoded, circuit
+
+
+def _affordable_labellings(lowering: Lowering) -> int:
+    evolved = set()
+    for statement in all_statements(lowering.program.statements):
+        if isinstance(statement, Evolve | EvolveEach):
+            with located(statement.location):
+                evolved.add(lowering.expanded(statement.operator))
+    terms = [monomial for operator in evolved for monomial in operator.terms]
+    tables = {f.table for monomial in terms for f in monomial.factors if len(f.scope) > 1}
+    return min(
+        _LABELLINGS, _RELABELLED_TABLES // (1 + len(tables) + len(terms) // _TERMS_PER_TABLE)
+    )
 
 
 def _families(program: Program, undecided: list[int], circuit: EncodedCircuit) -> list[list[int]]:

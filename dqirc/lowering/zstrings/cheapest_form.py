@@ -117,7 +117,7 @@ class FormSearch:
         care = ~np.eye(len(values), dtype=bool) if distinct else np.ones(values.shape, bool)
         tables = [values, values * care] if distinct else [values]
         forms = [f.pruned(noise) for table in tables for f in _in_bases(table, codes)]
-        best = min(forms, key=price)
+        best = min(forms, key=price) if len(forms) > 1 else forms[0]
         if len(codes) == 2 and (distinct or not all(code.complete for code in codes)):
             for guess in self._guesses(values, care, codes, reuse, noise):
                 guess = guess.pruned(noise)
