@@ -104,9 +104,10 @@ class Compiled:
         self._options = options
 
     def qasm(self, dialect: QasmDialect = "qasm3") -> str:
-        """OpenQASM 3, OpenQASM 2, or the OpenQASM 3 that Amazon Braket reads."""
+        """OpenQASM 3, OpenQASM 2, or the OpenQASM 3 that Amazon Braket or PennyLane reads."""
         if dialect not in get_args(QasmDialect):
-            raise UsageError(f"there is no dialect {dialect!r}", "use qasm3, qasm2 or braket")
+            mend = f"use {', '.join(get_args(QasmDialect))}"
+            raise UsageError(f"there is no dialect {dialect!r}", mend)
         require_stage(self._module, "gate", "OpenQASM")
         with compilation.compiling():
             return qasm(self._module, dialect)

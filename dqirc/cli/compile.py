@@ -7,6 +7,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from time import perf_counter
+from typing import get_args
 
 from dqirc.api import Compiled, compile_source
 from dqirc.cli.arguments import add_compile_flags, options_from, read_input
@@ -14,6 +15,7 @@ from dqirc.cli.output import write_outputs
 from dqirc.cli.terminal import progress_bars
 from dqirc.dialects.modules import print_module
 from dqirc.driver.compilation import Request, pipeline_for
+from dqirc.emit.qasm import QasmDialect
 from dqirc.emit.stats import format_stats
 from dqirc.ir.core import Module
 from dqirc.ir.passes.registry import pass_named, registered
@@ -29,7 +31,7 @@ def configure(parser: ArgumentParser) -> None:
     flag("-o", "--output", metavar="FILE", help="default: standard output")
     flag(
         "--emit",
-        choices=["qasm3", "qasm2", "braket", "ir", "pauli"],
+        choices=[*get_args(QasmDialect), "ir", "pauli"],
         default="qasm3",
         help="default: qasm3",
     )

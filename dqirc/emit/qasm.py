@@ -23,11 +23,14 @@ LAYOUT_COMMENT = "// dqirc layout: "
 PROBLEM_COMMENT = "// dqirc problem: "
 DESIGN_COMMENT = "// dqirc design: "
 STATEMENT_COMMENT = "// statement "
+# PennyLane would measure in mid-circuit, so this stands where the other dialects measure.
+MEASURE_COMMENT = "// measure every qubit"
 
 
-QasmDialect: TypeAlias = Literal["qasm3", "qasm2", "braket"]
+QasmDialect: TypeAlias = Literal["qasm3", "qasm2", "braket", "pennylane"]
 # Braket has no stdgates.inc, and its own names for these.
 BRAKET_NAMES = {"cx": "cnot", "sdg": "si", "rzz": "zz"}
+# Only the default dialect has this. pytket would hide a declared `rzz` in a custom gate.
 RZZ_DECLARATION = "gate rzz(t) a, b { cx a, b; rz(t) b; cx a, b; }"
 
 
@@ -41,14 +44,14 @@ def qasm(module: Module, dialect: QasmDialect = "qasm3") -> str:
     for design in module.find(pauli.DESIGN)[:1]:
         compact = json.dumps(json.loads(design["json"]), separators=(",", ":"))
         comment += f"\n{DESIGN_COMMENT}{compact}"
-    spelled = [BRAKET_NAMES.get(name, name) if dialect == "braket" else name for name in NAMES]
     if dialect != "qasm2":
         lines = ["OPENQASM 3.0;", *['include "stdgates.inc";'] * (dialect == "qasm3"), comment]
         if dialect == "qasm3" and any(_has_rzz(step.action) for step in circuit.steps):
             lines.append(RZZ_DECLARATION)
         lines += (f"input float[64] {name};" for name in names.values())
-        lines += [f"qubit[{qubits}] {QUBITS};", *[f"bit[{qubits}] {BITS};"] * circuit.measured]
-        measure = f"{BITS} = measure {QUBITS};"
+        has_bits = circuit.measured and dialect != "pennylane"
+        lines += [f"qubit[{qubits}] {QUBITS};", *[f"bit[{qubits}] {BITS};"] * has_bits]
+        measure = f"{BITS} = measure {QUBITS};" if has_bits else MEASURE_COMMENT
     elif names:
         flags = " ".join(f"--bind {name}=0.5" for name in list(names)[:4])
         raise CompileError("OpenQASM 2 has no parameters", f"give each a value: {flags}")
@@ -62,7 +65,7 @@ def qasm(module: Module, dialect: QasmDialect = "qasm3") -> str:
         if step.statement not in (None, statement):
             statement = step.statement
             lines.append(f"{STATEMENT_COMMENT}{statement}")
-        lines += _calls(step.action, spelled, names, wires)
+        lines += _calls(step.action, dialect, names, wires)
     return "\n".join([*lines, *[measure] * circuit.measured, ""])
 
 
@@ -71,18 +74,23 @@ def _has_rzz(action: object) -> bool:
 
 
 def _calls(
-    gates: Gates, spelled: Sequence[str], names: Mapping[str, str], wires: Sequence[str]
+    gates: Gates, dialect: QasmDialect, names: Mapping[str, str], wires: Sequence[str]
 ) -> Iterator[str]:
+    spelled = [BRAKET_NAMES.get(name, name) if dialect == "braket" else name for name in NAMES]
+
     @cache
-    def head(kind: int, factor: float, slot: int) -> str:
-        if slot < 0:
-            return spelled[kind]
-        return f"{spelled[kind]}({_angle(gates.angles[slot].scaled(factor), names)})"
+    def head(name: str, factor: float, slot: int) -> str:
+        return name if slot < 0 else f"{name}({_angle(gates.angles[slot].scaled(factor), names)})"
 
     columns = gates.kinds, gates.controls, gates.targets, gates.factors, gates.slots
     for kind, control, target, factor, slot in zip(*(c.tolist() for c in columns), strict=True):
         operands = wires[target] if control < 0 else f"{wires[control]}, {wires[target]}"
-        yield f"{head(kind, factor, slot)} {operands};"
+        if kind == RZZ and dialect == "pennylane":
+            # Its reader has no `rzz`, and fails on a declared gate. This is one two-qubit gate too.
+            yield f"{head('crz', -2 * factor, slot)} {operands};"
+            yield f"{head('rz', factor, slot)} {wires[target]};"
+        else:
+            yield f"{head(spelled[kind], factor, slot)} {operands};"
 
 
 def _angle(angle: Angle, names: Mapping[str, str]) -> str:

@@ -13,7 +13,7 @@ _TAKEN = frozenset(
     inv pow ctrl negctrl durationof delay reset measure barrier true false im sizeof nop dt ns us
     µs ms s pi π tau τ euler ℇ arccos arcsin arctan ceiling cos exp floor log mod popcount rotl rotr
     sin sqrt tan real imag U CX p x y z h sdg t tdg sx rx ry rz cx cy cz cp crx cry crz ch swap ccx
-    cswap cu phase cphase id u1 u2 u3""".split()
+    cswap cu phase cphase id u1 u2 u3 rzz""".split()
 )
 _LETTERS = ("Lu", "Ll", "Lt", "Lm", "Lo", "Nl")
 

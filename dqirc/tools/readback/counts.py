@@ -19,7 +19,7 @@ _BRAKET_QUBITS = ("measuredQubits", "measured_qubits")
 
 
 def circuit_bit_order(circuit: Source) -> BitOrder:
-    """Return Braket's order for the only dialect that has no `include`, and otherwise Qiskit's."""
+    """Return Braket's order for the dialects with no `include`: its own and PennyLane's."""
     is_qasm3 = re.search(r"(?m)^[ \t]*OPENQASM 3", circuit.text)
     return "braket" if is_qasm3 and not re.search(r"(?m)^[ \t]*include", circuit.text) else "qiskit"
 

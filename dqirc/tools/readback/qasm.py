@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from math import isfinite
 
-from dqirc.emit.qasm import BRAKET_NAMES, RZZ_DECLARATION, STATEMENT_COMMENT
+from dqirc.emit.qasm import BRAKET_NAMES, MEASURE_COMMENT, RZZ_DECLARATION, STATEMENT_COMMENT
 from dqirc.support.diagnostics import CompileError, Source
 from dqirc.synthesis.circuit.angle import UNIT, Angle
-from dqirc.synthesis.circuit.gates import KINDS, NO_QUBIT, ROTATIONS, TWO_QUBIT, Gate
+from dqirc.synthesis.circuit.gates import KINDS, NO_QUBIT, ROTATIONS, TWO_QUBIT, Gate, rotation, rzz
 
 _CALL = re.compile(r"(\w+)\s*(?:\((.*)\))?\s*q\[([0-9]{1,9})\](?:\s*,\s*q\[([0-9]{1,9})\])?")
 _TERM = re.compile(r"([-+]?(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]+)?)(?:\*(\w+))?")
-_ALIASES = {theirs: ours for ours, theirs in BRAKET_NAMES.items()}
+_ALIASES = {theirs: ours for ours, theirs in BRAKET_NAMES.items()} | {"crz": "rzz"}
 _QUBITS = re.compile(r"qubit\[([0-9]{1,9})\] q|qreg q\[([0-9]{1,9})\]")
 _INPUT = re.compile(r"input float\[64\] (\w+)")
 _MEASURE = re.compile(r"\w+ = measure q|measure q -> \w+")
@@ -48,10 +48,12 @@ def read_qasm(source: Source) -> QasmFile:
             continue
         if line.strip() == RZZ_DECLARATION:
             continue
+        file.measured |= line.strip() == MEASURE_COMMENT
         for text in filter(None, map(str.strip, line.partition("//")[0].split(";"))):
             if (gate := _gate(text)) and max(gate.target, gate.control) < file.qubits:
                 if not file.measured and all(p in file.parameters for p, _ in gate.angle.weights):
-                    file.sections.setdefault(statement, Section(number)).gates.append(gate)
+                    gates = file.sections.setdefault(statement, Section(number)).gates
+                    gates += _controlled_rz(gate) if text.startswith("crz") else [gate]
                     continue
             elif _declare(file, text):
                 continue
@@ -61,6 +63,12 @@ def read_qasm(source: Source) -> QasmFile:
                 source.at_line(number),
             )
     return file
+
+
+def _controlled_rz(call: Gate) -> list[Gate]:
+    """Return `crz` in dqirc's own gates, given a gate that has its operands and its angle."""
+    halves = call.angle.scaled(-0.5), call.angle.scaled(0.5)
+    return [rzz(call.control, call.target, 1, halves[0]), rotation("z", call.target, 1, halves[1])]
 
 
 def _declare(file: QasmFile, text: str) -> bool:
