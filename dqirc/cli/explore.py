@@ -1,4 +1,4 @@
-"""`dqirc explore`: qubits, depth and CX in each encoding and option, over sweeps of constants."""
+"""`dqirc explore`: qubits, depth and gates in each encoding and option, over sweeps."""
 
 from __future__ import annotations
 
@@ -127,7 +127,7 @@ def _title(name: str, arguments: Namespace, study: Study) -> str:
     words = [Path(name).name]
     words += (f"-D {n}={v[:20]}" for n, v in arguments.constants if n not in study.swept)
     words += ["--exact"] * arguments.exact
-    for flag in ("algorithm", "layers", "mixer", "permutation_mixer"):
+    for flag in ("gates", "algorithm", "layers", "mixer", "permutation_mixer"):
         if (value := getattr(arguments, flag)) is not None:
             words.append(f"--{flag.replace('_', '-')} {value}")
     return " ".join(words)
@@ -140,17 +140,17 @@ def _report(study: Study) -> Report:
         for key in ("optimize", "exchange", "widen")
         if len({point[key] for point in points} - {None}) > 1
     ]
-    keys = ["encoding", *varied, "qubits", "depth", "cx"]
+    keys = ["encoding", *varied, "qubits", "depth", "two_qubit"]
     failed = sum(point["error"] is not None for point in points)
     rows = [
         [*point["constants"].values(), *map(point.get, keys), "*" * point["pareto"]]
         + [point["error"] or ""] * bool(failed)
         for point in points
     ]
-    columns = [*study.swept, *keys[:-1], "CX", "front", *["error"] * bool(failed)]
+    columns = [*study.swept, *keys[:-1], study.gate_name, "front", *["error"] * bool(failed)]
     within = f" with the same {', '.join(study.swept)}" if study.swept else ""
     facts = {
         "points": f"{len(points) - failed} compiled" + f", {failed} failed" * bool(failed),
-        "front": f"* where no point{within} is as good on qubits, depth and CX, and better on one",
+        "front": f"* where no point{within} is as good on all three counts, and better on one",
     }
     return Report(facts, [Table("Costs", columns, rows)])

@@ -59,6 +59,12 @@ class Study:
     points: list[Point]
     files: list[Path]
 
+    @property
+    def gate_name(self) -> str:
+        """What to call the two-qubit gates in a heading."""
+        costs = (point.cost for point in self.points if point.cost)
+        return "CX" if all(cost.cx == cost.two_qubit for cost in costs) else "two-qubit"
+
 
 def explore(
     source: Source,
@@ -100,9 +106,10 @@ def explore(
             points.append(Point(shown, None, None, surveyed.errors))
             continue
         outcomes = {variant: next(measured) for variant in surveyed.found}
-        front = pareto_front([o.found for o in outcomes.values() if o.found])
+        front = pareto_front([o.found.judged for o in outcomes.values() if o.found])
         points += (
-            Point(shown, v, o.found, o.errors, o.found in front) for v, o in outcomes.items()
+            Point(shown, v, o.found, o.errors, bool(o.found and o.found.judged in front))
+            for v, o in outcomes.items()
         )
     return Study(swept, points, list(dict.fromkeys(f for s in surveys for f in s.files)))
 

@@ -39,7 +39,7 @@ _COLOURS = ("#0072b2", "#56b4e9", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#
 _MARKERS = "osv^DPX<"
 _LINES = {(False, False): "-", (True, False): "--", (False, True): ":", (True, True): "-."}
 _HOLLOW: dict[str, Any] = {"color": "#555555", "marker": "o", "fillstyle": "none", "linestyle": ""}
-_LABELS = {"qubits": "qubits", "depth": "depth", "cx": "CX gates"}
+_MEASURES = ("qubits", "depth", "two_qubit")
 _MOST_ROWS, _MOST_TICKS, _LABEL_WIDTH = 6, 16, 40
 _LOG_SPAN = 30
 
@@ -80,7 +80,7 @@ def draw(study: Study, title: str) -> Any:
         _draw_sweep(figure, study, series)
     else:
         series = list(map(_without_line, series))
-        _draw_trade_off(figure, series)
+        _draw_trade_off(figure, study, series)
     handles = [Line2D([], [], label=one.label, **one.style) for one in series]
     handles.append(Line2D([], [], label="off the Pareto front", **_HOLLOW))
     figure.legend(handles=handles, loc="outside right center", handlelength=3)
@@ -120,15 +120,15 @@ def _without_line(series: _Series) -> _Series:
     return series._replace(style=series.style | {"linestyle": "", "markersize": size})
 
 
-def _draw_trade_off(figure: Any, series: Sequence[_Series]) -> None:
-    for axes, measure in zip(figure.subplots(1, 2), ("depth", "cx"), strict=True):
+def _draw_trade_off(figure: Any, study: Study, series: Sequence[_Series]) -> None:
+    for axes, measure in zip(figure.subplots(1, 2), _MEASURES[1:], strict=True):
         for one in series:
             for point in one.points:
                 fill = {"zorder": 3, "alpha": 0.85} if point.pareto else {"fillstyle": "none"}
                 axes.plot(_count(point, "qubits"), _count(point, measure), **one.style, **fill)
         axes.set_xlabel("qubits")
         axes.locator_params(axis="x", integer=True, min_n_ticks=1)
-        _scale(axes, measure)
+        _scale(axes, study, measure)
 
 
 def _draw_sweep(figure: Any, study: Study, series: Sequence[_Series]) -> None:
@@ -143,7 +143,7 @@ def _draw_sweep(figure: Any, study: Study, series: Sequence[_Series]) -> None:
     places = {t: float(values[i]) if numeric else float(i) for i, t in enumerate(ticks)}
     figure.set_figheight(max(0.5 + 2.6 * len(rows), 0.22 * len(series)))
     for row, panels in zip(rows, figure.subplots(len(rows), 3, squeeze=False), strict=True):
-        for axes, measure in zip(panels, _LABELS, strict=True):
+        for axes, measure in zip(panels, _MEASURES, strict=True):
             for one in series:
                 points = [point for point in one.points if _setting(point, others) == row]
                 placed = [(places[_setting(point, along)], point) for point in points]
@@ -155,7 +155,7 @@ def _draw_sweep(figure: Any, study: Study, series: Sequence[_Series]) -> None:
                 shown = ticks[:: -(-len(ticks) // _MOST_TICKS)]
                 labels = [printable(", ".join(tick))[:_LABEL_WIDTH] for tick in shown]
                 axes.set_xticks([places[tick] for tick in shown], labels, rotation=45, ha="right")
-            _scale(axes, measure)
+            _scale(axes, study, measure)
         heading = ", ".join(f"{name} = {value}" for name, value in zip(others, row, strict=True))
         panels[0].set_title(printable(heading)[:_LABEL_WIDTH], loc="left")
 
@@ -175,8 +175,8 @@ def _draw_line(
     axes.plot(list(front), list(front.values()), **style | {"linestyle": "", "zorder": 3})
 
 
-def _scale(axes: Any, measure: str) -> None:
-    axes.set_ylabel(_LABELS[measure])
+def _scale(axes: Any, study: Study, measure: str) -> None:
+    axes.set_ylabel(f"{study.gate_name} gates" if measure == "two_qubit" else measure)
     low, high = axes.dataLim.intervaly
     if high > _LOG_SPAN * max(low, 1):
         # A circuit may have no CX at all, which a plain logarithm cannot show.

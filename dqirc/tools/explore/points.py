@@ -65,6 +65,12 @@ class Cost(NamedTuple):
     qubits: int
     depth: int
     cx: int
+    two_qubit: int
+
+    @property
+    def judged(self) -> tuple[int, int, int]:
+        """The counts that decide the Pareto front, in which an `rzz` weighs as much as a CX."""
+        return self.qubits, self.depth, self.two_qubit
 
 
 @dataclass(frozen=True)
@@ -105,7 +111,7 @@ def measure(source: Source, folder: Path, options: Options) -> Outcome[Cost]:
         if "depth" not in stats:
             mend = "end --pass-pipeline with `schedule-pauli-frame`"
             raise CompileError("the pipeline stops before there are gates to count", mend)
-        return Cost(stats["qubits"], stats["depth"], stats["cx"])
+        return Cost(stats["qubits"], stats["depth"], stats["cx"], stats["two_qubit"])
 
     return _attempt(cost)
 

@@ -187,3 +187,17 @@ def test_a_plot_shows_the_counts_in_order():
 def test_the_study_compiles(path):
     found = explored(path.read_text(), "--exchange=strict", *NARROW)
     assert [point["error"] for point in found] == [None]
+
+
+def test_rzz_counts_as_a_gate_in_the_table_the_front_and_the_plot():
+    source = "var x, y: 0..3\nminimize x == y\ncircuit { evolve cost by 1 }"
+    flags = ["--encoding=onehot", "--optimize=cx", "--gates=zz"]
+    assert picked(explored(source, *flags), "cx", "two_qubit") == [(0, 4)]
+    table = dqirc("explore", "-", *flags, stdin=source).out.splitlines()
+    assert (table[-3].split()[-2], table[-1].split()[-2]) == ("two-qubit", "4")
+    grid, options = points.Grid(("onehot",), ("cx",)), Options(gates="zz")
+    study = explore(from_text(source, "p"), Path(), options, {}, grid, Backwards())
+    panel = draw(study, "p").axes[1]
+    assert panel.get_ylabel() == "two-qubit gates"
+    assert panel.lines[0].get_xydata().tolist() == [[8, 4]]
+    assert points.Cost(8, 1, 0, 4).judged > points.Cost(8, 1, 2, 3).judged
