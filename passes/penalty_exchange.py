@@ -8,7 +8,7 @@ from dqirc.dialects.programs import read_program, replace_program
 from dqirc.dialects.settings import record_settings, settings_of
 from dqirc.ir.core import Module
 from dqirc.ir.passes.base import Pass
-from dqirc.lowering.exchange.enforcement import enforce
+from dqirc.lowering.exchange.enforcement import enforce, spare_qubits
 from dqirc.lowering.exchange.shallowest import shallowest_exchange
 from dqirc.lowering.options import LoweringOptions
 
@@ -18,6 +18,7 @@ class PenaltyExchange(LoweringOptions, Pass):
     """Choose mixer or penalty for each constraint and domain, and record why."""
 
     name = "penalty-exchange"
+    ancillas: bool = True
 
     def implies(self) -> tuple[str, ...]:
         return ("widen-domains",) if self.widen else ()
@@ -32,7 +33,8 @@ class PenaltyExchange(LoweringOptions, Pass):
             program, outcome = shallowest_exchange(program, self)
             add_notes(module, {"exchange": outcome})
         else:
-            program = enforce(program, only_penalties=self.exchange == "penalty")
+            spare = spare_qubits(program, self) if self.ancillas else None
+            program = enforce(program, only_penalties=self.exchange == "penalty", spare=spare)
         replace_program(module, program)
 
     def record(self, module: Module) -> None:

@@ -108,7 +108,9 @@ def pipeline_for(
     options: Options, request: Request = CIRCUIT, module: Module | None = None
 ) -> list[Pass]:
     """Return the passes to run: the user's, or else those of the default that `module` needs."""
-    settings = vars(options) | ({"exchange": "penalty"} if request.strings else {})
+    settings = vars(options) | (
+        {"exchange": "penalty", "ancillas": False} if request.strings else {}
+    )
     past = STAGES[: STAGES.index(stage_of(module))] if module else ()
     if options.pass_pipeline is not None:
         passes = parse_pipeline(options.pass_pipeline, settings)

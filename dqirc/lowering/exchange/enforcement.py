@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cache
+from math import inf
 
+from dqirc.lowering.allocation import code_of
+from dqirc.lowering.options import LoweringOptions
 from dqirc.lowering.starts.feasibility import MOST_EQUAL_STATES, starts_feasible
 from dqirc.lowering.starts.request import Start, read_start
 from dqirc.problem.algebra.expansion import as_expression
 from dqirc.problem.algebra.merging import merged
 from dqirc.problem.constraints.groups import Arrangement, FixedSum, Group, groups_of, natural_group
-from dqirc.problem.constraints.penalties import penalty_for
+from dqirc.problem.constraints.penalties import Penalty, penalty_for
 from dqirc.problem.constraints.requirement import Requirement
 from dqirc.problem.constraints.weights import above, most_to_gain
 from dqirc.problem.model.problem import Constraint, Problem, Variable
@@ -25,14 +28,20 @@ def mixer_groups(problem: Problem) -> list[Group]:
 
 
 def enforce(
-    program: Program, *, only_penalties: bool = False, without_mixer: Collection[int] = ()
+    program: Program,
+    *,
+    only_penalties: bool = False,
+    without_mixer: Collection[int] = (),
+    spare: float | None = inf,
 ) -> Program:
     """Decide each constraint that has no `reason` yet, and add the penalties and their slack.
 
-    The constraints whose places are in `without_mixer` get none unless they ask for it.
+    The constraints whose places are in `without_mixer` get none unless they ask for it. Slack and
+    ancillas share the `spare` qubits. None stands for an operator, which can have only slack.
     """
     problem = program.problem
-    only_penalties |= any(isinstance(s, ImaginaryTime) for s in program.statements)
+    if any(isinstance(statement, ImaginaryTime) for statement in program.statements):
+        only_penalties, spare = True, None
     requirements = [Requirement(c, problem.variables) for c in problem.constraints]
     constraints = list(problem.constraints)
     open_places = []
@@ -50,10 +59,10 @@ def enforce(
         refusals = _give_mixers(program, constraints, requirements, open_places, without_mixer)
     variables, penalties = list(problem.variables), list(problem.penalties)
     gain = cache(lambda: most_to_gain(problem, requirements))
-    for place, refusal in refusals.items():
+    forms = _forms_within([requirements[place] for place in refusals], len(variables), spare)
+    for (place, refusal), penalty in zip(refusals.items(), forms, strict=True):
         constraint = constraints[place]
         with located(constraint.location):
-            penalty = penalty_for(requirements[place], len(variables), ancillas=not only_penalties)
             weight = constraint.weight or above(gain()) / penalty.least
             penalties.append(as_expression(merged(penalty.function * weight)))
         variables += (
@@ -70,6 +79,37 @@ def enforce(
         problem, variables=tuple(variables), constraints=tuple(constraints), penalties=(*penalties,)
     )
     return replace(program, problem=decided)
+
+
+def spare_qubits(program: Program, options: LoweringOptions) -> float:
+    """Return the most qubits that the budget can leave beside those of the variables."""
+    if options.max_qubits is None:
+        return inf
+    default = "binary" if options.encoding == "auto" else options.encoding
+    encoded = (replace(v, encoding=v.encoding or default) for v in program.problem.variables)
+    return options.spare_qubits([code_of(variable) for variable in encoded]) or 0
+
+
+def _forms_within(
+    requirements: Sequence[Requirement], first_slack: int, spare: float | None
+) -> list[Penalty]:
+    """Choose the penalties so that each has room for its ancillas beside the slack of all."""
+    ancillas, forms = spare or 0, _forms(requirements, first_slack, spare or 0)
+    while spare is not None and (left := spare - sum(f.slack_bits for f in forms)) < ancillas:
+        if left < 0:
+            # Slack does not fit either, so the indicators will have to be tables.
+            return _forms(requirements, first_slack, inf)
+        ancillas, forms = left, _forms(requirements, first_slack, left)
+    return forms
+
+
+def _forms(requirements: Sequence[Requirement], next_slack: int, ancillas: float) -> list[Penalty]:
+    forms = []
+    for requirement in requirements:
+        with located(requirement.constraint.location):
+            forms.append(penalty_for(requirement, next_slack, ancillas))
+        next_slack += forms[-1].slack_bits
+    return forms
 
 
 def _give_mixers(

@@ -8,7 +8,7 @@ from math import inf
 from dqirc.lowering.allocation import code_of
 from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.encoding_choice import choose_encodings
-from dqirc.lowering.exchange.enforcement import enforce
+from dqirc.lowering.exchange.enforcement import enforce, spare_qubits
 from dqirc.lowering.exchange.widening import widen, widened
 from dqirc.lowering.options import LoweringOptions
 from dqirc.problem.model.program import Program, with_cost
@@ -23,7 +23,8 @@ _MOST_TRIALS = 12
 
 def shallowest_exchange(program: Program, options: LoweringOptions) -> tuple[Program, str]:
     """Try each kind of constraint by penalty and each size of domain widened; keep what helps."""
-    strict = enforce(program)
+    spare = spare_qubits(program, options)
+    strict = enforce(program, spare=spare)
     kinds: dict[object, set[int]] = {}
     for place, (asked, got) in enumerate(
         zip(program.problem.constraints, strict.problem.constraints, strict=True)
@@ -39,7 +40,7 @@ def shallowest_exchange(program: Program, options: LoweringOptions) -> tuple[Pro
     best, penalised, widening = strict, set[int](), set[int]()
     first = depth = _depth(strict, options)
     for places, indices in tracked(moves[:_MOST_TRIALS], "trying penalties"):
-        trial = enforce(program, without_mixer=penalised | places)
+        trial = enforce(program, without_mixer=penalised | places, spare=spare)
         trial = widen(trial, widening | indices, options.encoding, options.effort)
         if (found := _depth(trial, options)) < depth:
             best, depth, penalised, widening = trial, found, penalised | places, widening | indices

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from dqirc.problem.algebra.expansion import as_expression
 from dqirc.problem.algebra.expression import SMALL_TABLE, is_always_table
 from dqirc.problem.algebra.lattice import Lattice, separated
 from dqirc.problem.algebra.operator import Operator, table_operator, wide_operator
+from dqirc.problem.algebra.tabulation import tabulated
 from dqirc.problem.constraints.requirement import Requirement
+from dqirc.support.arrays import Array
 from dqirc.support.diagnostics import CompileError
 
-# An indicator takes no qubits and tunes better than slack, but has a string for each assignment.
+# Without ancillas, an indicator has a string for each assignment. Past this many, slack takes over.
 INDICATOR_ENTRIES = 256
+# A polynomial slopes towards the feasible states, which is worth this many times the gates.
+_SLOPE_WORTH = 2
 
 
 class Penalty(NamedTuple):
@@ -25,13 +31,20 @@ class Penalty(NamedTuple):
     slack_bits: int = 0
 
 
-def penalty_for(requirement: Requirement, next_variable: int, *, ancillas: bool) -> Penalty:
-    """Slack bits are new variables from `next_variable` on. `ancillas` allows wide indicators."""
-    function, lattice = requirement.function, requirement.lattice
+def penalty_for(requirement: Requirement, next_variable: int, ancillas: float) -> Penalty:
+    """Choose the form of a penalty, which may be computed in so many ancillas.
+
+    Slack bits are new variables from `next_variable` on. They multiply the space to be searched, so
+    an inequality gets them only if it asks, or if there is no room to compute its indicator.
+    """
     if requirement.relation == "alldiff":
-        return Penalty(function, 1, "the number of equal pairs")
+        return Penalty(requirement.function, 1, "the number of equal pairs")
     if requirement.relation == "holds":
         return _indicator(requirement)
+    asked, weight = requirement.constraint.method, requirement.constraint.weight
+    if requirement.function.has_wide and (weight or asked == "slack" or not ancillas):
+        requirement = _with_small_tables(requirement)
+    function, lattice = requirement.function, requirement.lattice
     if requirement.relation == "eq":
         if (
             lattice
@@ -40,7 +53,6 @@ def penalty_for(requirement: Requirement, next_variable: int, *, ancillas: bool)
         ):
             return Penalty(function * function, lattice.unit**2, "the squared difference")
         return _indicator(requirement)
-    asked = requirement.constraint.method
     if lattice is None:
         if asked == "slack":
             raise CompileError(
@@ -51,13 +63,71 @@ def penalty_for(requirement: Requirement, next_variable: int, *, ancillas: bool)
     room = lattice.last_step(strict=requirement.relation == "lt") - int(lattice.steps.bounds[0])
     if asked == "slack":
         return _with_slack(lattice, room, next_variable)
+    if asked == "penalty" and (_is_small(requirement) or function.has_wide or (ancillas and room)):
+        return _indicator(requirement)
+    # A weight means something only beside a form that its author can foresee.
+    if weight:
+        return _by_size(requirement, lattice, room, next_variable)
+    fits = _comparison_bits(lattice, room) <= ancillas
+    polynomial = _polynomial(requirement, lattice, room)
+    if polynomial and not (fits and _is_far_dearer(polynomial, lattice, room)):
+        return polynomial
+    return _indicator(requirement) if fits else _by_size(requirement, lattice, room, next_variable)
+
+
+def _with_small_tables(requirement: Requirement) -> Requirement:
+    """Tabulate the small functions inside a constraint, so that its sides can be squared."""
+    function = as_expression(tabulated(requirement.function, SMALL_TABLE))
+    return Requirement(replace(requirement.constraint, function=function), requirement.variables)
+
+
+def _by_size(requirement: Requirement, lattice: Lattice, room: int, next_variable: int) -> Penalty:
+    """Return a penalty for an inequality that adds no wide function of its own."""
     most = INDICATOR_ENTRIES if room > 1 else INDICATOR_ENTRIES // 4
     few = requirement.entries <= most or len(requirement.sizes) <= 2
-    if (_is_small(requirement) and (few or asked == "penalty")) or function.has_wide:
+    if (_is_small(requirement) and few) or requirement.function.has_wide:
         return _indicator(requirement)
-    if asked == "penalty" and ancillas and room:
-        return _indicator(requirement)
-    return _without_slack(lattice, room) if room <= 1 else _with_slack(lattice, room, next_variable)
+    if room <= 1:
+        return _without_slack(lattice.steps, room)
+    return _with_slack(lattice, room, next_variable)
+
+
+def _comparison_bits(lattice: Lattice, room: int) -> int:
+    """Return the width of a register whose top bit says whether the steps exceed their room."""
+    low, high = lattice.steps.bounds
+    return max(room, int(high - low) - room - 1).bit_length() + 1
+
+
+def _is_far_dearer(polynomial: Penalty, lattice: Lattice, room: int) -> bool:
+    """Compare the polynomial's terms with those of adding the steps up and clearing the sum."""
+    bits = _comparison_bits(lattice, room)
+    adder = 2 * len(lattice.steps.terms) * bits + bits**2
+    return len(polynomial.function.terms) > _SLOPE_WORTH * adder
+
+
+def _polynomial(requirement: Requirement, lattice: Lattice, room: int) -> Penalty | None:
+    """Return a polynomial of low degree that is 0 just where the inequality holds, if any."""
+    lines = separated(lattice.steps)
+    if len(requirement.sizes) <= 2 and (room or not lines):
+        return None
+    if room == 0 or (room == 1 and lines):
+        return _without_slack(lattice.steps, room)
+    return _switched(lines, room) if lines else None
+
+
+def _switched(lines: dict[int, Array], room: int) -> Penalty | None:
+    """Return a penalty for a sum in which one variable either frees the others or forbids them all.
+
+    For example, `x + y + z <= 3 * used` gets `(x + y + z) * (1 - used)`.
+    """
+    raised = {variable: line - line.min() for variable, line in lines.items()}
+    switch = max(raised, key=lambda variable: raised[variable].max())
+    left = room - raised.pop(switch)
+    if not ((left == 0) | (left >= sum(line.max() for line in raised.values()))).all():
+        return None
+    used = Operator.total(table_operator([variable], line > 0) for variable, line in raised.items())
+    function = used * table_operator([switch], left == 0)
+    return Penalty(function, 1, "the number of variables that are in use while switched off")
 
 
 def _is_small(requirement: Requirement) -> bool:
@@ -76,12 +146,12 @@ def _indicator(requirement: Requirement) -> Penalty:
     return Penalty(fails, 1, "1 wherever it fails")
 
 
-def _without_slack(lattice: Lattice, room: int) -> Penalty:
+def _without_slack(steps: Operator, room: int) -> Penalty:
     """Return a penalty with no slack bits, for an inequality with one step of room at most.
 
     "At most one of these" is such an inequality.
     """
-    used = lattice.steps - lattice.steps.bounds[0]
+    used = steps - steps.bounds[0]
     if room:
         return Penalty(used * (used - 1) * 0.5, 1, "a quadratic with two zeros")
     return Penalty(used, 1, "the excess")

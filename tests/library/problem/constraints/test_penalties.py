@@ -108,3 +108,37 @@ def test_no_penalties_leaves_the_bare_objective():
     assert [energies(operator)[circuit.encode(v)] for v in circuit.assignments] == [
         -sum(values) for values in circuit.assignments
     ]
+
+
+def bits(count, constraint):
+    return f"var x[{count}]: 0..1\nmaximize sum(x)\nsubject to {constraint}"
+
+
+@pytest.mark.parametrize(
+    ("count", "constraint", "flags", "form"),
+    [
+        (12, "sum(x) <= 5", [], "1 wherever it fails"),
+        (12, "sum(x) <= 5", ["--exchange=penalty"], "1 wherever it fails"),
+        (12, "sum(x) <= 5 weight 2", [], "3 slack qubits"),
+        (12, "sum(x) <= 2", ["--max-qubits=14"], "2 slack qubits"),
+        (10, "sum(x) <= 5", ["--max-qubits=11"], "1 wherever it fails"),
+        (5, "sum(x) <= 1", [], "a quadratic"),
+        (80, "sum(x) <= 1", [], "1 wherever it fails"),
+        (12, "sum(x[1:]) <= 11 * x[0]", [], "switched off"),
+        (12, "sum(x[1:]) <= 10 * x[0]", [], "1 wherever it fails"),
+    ],
+)
+def test_the_form_of_an_inequality(count, constraint, flags, form):
+    report = stats(bits(count, constraint), "-O0", *flags)
+    assert form in report["constraints"][0]["reason"]
+
+
+def test_a_switch_is_penalised_only_where_its_inequality_fails():
+    source = "var x[3]: 0..2\nvar y: 0..2\nminimize 0 * y\nsubject to sum(x) <= 9 * y"
+    holds = {v for v in itertools.product(range(3), repeat=4) if sum(v[:3]) <= 9 * v[3]}
+    assert "switched off" in stats(source, "-O0")["constraints"][0]["reason"]
+    assert ground_states(source) == holds
+
+
+def test_pauli_strings_have_slack_in_the_place_of_a_wide_indicator():
+    assert len(exported(bits(12, "sum(x) <= 5"))[1].layout["slack"]) == 3
