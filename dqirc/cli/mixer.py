@@ -14,6 +14,7 @@ from dqirc.lowering.mixers.plan import VariableMixer
 from dqirc.lowering.options import LoweringOptions
 from dqirc.support import limits
 from dqirc.support.diagnostics import UsageError
+from dqirc.support.effort import GateSet
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -26,6 +27,7 @@ def configure(parser: ArgumentParser) -> None:
         choices=get_args(PermutationMixer),
         help="show this mixer of a permutation of that many values instead",
     )
+    parser.add_argument("--gates", choices=get_args(GateSet), default="cx", help="default: cx")
     add_json_flag(parser)
 
 
@@ -36,27 +38,28 @@ def run(arguments: Namespace) -> int:
     if kind := arguments.permutation_mixer:
         if kind not in ("auto", "sppm", *designs([0], [code], None)):
             raise UsageError(f"the `{kind}` mixer does not fit `{code.name}`", "use binary or gray")
-        found = describe_permutation_mixer(code, kind)
+        found = describe_permutation_mixer(code, kind, arguments.gates)
     else:
-        found = describe_variable_mixer(code, arguments.mixer)
+        found = describe_variable_mixer(code, arguments.mixer, arguments.gates)
     show(arguments, found, _report(found))
     return 0
 
 
 def _report(found: dict[str, Any]) -> Report:
     leakage = found["leakage"]
+    gates = "CX" if found["cx"] == found["two_qubit"] else "two-qubit gates"
     facts = {
         "mixer": f"{found['mixer']}, for {found['values']} values in {found['encoding']}",
         "codewords": " ".join(found["codewords"][:16]) + " ..." * (found["values"] > 16),
-        "cost": f"{found['cx']} CX, depth {found['depth']}, {found['qubits']} qubit"
+        "cost": f"{found['two_qubit']} {gates}, depth {found['depth']}, {found['qubits']} qubit"
         + "s" * (found["qubits"] != 1),
         "leakage": "too large to measure" if leakage is None else f"{leakage:.3g} at angle pi/4",
     }
     rows = [
-        [" ".join(map(str, part["qubits"])), part["cx"], _edges(part["edges"])]
+        [" ".join(map(str, part["qubits"])), part["two_qubit"], _edges(part["edges"])]
         for part in found["partial_mixers"]
     ]
-    return Report(facts, [Table("Partial mixers, in order", ["qubits", "CX", "graph"], rows)])
+    return Report(facts, [Table("Partial mixers, in order", ["qubits", gates, "graph"], rows)])
 
 
 def _edges(edges: list[list[Any]]) -> str:

@@ -18,6 +18,7 @@ from dqirc.lowering.zstrings.transfers import transition_strings
 from dqirc.problem.algebra.operator import Operator
 from dqirc.problem.algebra.transitions import Transition
 from dqirc.support.arrays import Array
+from dqirc.support.effort import GateSet
 from dqirc.synthesis.circuit.angle import OPEN
 from dqirc.synthesis.circuit.gates import Gates
 from dqirc.synthesis.circuit.pauli_terms import Parts, PauliTerms
@@ -38,12 +39,12 @@ class Formula(NamedTuple):
     def terms(self, rows: Array) -> PauliTerms:
         return PauliTerms(self.strings, rows, np.tile(self.coefficients, (len(rows), 1)))
 
-    def gates(self) -> Gates:
+    def gates(self, gate_set: GateSet = "cx") -> Gates:
         if not self.strings:
             return Gates.of([])
         terms = self.terms(np.arange(len(self.codes))[None])
         registers, _ = registers_for(self.codes, 0)
-        return OrderedSolver(PatternSolver("depth", 2)).gates(terms, OPEN, registers)
+        return OrderedSolver(PatternSolver("depth", 2, gate_set)).gates(terms, OPEN, registers)
 
 
 @lru_cache(maxsize=64)
