@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from copy import deepcopy
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack, get_args
@@ -15,7 +17,7 @@ from dqirc.driver.options import Options
 from dqirc.emit.layout import layout_of
 from dqirc.emit.pauli_sum import PauliSum, module_pauli_sum
 from dqirc.emit.qasm import QasmDialect, qasm
-from dqirc.emit.stats import stats_of
+from dqirc.emit.stats import breakdown_of, stats_of
 from dqirc.frontend.python_values import from_python
 from dqirc.frontend.readers.models.formats import SUFFIXES
 from dqirc.ir.core import Module
@@ -125,7 +127,12 @@ class Compiled:
     @property
     def stats(self) -> dict[str, Any]:
         """What --stats --json reports."""
-        return stats_of(self._module)
+        return stats_of(self._module) | deepcopy(self._breakdown)
+
+    @cached_property
+    def _breakdown(self) -> dict[str, Any]:
+        with compilation.compiling():
+            return breakdown_of(self._module)
 
     def to_qiskit(self) -> QuantumCircuit:
         """The circuit, with the parameters and the register names that the QASM has."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from dqirc.dialects import pauli
-from dqirc.dialects.circuits import replace_circuit, write_registers
+from dqirc.dialects.circuits import replace_circuit, write_parts, write_registers
 from dqirc.dialects.decision_records import read_codes, read_decisions
 from dqirc.dialects.notes import add_notes
 from dqirc.dialects.programs import read_program
@@ -12,6 +12,7 @@ from dqirc.ir.core import Module
 from dqirc.ir.passes.base import Pass
 from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.options import LoweringOptions
+from dqirc.problem.model.program import with_cost
 from dqirc.support.diagnostics import warn
 
 
@@ -36,11 +37,13 @@ class LowerEncoding(LoweringOptions, Pass):
         decisions, codes = read_decisions(module), read_codes(module)
         exact = decisions.assumptions.exact
         limits = LoweringOptions(exact=exact, effort=self.effort, max_qubits=self.max_qubits)
-        lowering = Lowering(read_program(module), exact)
+        program = read_program(module, resolve_cost=False)
+        lowering = Lowering(with_cost(program), exact)
         circuit = lowering.lower(codes, decisions, limits)
         for breach in lowering.breaches.values():
             warn(breach.message, breach.mend, breach.location)
         record_settings(module, max_qubits=self.max_qubits)
         add_notes(module, circuit.notes)
+        write_parts(module, program.statements)
         write_registers(module, codes, circuit)
         replace_circuit(module, pauli.CIRCUIT, circuit)

@@ -18,6 +18,7 @@ from dqirc.encodings.code import Code
 from dqirc.ir.cleanup import drop_dead_values
 from dqirc.ir.core import Builder, Module, OpDefinition, Operation, Value
 from dqirc.ir.verifier import invalid
+from dqirc.problem.model import program as model
 from dqirc.problem.model.design import Design, design_data, design_from
 from dqirc.synthesis.circuit.angle import Angle
 from dqirc.synthesis.circuit.encoded import EncodedCircuit, Rotations, Step
@@ -61,6 +62,27 @@ def read_design(module: Module) -> Design:
             raise invalid(op, "is damaged")
         return design
     return Design()
+
+
+def read_parts(module: Module) -> dict[int | None, str]:
+    """Return `start`, `cost` or `mixer` for the number of each statement that is one of those."""
+    return {
+        number: part
+        for op in module.find(pauli.PARTS)
+        for part, numbers in op.attributes.items()
+        for number in numbers
+    }
+
+
+def write_parts(module: Module, statements: Sequence[model.Statement]) -> None:
+    """Record what the statements are, which their gates will not show. `Cost` is unresolved."""
+    parts: dict[str, list[int]] = {}
+    for number, statement in zip(model.source_numbers(statements), statements, strict=True):
+        if part := model.part_of(statement):
+            parts.setdefault(part, []).append(number)
+    if parts:
+        attributes = {part: tuple(numbers) for part, numbers in parts.items()}
+        Builder(module, before=circuit_of(module)).add(pauli.PARTS).attributes.update(attributes)
 
 
 def write_registers(module: Module, codes: Sequence[Code], circuit: EncodedCircuit) -> None:

@@ -60,6 +60,9 @@ def _check_design(op: Operation) -> str | None:
 
 
 DESIGN = OpDefinition("pauli.design", attributes={"json": attr.TEXT}, check=_check_design)
+PARTS = OpDefinition(
+    "pauli.parts", attributes=dict.fromkeys(("start", "cost", "mixer"), attr.COUNTS.or_absent())
+)
 REGISTER = OpDefinition(
     "pauli.register",
     (dqir.VARIABLE,),

@@ -10,9 +10,15 @@ from dqirc.dialects.circuits import read_circuit
 from dqirc.dialects.modules import stage_of
 from dqirc.dialects.notes import notes_of
 from dqirc.dialects.programs import parameters_of
+from dqirc.emit.shares import shares_of
 from dqirc.ir.core import Module
-from dqirc.support.diagnostics import printable
+from dqirc.support.diagnostics import Location, printable
 from dqirc.synthesis.circuit.gates import CX, Gates
+
+# With one error in a thousand gates, a circuit of this many never runs without one.
+VERY_LARGE = 10_000
+_MOST_LISTED = 8
+_PARTS = ("start", "cost", "constraint", "domains", "mixer", "other")
 
 
 def stats_of(module: Module) -> dict[str, Any]:
@@ -38,6 +44,35 @@ def stats_of(module: Module) -> dict[str, Any]:
         ],
         "widened": [op["name"] for op in variables if op.get("padding")],
         "notes": notes_of(module),
+    }
+
+
+def breakdown_of(module: Module) -> dict[str, Any]:
+    """The two-qubit gates by part and by line, if there are gates. This lowers the cost again."""
+    if stage_of(module) != "gate":
+        return {}
+    origins = {op.location: op.origin for op in module.walk() if op.origin}
+
+    def line_of(place: Location | None) -> int:
+        return 0 if place is None else origins[place][1] if place in origins else place.line
+
+    by_part = dict.fromkeys(("start", "cost", "mixer"), 0)
+    by_part |= {f"constraint {op['name']}": 0 for op in module.find(dqir.CONSTRAINT)}
+    by_line: Counter[int] = Counter()
+    for (part, place), count in shares_of(module).items():
+        if count:
+            by_part[part] = by_part.get(part, 0) + count
+            by_line[line_of(place)] += count
+    total = by_line.total()
+    return {
+        "by_part": dict(sorted(by_part.items(), key=lambda p: _PARTS.index(p[0].split()[0]))),
+        "by_line": {str(line): count for line, count in sorted(by_line.items())},
+        "warnings": [
+            f"line {line} takes {count:,} of the {total:,} two-qubit gates, and a circuit so large "
+            "gives noise on a real machine; simplify that line, or try `dqirc explore`"
+            for line, count in by_line.items()
+            if line and total >= VERY_LARGE and 2 * count > total
+        ],
     }
 
 
@@ -67,4 +102,30 @@ def format_stats(stats: dict[str, Any]) -> str:
             f"constraint {names[0]}{f' and {len(names) - 1} more' * (len(names) > 1)}: {choice}"
         )
     lines += (f"{subject}: {text}" for subject, text in stats["notes"].items())
+    if stats.get("by_line"):
+        lines += _listed("part", _by_family(stats["by_part"]))
+        lines += _listed("line", {f"line {line}": n for line, n in stats["by_line"].items()})
+    lines += (f"warning: {text}" for text in stats.get("warnings", ()))
     return "".join(printable(line) + "\n" for line in lines)
+
+
+def _by_family(by_part: dict[str, int]) -> dict[str, int]:
+    """Add up the constraints whose names differ only in an index."""
+    families: dict[str, list[str]] = {}
+    for part in by_part:
+        families.setdefault(part.partition("[")[0], []).append(part)
+    return {
+        first + f" and {len(rest)} more" * bool(rest): sum(by_part[p] for p in (first, *rest))
+        for first, *rest in families.values()
+    }
+
+
+def _listed(subject: str, counts: dict[str, int]) -> list[str]:
+    """List the largest counts in their given order, and the others as one."""
+    total = sum(counts.values())
+    largest = dict(Counter(counts).most_common(_MOST_LISTED))
+    rows = {name: count for name, count in counts.items() if count and name in largest}
+    if rest := total - sum(rows.values()):
+        rows["all others"] = rest
+    listed = (f"{count:>10} {count / total:>4.0%}  {name}" for name, count in rows.items())
+    return [f"two-qubit gates by {subject}:", *listed]

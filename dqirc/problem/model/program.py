@@ -139,6 +139,15 @@ def mixes(statements: Sequence[Statement]) -> bool:
     return any(isinstance(statement, Mix | MixEach) for statement in statements)
 
 
+def part_of(statement: Statement) -> str | None:
+    """Say whether a statement is part of the start, the cost or the mixer."""
+    if isinstance(statement, Evolve | EvolveEach):
+        return "cost" if mentions_cost(statement.operator) else None
+    if isinstance(statement, Mix | MixEach):
+        return "mixer"
+    return "start" if isinstance(statement, Prepare | PrepareVariable) else None
+
+
 def with_cost(program: Program) -> Program:
     """The program with the objective and its penalties in the place of each `Cost`."""
 
