@@ -64,7 +64,7 @@ ROTATE = _step(
 REPEAT = _step("repeat", regions=1, count=attr.COUNT)
 COMPUTE = _step("compute", more=VARIABLE, regions=2)
 HADAMARD = _step("hadamard", more=VARIABLE)
-FOURIER_ADD = _step("fourier_add", OPERATOR, more=VARIABLE)
+FOURIER_ADD = _step("fourier_add", OPERATOR, more=VARIABLE, lowest=attr.COUNT.or_absent())
 FOURIER_TRANSFORM = _step(
     "fourier_transform",
     more=VARIABLE,

@@ -26,6 +26,8 @@ from dqirc.problem.model.plan_steps import Compute, FourierAdd, Plan, PlanStep, 
 from dqirc.support.diagnostics import located
 
 _STEP_CLASSES = {kind: step for step, kind in plan.STEP_OPERATIONS.items()}
+# Past this place, a float cannot tell what a digit turns by.
+_HIGHEST_PLACE = 52
 _OPERATOR_FIELDS = ("Operator", "Operator | None")
 
 
@@ -73,6 +75,8 @@ class PlanReader:
 
     def _fault(self, step: PlanStep) -> str | None:
         if isinstance(step, FourierAdd):
+            if step.lowest > _HIGHEST_PLACE:
+                return f"has a `lowest` above {_HIGHEST_PLACE}"
             apart = step.amount.sizes.keys().isdisjoint(step.ancillas)
             return None if apart and step.amount.classical else "adds a function of other variables"
         return self._rotation_fault(step.operator) if isinstance(step, Rotate) else None

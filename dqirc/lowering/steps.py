@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import groupby
 
 from dqirc.lowering.allocation import Action, QubitAllocator
@@ -15,7 +15,7 @@ from dqirc.problem.algebra.transitions import by_parameters, transitions
 from dqirc.problem.model import plan_steps as steps
 from dqirc.support import limits
 from dqirc.support.diagnostics import CompileError
-from dqirc.synthesis.circuit.angle import UNIT, Angle
+from dqirc.synthesis.circuit.angle import Angle
 from dqirc.synthesis.circuit.encoded import Rotations
 from dqirc.synthesis.circuit.gates import Gate, Gates, inverse
 from dqirc.synthesis.circuit.pauli_terms import PauliTerms
@@ -33,7 +33,7 @@ class StepLowering:
         self.target = target
         self._sums = cache(self._strings)
         self._reversed = cache(_reversed)
-        self._addition = cache(ancilla_addition)
+        self._addition = cache(partial(ancilla_addition, target=target))
 
     def lower(self, plan: steps.Plan, angle_of: AngleOf) -> list[Action]:
         computes = (step for step in steps.all_steps(plan) if isinstance(step, steps.Compute))
@@ -67,8 +67,9 @@ class StepLowering:
                 return [*computing, *self._sequence(apply, angle_of), *_undone(computing)]
             case steps.Hadamard(ancillas):
                 return [Gates.of(Gate("h", qubit) for qubit in self.target.qubits(ancillas))]
-            case steps.FourierAdd(amount, ancillas):
-                return self._rotations(self._addition(amount, ancillas), UNIT)
+            case steps.FourierAdd(amount):
+                _require_tables(amount)
+                return self._addition(step)
             case steps.FourierTransform(register, encoding, is_inverse):
                 codes = [self.target.codes[variable] for variable in register]
                 qubits = self.target.qubits(register)
@@ -83,11 +84,7 @@ class StepLowering:
         return [Rotations(turned)] if turned else []
 
     def _strings(self, operator: Operator) -> Sums:
-        if operator.has_wide:
-            raise CompileError(
-                "a step of this statement's plan has a function of too many variables for a table",
-                "compute it into ancillas, or move the step out of `plan.compute`",
-            )
+        _require_tables(operator)
         if operator.classical:
             return [(terms, ()) for terms in self.target.z_strings(operator).terms]
         return [
@@ -99,6 +96,14 @@ class StepLowering:
                 else hermitian_terms(transitions(part), self.target.codes, self.target.z_strings)
             )
         ]
+
+
+def _require_tables(operator: Operator) -> None:
+    if operator.has_wide:
+        raise CompileError(
+            "a step of this statement's plan has a function of too many variables for a table",
+            "compute it into ancillas, or move the step out of `plan.compute`",
+        )
 
 
 def _is_block(step: steps.PlanStep) -> bool:

@@ -16,6 +16,7 @@ from math import inf, prod
 from typing import NamedTuple
 
 from dqirc.lowering.arithmetic.computer import Workspace, by_wide_part, needs_ancillas
+from dqirc.lowering.arithmetic.sharing import with_shared_registers
 from dqirc.problem.algebra.expression import SMALL_TABLE
 from dqirc.problem.algebra.merging import merged
 from dqirc.problem.algebra.operator import Operator
@@ -36,7 +37,7 @@ _MOST_LISTED = 2**17
 
 
 def _by_arithmetic(workspace: Workspace, step: Rotate) -> Plan:
-    return workspace.computing(lambda c: [replace(step, operator=c.narrow(step.operator))])
+    return workspace.computing(lambda c: [replace(step, operator=c.phase(step.operator))])
 
 
 def _by_arithmetic_on_tables(workspace: Workspace, step: Rotate) -> Plan | None:
@@ -75,7 +76,7 @@ class Chooser:
                 planned += self._rotation(step)
             else:
                 planned.append(step)
-        return tuple(planned)
+        return with_shared_registers(planned)
 
     def _rotation(self, step: Rotate) -> Plan:
         operators = by_wide_part(step.operator)[:: -1 if step.backwards else 1]

@@ -12,6 +12,7 @@ from functools import reduce
 import numpy as np
 
 from dqirc.encodings.code import Code
+from dqirc.lowering.arithmetic.thresholds import Register, Threshold, comparison_of
 from dqirc.lowering.options import LoweringOptions
 from dqirc.lowering.pricing import Pricer
 from dqirc.problem.algebra.expression import SMALL_TABLE
@@ -69,10 +70,22 @@ def by_wide_part(operator: Operator) -> list[Operator]:
     """The operator as a sum: first the terms that need no ancillas, then those that share some."""
     if not needs_ancillas(operator):
         return [operator]
-    parts: dict[tuple[Wide, ...], dict[Monomial, complex]] = {(): {}}
+    parts: dict[object, dict[Monomial, complex]] = {(): {}}
     for monomial, coefficient in operator.terms.items():
-        parts.setdefault(_counted(monomial).wide, {})[monomial] = coefficient
+        parts.setdefault(_what_is_computed(_counted(monomial).wide), {})[monomial] = coefficient
     return [Operator(terms) for terms in parts.values() if terms]
+
+
+def _what_is_computed(wides: tuple[Wide, ...]) -> object:
+    """Return a key that is equal for terms that one register serves, as `s > 3` and `max(s, 3)`."""
+    match wides:
+        case [Wide("lt" | "le" as name, (a, b))]:
+            comparison = comparison_of(b - a, name == "lt")
+        case [Wide("max", (a, b))]:
+            comparison = comparison_of(_other_less_simpler(a, b), True)
+        case _:
+            comparison = None
+    return comparison.threshold if comparison else wides
 
 
 def needs_ancillas(operator: Operator) -> bool:
@@ -139,12 +152,28 @@ class Computer:
         self.ancillas: list[int] = []
         self.steps: list[PlanStep] = []
         self._values: dict[Wide, Operator] = {}
+        # This holds the digits of the signed register of each threshold.
+        self._signed: dict[Threshold, list[Operator]] = {}
+        # This holds each sum that is in a register, as a function of its digits.
+        self._sums: dict[Operator, Operator] = {}
+        # These functions are factors of nothing, so a table of several digits is cheap for them.
+        self._alone: set[Wide] = set()
+
+    def phase(self, operator: Operator) -> Operator:
+        """Narrow an operator that is only rotated about, and is all that this computer is for."""
+        if len(terms := list(operator.terms)) == 1 and not terms[0].factors:
+            self._alone = set(terms[0].wide) if len(terms[0].wide) == 1 else set()
+        return self.narrow(operator)
 
     def narrow(self, operator: Operator) -> Operator:
         """The same operator, with functions of ancillas in the place of its wide ones."""
         if not needs_ancillas(operator):
             return operator
         counted = Operator.collect((_counted(m), c) for m, c in operator.terms.items())
+        # A comparison goes last, as it can read the register of another function of the same sum.
+        for wide in (wide for monomial in counted.terms for wide in monomial.wide):
+            if wide.function not in ("lt", "le"):
+                self._value(wide)
         return merged(substituted(counted, self._value), exact=self.workspace.exact)
 
     def digits(self, steps: Operator, count: int) -> list[Operator]:
@@ -189,7 +218,7 @@ class Computer:
         first, last = args[0], args[-1]
         match wide.function:
             case "lt" | "le":
-                return self._above_zero(last - first, strict=wide.function == "lt")[0]
+                return self._decided(last - first, wide.function == "lt", wide in self._alone)
             case "eq" | "ne":
                 low, high = (self._above_zero(last - first, strict=s)[0] for s in (False, True))
                 return low - high if wide.function == "eq" else high - low + 1
@@ -198,7 +227,7 @@ class Computer:
             case "min":
                 return reduce(lambda a, b: _simpler(a, b) - self._excess(a * -1, b * -1), args)
             case "abs":
-                return self._above_zero(first, strict=False)[1] * 2 - first
+                return self._excess_of(first, True) + self._excess_of(first * -1, False)
             case "mul":
                 return self._held(first) * self._held(last)
             case "mod" | "floordiv" if set(last.terms) == {ONE} and last.offset > 0:
@@ -208,7 +237,11 @@ class Computer:
 
     def _excess(self, a: Operator, b: Operator) -> Operator:
         """How far the larger of the two is above the one with fewer terms."""
-        return self._above_zero(b - a if len(a.terms) <= len(b.terms) else a - b, strict=False)[1]
+        return self._excess_of(_other_less_simpler(a, b), True)
+
+    def _excess_of(self, function: Operator, strict: bool) -> Operator:
+        """Return max(0, function). `strict` only chooses which comparison shares the register."""
+        return self._above_zero(function, strict=strict)[1]
 
     def _lattice(self, function: Operator) -> tuple[Lattice, int, int]:
         lattice = on_lattice(merged(function))
@@ -219,14 +252,39 @@ class Computer:
 
     def _above_zero(self, function: Operator, *, strict: bool) -> tuple[Operator, Operator]:
         """The indicator that the function is positive, or else not negative; and their product."""
-        lattice, low, high = self._lattice(function)
-        first = lattice.last_step(strict=not strict) + 1
-        if not low < first <= high:
-            return Operator.constant(first <= low), function * (first <= low)
-        # Shifted so that the top digit is the answer, and the others say by how much.
-        top = (max(first - low, high - first + 1) - 1).bit_length()
-        *digits, holds = self.digits(lattice.steps + (2**top - first), top + 1)
-        return holds, holds * ((number(digits) + first) * lattice.unit + lattice.offset)
+        if (comparison := comparison_of(function, strict)) is None:
+            raise _NoArithmetic
+        lattice, threshold, negated = comparison
+        if threshold.verdict is not None:
+            always = threshold.verdict != negated
+            return Operator.constant(always), function * always
+        if threshold not in self._signed:
+            self._signed[threshold] = self._register(threshold, threshold.signed_register())
+        *digits, top = self._signed[threshold]
+        # Where the comparison holds the top digit is known, and the others give the function.
+        steps = number(digits) + (threshold.first - negated * 2 ** len(digits))
+        holds, value = top * -1 + 1 if negated else top, steps * lattice.unit + lattice.offset
+        return holds, holds * value * (-1 if negated else 1)
+
+    def _decided(self, function: Operator, strict: bool, alone: bool) -> Operator:
+        """The indicator of `_above_zero`, from as few digits as decide it."""
+        if (comparison := comparison_of(function, strict)) is None:
+            raise _NoArithmetic
+        _, threshold, negated = comparison
+        if threshold.verdict is not None or threshold in self._signed or not alone:
+            return self._above_zero(function, strict=strict)[0]
+        register = threshold.cheapest_register()
+        read = self._register(threshold, register)[1 - len(register.reached).bit_length() :]
+        answers = (register.reached != negated).reshape([2] * len(read)).T
+        return table_operator([ancilla for digit in read for ancilla in digit.sizes], answers)
+
+    def _register(self, threshold: Threshold, register: Register) -> list[Operator]:
+        """Add up a threshold's sum, or copy it from a register that has it, if that is less."""
+        steps = threshold.steps
+        source = _simpler(steps, self._sums.get(steps, steps))
+        digits = self.digits(source + register.shift, register.width)
+        self._sums.setdefault(steps, number(digits) - register.shift)
+        return digits
 
     def _held(self, function: Operator) -> Operator:
         """The function in terms of ancillas, unless it has a smaller table as it is."""
@@ -271,3 +329,7 @@ def number(digits: Sequence[Operator]) -> Operator:
 
 def _simpler(a: Operator, b: Operator) -> Operator:
     return a if len(a.terms) <= len(b.terms) else b
+
+
+def _other_less_simpler(a: Operator, b: Operator) -> Operator:
+    return b - a if _simpler(a, b) is a else a - b

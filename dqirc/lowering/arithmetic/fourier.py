@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from itertools import compress, pairwise
 from math import pi
 
 import numpy as np
 
 from dqirc.encodings.code import Code
-from dqirc.lowering.mixers.controlled import controlled_rotation
+from dqirc.lowering.allocation import Action, QubitAllocator
 from dqirc.problem.algebra.operator import Operator, table_operator
+from dqirc.problem.algebra.table import NOISE
+from dqirc.problem.model.plan_steps import FourierAdd
+from dqirc.support.arrays import Array
+from dqirc.support.bits import ones
 from dqirc.support.diagnostics import CompileError
-from dqirc.synthesis.circuit.gates import Gate, Gates, cx, inverse, rotation
+from dqirc.synthesis.circuit.angle import UNIT
+from dqirc.synthesis.circuit.encoded import Rotations
+from dqirc.synthesis.circuit.gates import Gate, Gates, cx, inverse, rotation, rzz
+from dqirc.synthesis.circuit.pauli_terms import Parts, PauliTerms
 
 
 def addition_phases(amount: Operator, bits: Sequence[Operator]) -> Operator:
@@ -33,11 +40,41 @@ def addition_phases(amount: Operator, bits: Sequence[Operator]) -> Operator:
     return Operator.total(wrapped(2 << j) * bit * (-pi / 2**j) for j, bit in enumerate(bits))
 
 
-def ancilla_addition(amount: Operator, ancillas: Sequence[int]) -> Operator:
-    """Return `addition_phases` for a register of ancillas that will be uncomputed."""
-    # Centring each bit saves terms. It leaves a phase on the inputs, which uncomputing undoes.
-    centred = [table_operator([ancilla], np.array([-0.5, 0.5])) for ancilla in ancillas]
-    return addition_phases(amount, centred)
+def ancilla_addition(step: FourierAdd, target: QubitAllocator) -> list[Action]:
+    """Add to ancillas in the Fourier basis, with one rotation for each Z string and digit.
+
+    Digit j turns by pi / 2**j for each unit. Where that makes whole turns, the rotation is a Z gate
+    on each of its qubits or nothing at all, so an even weight never meets the lowest digit.
+    """
+    if not step.ancillas:
+        return []
+    # Centring the digit saves the strings on the inputs alone. The phase that this leaves is linear
+    # in the amount, so it is gone once the additions to each digit total 0.
+    first = step.ancillas[0]
+    centred = step.amount * table_operator([first], np.array([-0.5, 0.5]))
+    sums, flipped = [], set[int]()
+    for terms in target.z_strings(centred).terms:
+        places = enumerate(step.ancillas, step.lowest)
+        rows = np.vstack([np.where(terms.rows == first, a, terms.rows) for a in step.ancillas])
+        turns = np.vstack([terms.coefficients * (-2 / 2**place) for place, _ in places])
+        whole = np.rint(turns)
+        for row, column in np.argwhere(whole % 2).tolist():
+            for register, part in zip(rows[row].tolist(), terms.strings[column], strict=True):
+                flipped ^= {target.registers[register][bit] for bit in ones(part.z)}
+        rest = np.where(abs(turns - whole) > NOISE * abs(turns), turns - whole, 0)
+        sums += [(part, UNIT) for part in _nonzero(terms.strings, rows, rest * (pi / 2))]
+    flips = Gates.of(Gate("z", qubit) for qubit in sorted(flipped))
+    return [action for action in (flips, Rotations(tuple(sums))) if len(action)]
+
+
+def _nonzero(strings: Sequence[Parts], rows: Array, coefficients: Array) -> Iterator[PauliTerms]:
+    """Yield the terms that are not zero, with the rows that keep the same strings together."""
+    patterns, kinds = np.unique(coefficients != 0, axis=0, return_inverse=True)
+    for kind, kept in enumerate(patterns):
+        if kept.any():
+            chosen = kinds.ravel() == kind
+            left = tuple(compress(strings, kept))
+            yield PauliTerms(left, rows[chosen], coefficients[chosen][:, kept])
 
 
 def has_fourier_basis(code: Code) -> bool:
@@ -65,9 +102,12 @@ def from_fourier(qubits: Sequence[int]) -> list[Gate]:
     """To the number v, from qubit j having the phase exp(2 pi i v / 2**(j + 1)) on its 1."""
     gates = []
     for j, qubit in enumerate(qubits):
-        for i, lower in enumerate(qubits[:j]):
-            phase = -pi / 2 ** (j - i)
-            gates += controlled_rotation("z", qubit, [lower], 1 << lower, phase)
-            gates.append(rotation("z", lower, phase / 2))
+        # Each lower digit takes its share out of the phase. A controlled phase is one `rzz`, and
+        # half of that phase on each of its qubits.
+        halves = [-pi / 2 ** (j - i + 1) for i in range(j)]
+        gates += [rzz(lower, qubit, -half) for lower, half in zip(qubits, halves, strict=False)]
+        gates += [rotation("z", qubit, sum(halves))] * bool(halves)
         gates.append(Gate("h", qubit))
+        if above := len(qubits) - 1 - j:
+            gates.append(rotation("z", qubit, -pi / 2 * (1 - 2.0**-above)))
     return gates

@@ -69,11 +69,13 @@ class Hadamard(PlanStep):
 class FourierAdd(PlanStep):
     """Add a whole-valued function to a register in the Fourier basis, lowest digit first.
 
-    This also leaves a phase that depends on `amount`, which uncomputing takes away again.
+    The `ancillas` are its digits from the place `lowest` on. Each also leaves a phase in proportion
+    to `amount`, which subtracting the amount takes away again.
     """
 
     amount: Operator
     ancillas: Variables
+    lowest: int = 0
 
 
 @dataclass(frozen=True)
