@@ -23,6 +23,10 @@ If it does not, `to_identity` closes that first state.
 For example, the terms a^b and a^b^c take four gates: CX(a, b) and CX(b, c) bring them onto wires,
 and the same two in reverse restore the frame. A ladder for each term would take six.
 
+A style with `unseen` is for a machine with `rzz`. There a term is also met once its weight has been
+2, since an `rzz` can rotate it then. It goes on costing `_TERM` for that gate, unless a CX brings
+it onto a wire after all. A term that has never been so light costs `unseen` more.
+
 Scores are whole numbers, so that they and the result do not depend on rounding.
 
 No product here is of a matrix and a vector of floats. For rows of five float32, OpenBLAS's AVX-512
@@ -60,6 +64,7 @@ class Style(NamedTuple):
     distance: int
     lag: int = 0
     layer: int = 0
+    unseen: int = 0
 
 
 # The styles differ in how they trade light terms against a short return and few layers. A small
@@ -67,6 +72,12 @@ class Style(NamedTuple):
 STYLES = {
     "depth": (Style(12, 5, 2, 15), Style(25, 5, 1, 8), Style(20, 22, 2, 30), Style(5, 5, 3, 15)),
     "cx": (Style(8, 8), Style(15, 14), Style(3, 8), Style(30, 22)),
+    "zz": (
+        Style(10, 25, unseen=30),
+        Style(10, 25, unseen=12),
+        Style(20, 18, unseen=45),
+        Style(5, 32, unseen=20),
+    ),
 }
 
 
@@ -86,6 +97,7 @@ class _Beam:
     recipes: Array  # for each wire, which of the original wires need it
     terms: Array  # [term, wire]: the wires whose parities add up to the term; zero once done
     weights: Array  # for each term, how many wires it has
+    seen: Array  # for each term, whether an `rzz` could have rotated it
     done: Array  # a hash of the finished terms
     ready: Array  # when each wire is next free
     owed: Array  # whether a wire still has to make a rotation
@@ -115,7 +127,9 @@ class _Search:
         weights = np.arange(wires + 2)
         tail = np.round(style.heavy * 2 * np.sqrt(np.maximum(weights - 1, 1)) - 2 * style.heavy)
         # These give, by a term's weight, its cost and the change if it loses or gains a wire.
-        self.cost = np.where(weights > 1, _TERM + tail, 0).astype(np.float32)
+        # Terms that have been seen look these up in a second half.
+        unseen = np.where(weights > 1, _TERM + tail + style.unseen * (weights > 2), 0)
+        self.cost = np.append(unseen, _TERM * (weights > 1)).astype(np.float32)
         self.lighter = np.append(0, -np.diff(self.cost)).astype(np.float32)
         self.heavier = np.append(np.diff(self.cost), 0).astype(np.float32)
         self.heavier[0] = 0
@@ -127,11 +141,12 @@ class _Search:
         terms = (self.parities[:, None] & self.unit > 0).astype(np.float32)
         zeros = np.zeros((1, n), np.int64)
         frame, weights = zeros + self.unit, np.count_nonzero(terms, axis=1)[None]
-        beam = _Beam(frame, frame.copy(), terms[None], weights, zeros[:, 0], zeros, zeros)
+        seen = (weights == 2) & bool(self.style.unseen)
+        beam = _Beam(frame, frame.copy(), terms[None], weights, seen, zeros[:, 0], zeros, zeros)
         found: list[Network] = []
         fewest, stalled = len(self.parities) + 1, 0
         while True:
-            weights = beam.weights
+            weights = beam.weights * ~beam.seen if self.style.unseen else beam.weights
             left = np.count_nonzero(weights, axis=1)
             stalled = 0 if left.min() < fewest else stalled + 1
             if fewest and not left.min():
@@ -142,7 +157,7 @@ class _Search:
             found += map(self._network, np.flatnonzero(closed)[:2].tolist())
             if len(found) > 2 or (found and not self.timed) or (not fewest and stalled > 3 * n):
                 break
-            scores = self._scores(beam, weights, left)
+            scores = self._scores(beam, left)
             scores[closed] = np.inf
             stuck = bool(fewest) and stalled > n
             if stuck:
@@ -164,9 +179,10 @@ class _Search:
             state = parents[state]
         return gates[::-1]
 
-    def _scores(self, beam: _Beam, weights: Array, left: Array) -> Array:
+    def _scores(self, beam: _Beam, left: Array) -> Array:
         """Return the score after each CX, indexed by [state, control, target]."""
         terms, columns = beam.terms, beam.terms.transpose(0, 2, 1)
+        weights = beam.weights + beam.seen * (self.wires + 2) if self.style.unseen else beam.weights
         up = self.heavier[weights]
         # A CX changes only the terms that use its target. Such a term loses the control if it has
         # it, and gains it otherwise.
@@ -218,6 +234,11 @@ class _Search:
         finishes = (self.parities[term] == new) & (beam.terms[parents, term, targets] > 0)
         done = beam.done[parents] + finishes * self.term_salts[term]
         keys = done + (beam.frame @ self.salts[0])[parents] + (new - old) * self.salts[0][targets]
+        seen = beam.seen[parents]
+        if self.style.unseen:
+            both = beam.terms[parents, :, controls] * beam.terms[parents, :, targets]
+            seen |= (beam.weights[parents] == 3) & (both > 0)
+            keys += seen @ (self.term_salts >> 1)
         fresh: dict[int, int] = {}
         for place, key in enumerate(keys.tolist()):
             if key not in fresh and (revisit or key not in self.visited):
@@ -231,7 +252,7 @@ class _Search:
         c, t, rows = controls[kept], targets[kept], np.arange(len(kept))
         self.steps.append((parents[kept], c, t))
         beam = beam.rows(parents[kept])
-        beam.done = done[kept]
+        beam.done, beam.seen = done[kept], seen[kept]
         beam.frame[rows, t] = new[kept]
         beam.recipes[rows, c] ^= beam.recipes[rows, t]
         before = beam.terms[rows, :, c]

@@ -1,7 +1,7 @@
 """Synthesis of rotations about Z strings.
 
 They commute, so any parity network that meets all their parities will do. A sum of moderate size is
-treated as a whole: up to three methods each offer networks, and the best by the objective is kept.
+treated as a whole: several methods each offer networks, and the best by the objective is kept.
 A larger sum goes to `tiling`. Either result gives way to a better one from `higher_order`.
 """
 
@@ -19,16 +19,20 @@ from dqirc.synthesis.blocks import Blocks, rebased
 from dqirc.synthesis.circuit.angle import Angle
 from dqirc.synthesis.circuit.gates import Gates
 from dqirc.synthesis.circuit.pauli_terms import PauliTerms, Registers
-from dqirc.synthesis.frame_series import by_frame_series
+from dqirc.synthesis.frame_series import Half, by_frame_series
 from dqirc.synthesis.higher_order import by_shared_parities
+from dqirc.synthesis.lockstep import in_lockstep
 from dqirc.synthesis.network import Network, relabelled
 from dqirc.synthesis.patterns import Masks, PatternSolver
+from dqirc.synthesis.rzz_placement import missed
 from dqirc.synthesis.tiling import by_tiles
 
 # A sum with more terms than this, at the default effort, is slow to work on gate by gate.
 _WHOLE_TERMS = 8_000
 # To save CX gates a larger sum is still treated as a whole, if its parities fit in this many bits.
 _WHOLE_BITS = 2**31
+# With `rzz` the limit is this many terms as well, since each CX updates a bit for every term.
+_WHOLE_RZZ_TERMS = 30_000
 # A larger sum of up to this many terms still shares parities, if a term joins three registers.
 _SHARED_TERMS = 40_000
 # A sum on at most this many wires also gets one beam search across all its blocks.
@@ -59,6 +63,7 @@ def diagonal_gates(
     wires = sum(map(len, registers))
     small = size <= scaled(_WHOLE_TERMS, solver.effort)
     saving_cx = not solver.favours_depth and solver.effort > 1 and size * wires <= _WHOLE_BITS
+    saving_cx &= solver.gate_set == "cx" or size <= _WHOLE_RZZ_TERMS
     distinct = all(len(set(batch.strings)) == len(batch.strings) for batch in batches)
     if distinct and not small:
         narrow = all(batch.rows.shape[1] <= 2 and len(batch.strings) < 256 for batch in batches)
@@ -115,11 +120,7 @@ def _networks(
     """Yield candidates: frame series, then block after block, then beam searches."""
     blocks = _block_set(batches)
     if len(blocks) > 1 and all(len(row) <= 2 for row in blocks):
-        terms = [
-            [half for half in zip(row, string, strict=True) if half[1]]
-            for row, strings in blocks.items()
-            for string in sorted(strings)
-        ]
+        terms = _halves(blocks)
         masks = Counter(r for r, _ in {half for term in terms if term[1:] for half in term})
         # A register is crowded if it needs more parities than its wires can hold at once.
         crowded = any(count > len(registers[register]) for register, count in masks.items())
@@ -128,11 +129,46 @@ def _networks(
                 found := by_frame_series(terms, registers, solver.graph, _MOST_ROUNDS, shifts)
             ) is not None:
                 yield found
+    if solver.gate_set == "zz":
+        yield from _by_shared_frames(blocks, registers, solver)
     entry, moved = rebased(batches, registers)
     yield entry + _by_blocks(_block_set(moved), registers, solver) + entry[::-1]
     wires = {wire for row in blocks for register in row for wire in registers[register]}
     if len(wires) <= _SEARCH_WIRES and sum(len(row) > 1 for row in blocks) > 1:
         yield from solver.searched(parities, 0.5)
+
+
+def _halves(blocks: BlockSet) -> list[list[Half]]:
+    """Return each string as its parities on the registers that it touches."""
+    return [
+        [half for half in zip(row, string, strict=True) if half[1]]
+        for row, strings in blocks.items()
+        for string in sorted(strings)
+    ]
+
+
+def _by_shared_frames(
+    blocks: BlockSet, registers: Registers, solver: PatternSolver
+) -> Iterator[Network]:
+    """Yield networks in which terms on two registers are `rzz` edges, and the rest follow."""
+    terms = _halves(blocks)
+    edges = [term for term in terms if len(term) == 2]
+    if all(parity.bit_count() == 1 for edge in edges for _, parity in edge):
+        return
+    parities = [sum(scatter(mask, registers[r]) for r, mask in term) for term in terms]
+    for network in (
+        in_lockstep(edges, registers, solver.tour),
+        by_frame_series(edges, registers, solver.graph, _MOST_ROUNDS),
+    ):
+        if network is None:
+            continue
+        rest: BlockSet = defaultdict(set)
+        left = missed(network, parities, sum(map(len, registers)))
+        for row, string in (zip(*terms[k], strict=True) for k in sorted(left)):
+            rest[row].add(string)
+        # Solving blocks draws on the budget, which a network that misses edges is not worth.
+        if all(len(row) != 2 for row in rest):
+            yield network + _by_blocks(rest, registers, solver)
 
 
 def _block_set(batches: Sequence[Blocks]) -> BlockSet:

@@ -16,7 +16,7 @@ import numpy as np
 from dqirc.support.bits import gather, mask_of, ones, parity
 from dqirc.support.effort import scaled
 from dqirc.synthesis.circuit.angle import UNIT, Angle
-from dqirc.synthesis.circuit.gates import Gate, Gates, inverse, moved, resources, rotation
+from dqirc.synthesis.circuit.gates import Gate, Gates, inverse, moved, resources, rotation, rzz
 from dqirc.synthesis.circuit.pauli_terms import Pauli, PauliTerms, Registers, joined
 from dqirc.synthesis.patterns import PatternSolver
 from dqirc.synthesis.tableau import TO_X, TO_Z, Tableau, turned
@@ -24,6 +24,8 @@ from dqirc.synthesis.tableau import TO_X, TO_Z, Tableau, turned
 # `greedy_frames` compares every pair of strings, so at the default effort it gets at most this
 # many.
 _GREEDY_STRINGS = 400
+# With `rzz` it gets this many at any effort, so that a lone XX is always one gate.
+_FEW_STRINGS = 4
 # This bounds the time to choose one gate. It covers every pair in a string of six qubits.
 _PAIRS_TRIED = 15
 _UNDOES = {"h": "h", "s": "sdg", "sdg": "s", "cx": "cx"}
@@ -57,6 +59,8 @@ class OrderedSolver:
         options = [list(self._by_runs(packed))]
         if len(packed) <= scaled(_GREEDY_STRINGS, self.solver.effort) and len(used) <= 64:
             options.append(greedy_frames(packed, len(used)))
+        if self.solver.gate_set == "zz" and (len(options) > 1 or len(packed) <= _FEW_STRINGS):
+            options.append(greedy_frames(packed, len(used), reach=2))
         best = min(map(_cancelled, options), key=lambda gates: self.solver.rank(resources(gates)))
         return moved(best, used)
 
@@ -91,13 +95,15 @@ class OrderedSolver:
             yield from inverse(tableau.history)
 
 
-def greedy_frames(strings: Sequence[Pauli], qubits: int) -> list[Gate]:
+def greedy_frames(strings: Sequence[Pauli], qubits: int, reach: int = 1) -> list[Gate]:
     """Seek few CX gates by moving from frame to frame, and returning only at the end.
 
     A string is free to go if it commutes with every earlier one that still waits. The lightest free
     string is brought down to one qubit, and rotated there. Each CX takes a qubit off that string,
     and the first waiting string is always free, so the loops end. For example, the one CX that
     lightens XX can lighten ZZ too, so that the two take two CX gates in all.
+
+    With a `reach` of 2, a string comes down to two qubits only, and an `rzz` rotates it.
 
     String k is rotated by the factor k + 1, or its negative, as in a template.
     """
@@ -110,11 +116,17 @@ def greedy_frames(strings: Sequence[Pauli], qubits: int) -> list[Gate]:
     while waiting:
         free = [index for index in ones(waiting) if not blockers[index] & waiting]
         index = min(free, key=lambda index: len(tableau.letters(index)))
-        while len(letters := tableau.letters(index)) > 1:
+        while len(letters := tableau.letters(index)) > reach:
             _lighten(tableau, index, list(letters), mask_of(free), waiting)
-        ((qubit, letter),) = letters.items()
-        sign = -1 if tableau.negative >> index & 1 else 1
-        gates += [*tableau.history[copied:], rotation(letter.lower(), qubit, sign * (index + 1))]
+        for qubit, letter in letters.items() if len(letters) == 2 else ():
+            tableau.turn(qubit, TO_Z[letter])
+        factor = (-1 if tableau.negative >> index & 1 else 1) * (index + 1)
+        first, last = min(letters), max(letters)
+        gates += tableau.history[copied:]
+        if first == last:
+            gates.append(rotation(letters[first].lower(), first, factor))
+        else:
+            gates.append(rzz(first, last, factor))
         waiting, copied = waiting ^ 1 << index, len(tableau.history)
     return gates + tableau.back_to_identity()
 

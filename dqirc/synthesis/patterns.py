@@ -52,6 +52,7 @@ class PatternSolver:
         self.budget = Budget(_BEAM_WORK, effort)
         self._blocks: dict[tuple[Masks, tuple[Masks, ...]], GateOrder] = {}
         self._graphs: dict[tuple[Edge, ...], Network] = {}
+        self._on_wires: PatternSolver | None = None
 
     @property
     def reach(self) -> int:
@@ -119,7 +120,8 @@ class PatternSolver:
         per_state = beam.step_work(len(heavy), len(used))
         overhead = _STEP_OVERHEAD * (len(heavy) + 2 * len(used))
         allowed = int(self.budget.left * share)
-        styles = beam.STYLES["depth" if self.favours_depth else "cx"][: 1 + len(heavy) // 7]
+        styles = beam.STYLES["depth" if self.favours_depth else self.gate_set]
+        styles = styles[: 1 + len(heavy) // 7]
         styles = styles[: max(1, allowed // (overhead + _GOOD_WIDTH * per_state))]
         widest = min(scaled(_WIDEST_BEAM, self.effort), len(heavy) ** 2)
         width = min((allowed // len(styles) - overhead) // per_state, widest)
@@ -142,6 +144,13 @@ class PatternSolver:
             entry = frame.expose(basis)
             inner = self.block((wires,), tuple((frame.recipe(p),) for p in heavy), share)
             yield entry + inner.network + entry[::-1]
+
+    def tour(self, width: int, parities: frozenset[int]) -> Network:
+        """Return few CX gates that bring each parity onto a wire, even if the machine has `rzz`."""
+        if self._on_wires is None:
+            self._on_wires = PatternSolver("cx", self.effort)
+            self._on_wires.budget = self.budget
+        return self._on_wires.block((width,), tuple((p,) for p in sorted(parities)), 0.1).network
 
     def graph(self, edges: list[Edge]) -> Network:
         """Return a network for two-wire parities, solving each shape of component once."""

@@ -24,16 +24,22 @@ def polish_with_rzz(
 ) -> GateOrder:
     """Return the best order found for the gates of a network, without those that it can spare.
 
-    With no `rounds` it only places the rotations. Otherwise it drops pairs of CX gates until none
-    is left to drop, and then tries the network backwards too.
+    It drops pairs of CX gates until none is left to drop. With several `rounds` to spend, it tries
+    the network backwards too.
     """
     best = place_with_rzz(network, parities, wires)
-    while rounds and len(shorter := _without_pairs(best, wires)) < len(network):
+    while len(shorter := _without_pairs(best, wires)) < len(network):
         network, best = shorter, place_with_rzz(shorter, parities, wires)
     if rounds > 1 and network:
         backwards = place_with_rzz(best.network[::-1], parities, wires)
         best = min(best, backwards, key=lambda order: rank(order.resources))
     return best
+
+
+def missed(network: Network, parities: Sequence[int], wires: int) -> set[int]:
+    """Return the indices of the parities that the network does not meet."""
+    met = {k for seen in _sightings(network, parities, wires) for k, _, _ in seen}
+    return set(range(len(parities))) - met
 
 
 def place_with_rzz(network: Network, parities: Sequence[int], wires: int) -> GateOrder:

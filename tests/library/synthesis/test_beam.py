@@ -4,7 +4,7 @@ from dqirc.synthesis.beam import STYLES, search
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("objective", STYLES)
+@pytest.mark.parametrize("objective", ["depth", "cx"])
 @pytest.mark.parametrize("count", [1, 2, 3, 6, 7, 26])
 def test_networks_on_five_wires_meet_each_parity_and_return_with_no_warning(objective, count):
     parities = [parity for parity in range(31, 0, -1) if parity.bit_count() > 1][:count]
