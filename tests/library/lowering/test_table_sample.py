@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import dqirc
-from dqirc.lowering.table_sample import MOST_TABLES
+from dqirc.lowering import encoding_choice, table_sample
 from dqirc.lowering.zstrings.cheapest_form import FormSearch
 
 SOURCE = """var x[n]: 0..d - 1
@@ -33,14 +33,15 @@ def searches(monkeypatch):
     return efforts
 
 
-def test_a_dense_model_is_tried_on_a_sample_and_lowered_in_full(searches):
-    model = dense(24, 4)
+def test_a_dense_model_is_tried_on_a_sample_and_lowered_in_full(searches, monkeypatch):
+    monkeypatch.setattr(table_sample, "MOST_TABLES", 4)
+    model = dense(8, 4)
     compiled = dqirc.compile(
         SOURCE, constants=model, pass_pipeline="canonicalize,allocate-registers"
     )
-    assert 0 < len(searches) <= 4 * MOST_TABLES < 4 * len(model["E"])
+    assert 0 < len(searches) <= 4 * 4 < len(model["E"])
     terms = compiled.to_sparse_pauli_op(penalties=False).to_sparse_list()
-    for levels in np.random.default_rng(0).integers(0, 4, (3, 24)):
+    for levels in np.random.default_rng(0).integers(0, 4, (20, 8)):
         bits = {
             qubit: int(bit)
             for variable, level in zip(compiled.layout["variables"], levels, strict=True)
@@ -53,8 +54,9 @@ def test_a_dense_model_is_tried_on_a_sample_and_lowered_in_full(searches):
         assert energy == pytest.approx(sum(wanted))
 
 
-def test_the_highest_effort_makes_a_bounded_number_of_short_trials(searches):
-    model = dense(10, 3)
+def test_the_highest_effort_makes_a_bounded_number_of_short_trials(searches, monkeypatch):
+    monkeypatch.setattr(encoding_choice, "_RELABELLED_TABLES", 30)
+    model = dense(4, 3)
     dqirc.compile(SOURCE, constants=model, effort=3, pass_pipeline="canonicalize,choose-encodings")
     assert set(searches) == {1}
-    assert 4 * len(model["E"]) < len(searches) <= 4 * len(model["E"]) + 400
+    assert 4 * len(model["E"]) < len(searches) <= 4 * len(model["E"]) + 30
