@@ -10,6 +10,7 @@ from dqirc.lowering.angles import as_angle, times_parameters
 from dqirc.lowering.arithmetic.choice import Chooser
 from dqirc.lowering.arithmetic.computer import Computer, Workspace, needs_ancillas
 from dqirc.lowering.arithmetic.level_permutation import permute
+from dqirc.lowering.arithmetic.rounding import rounded
 from dqirc.lowering.formulas import product_formula, require_hermitian
 from dqirc.problem.algebra.expression import SMALL_TABLE, Expr
 from dqirc.problem.algebra.merging import blocks_of
@@ -44,7 +45,7 @@ class Planner:
 
     def formula(self, statement: model.Evolve) -> Plan:
         """Return the product formula alone, whose operators may still need ancillas."""
-        operator = self._hermitian(statement.operator)
+        operator = rounded(self._hermitian(statement.operator)).operator
         return self._formula(operator, statement.steps, statement.order, self.workspace.exact)
 
     def plan(self, statement: model.Statement) -> Plan:
@@ -55,7 +56,7 @@ class Planner:
             if isinstance(statement, model.Evolve):
                 return self.with_arithmetic(self.formula(statement))
             if isinstance(statement, model.EvolveEach):
-                blocks = enumerate(blocks_of(self._function(statement.operator)))
+                blocks = enumerate(blocks_of(rounded(self._function(statement.operator)).operator))
                 rotations = [Rotate(block, block=index) for index, block in blocks]
                 # The blocks with no ancillas go last, so that they stay together.
                 rotations.sort(key=lambda step: not needs_ancillas(step.operator))

@@ -12,7 +12,8 @@ from functools import reduce
 import numpy as np
 
 from dqirc.encodings.code import Code
-from dqirc.lowering.arithmetic.thresholds import Register, Threshold, comparison_of
+from dqirc.lowering.arithmetic.reweighting import shortest_decision
+from dqirc.lowering.arithmetic.thresholds import MOST_BITS, Register, Threshold, comparison_of
 from dqirc.lowering.options import LoweringOptions
 from dqirc.lowering.pricing import Pricer
 from dqirc.problem.algebra.expression import SMALL_TABLE
@@ -38,8 +39,6 @@ from dqirc.problem.model.plan_steps import (
 )
 from dqirc.support.diagnostics import CompileError
 
-# Angles are floats, so the top bits of a longer register would not come out exact.
-MOST_BITS = 32
 # A product of more conditions than this is priced as a wide function, and not just multiplied out.
 MOST_CONDITIONS = 4
 # Transfers keep the order of their product formula, unless more conditions than this control them.
@@ -258,9 +257,7 @@ class Computer:
         if threshold.verdict is not None:
             always = threshold.verdict != negated
             return Operator.constant(always), function * always
-        if threshold not in self._signed:
-            self._signed[threshold] = self._register(threshold, threshold.signed_register())
-        *digits, top = self._signed[threshold]
+        *digits, top = self._signed_digits(threshold)
         # Where the comparison holds the top digit is known, and the others give the function.
         steps = number(digits) + (threshold.first - negated * 2 ** len(digits))
         holds, value = top * -1 + 1 if negated else top, steps * lattice.unit + lattice.offset
@@ -268,15 +265,26 @@ class Computer:
 
     def _decided(self, function: Operator, strict: bool, alone: bool) -> Operator:
         """The indicator of `_above_zero`, from as few digits as decide it."""
-        if (comparison := comparison_of(function, strict)) is None:
-            raise _NoArithmetic
-        _, threshold, negated = comparison
-        if threshold.verdict is not None or threshold in self._signed or not alone:
+        comparison = comparison_of(function, strict)
+        if comparison and comparison.threshold.steps in self._sums:
             return self._above_zero(function, strict=strict)[0]
+        if (decision := shortest_decision(function, strict)) is None:
+            raise _NoArithmetic
+        threshold, negated = decision
+        if threshold.verdict is not None:
+            return Operator.constant(threshold.verdict != negated)
+        if not alone:
+            top = self._signed_digits(threshold)[-1]
+            return top * -1 + 1 if negated else top
         register = threshold.cheapest_register()
         read = self._register(threshold, register)[1 - len(register.reached).bit_length() :]
         answers = (register.reached != negated).reshape([2] * len(read)).T
         return table_operator([ancilla for digit in read for ancilla in digit.sizes], answers)
+
+    def _signed_digits(self, threshold: Threshold) -> list[Operator]:
+        if threshold not in self._signed:
+            self._signed[threshold] = self._register(threshold, threshold.signed_register())
+        return self._signed[threshold]
 
     def _register(self, threshold: Threshold, register: Register) -> list[Operator]:
         """Add up a threshold's sum, or copy it from a register that has it, if that is less."""

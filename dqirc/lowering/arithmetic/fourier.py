@@ -21,6 +21,8 @@ from dqirc.synthesis.circuit.encoded import Rotations
 from dqirc.synthesis.circuit.gates import Gate, Gates, cx, inverse, rotation, rzz
 from dqirc.synthesis.circuit.pauli_terms import Parts, PauliTerms
 
+_FINEST = 2**12
+
 
 def addition_phases(amount: Operator, bits: Sequence[Operator]) -> Operator:
     """Evolving this by 1 adds the whole number `amount` to these bits in the Fourier basis."""
@@ -56,7 +58,13 @@ def ancilla_addition(step: FourierAdd, target: QubitAllocator) -> list[Action]:
     for terms in target.z_strings(centred).terms:
         places = enumerate(step.ancillas, step.lowest)
         rows = np.vstack([np.where(terms.rows == first, a, terms.rows) for a in step.ancillas])
-        turns = np.vstack([terms.coefficients * (-2 / 2**place) for place, _ in places])
+        # A whole function mostly has coefficients in halves, quarters and so on. Their noise must
+        # go before whole turns are taken off, which would magnify it.
+        exact = np.rint(terms.coefficients * _FINEST) / _FINEST
+        exact = np.where(
+            abs(exact - terms.coefficients) <= NOISE * abs(exact), exact, terms.coefficients
+        )
+        turns = np.vstack([exact * (-2 / 2**place) for place, _ in places])
         whole = np.rint(turns)
         for row, column in np.argwhere(whole % 2).tolist():
             for register, part in zip(rows[row].tolist(), terms.strings[column], strict=True):

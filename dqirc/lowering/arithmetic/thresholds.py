@@ -12,6 +12,9 @@ from dqirc.problem.algebra.merging import merged
 from dqirc.problem.algebra.operator import Operator
 from dqirc.support.arrays import Array
 
+# Angles are floats, so the top bits of a longer register would not come out exact.
+MOST_BITS = 32
+
 
 class Register(NamedTuple):
     """A register of `width` digits holds the sum plus `shift`.

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from math import prod
 
 import numpy as np
 
+from dqirc.lowering.arithmetic.rounding import rounded
 from dqirc.lowering.starts.request import Start
+from dqirc.problem.algebra.expansion import as_expression, expand
 from dqirc.problem.constraints.groups import Arrangement, Group
 from dqirc.problem.model import program as model
 from dqirc.problem.model.design import Design, Levels, SpreadStart
@@ -86,6 +89,23 @@ def check_action(
     statement: model.Statement, gates: Sequence[Gate], encoded: Encoded, values: Values
 ) -> str:
     """For statements whose matrix the source fixes: `evolve`, `permute`, `add` and `if`."""
+    try:
+        return _check_meaning(statement, gates, encoded, values)
+    except Wrong:
+        if not (isinstance(statement, model.Evolve) and statement.operator.classical):
+            raise
+        operator, roundings = rounded(expand(statement.operator))
+        if not roundings:
+            raise
+    as_rounded = replace(statement, operator=as_expression(operator))
+    tolerance = max(rounding.tolerance for rounding in roundings)
+    finding = _check_meaning(as_rounded, gates, encoded, values)
+    return f"{finding}, once arguments are rounded by at most {tolerance:.2g}"
+
+
+def _check_meaning(
+    statement: model.Statement, gates: Sequence[Gate], encoded: Encoded, values: Values
+) -> str:
     rows, meaning = starting_states(encoded, gates), Meaning(values)
     due = meaning.after(statement, [{row: 1.0} for row in rows])
     # Taking out the global phase can double a product formula's distance.

@@ -11,6 +11,7 @@ import numpy as np
 
 from dqirc.encodings.code import Code
 from dqirc.lowering.angles import as_angle
+from dqirc.lowering.arithmetic.rounding import rounded
 from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.mixers.single import bit_pairs
 from dqirc.lowering.starts.request import Start
@@ -83,9 +84,9 @@ class SubspaceCircuit:
         expanded = self.lowering.expanded
         match statement:
             case model.Evolve(operator, angle):
-                yield self._phases(expanded(operator), as_angle(expanded(angle)))
+                yield self._phases(rounded(expanded(operator)).operator, as_angle(expanded(angle)))
             case model.EvolveEach(operator, prefix):
-                for index, block in enumerate(blocks_of(expanded(operator))):
+                for index, block in enumerate(blocks_of(rounded(expanded(operator)).operator)):
                     yield self._phases(block, Angle.of(f"{prefix}_{index}"))
             case model.Mix(angle, driver):
                 by = as_angle(expanded(angle))
