@@ -17,6 +17,7 @@ from dqirc.synthesis.circuit.sparse_states import (
     simulate,
 )
 from dqirc.tools.verify.outcome import Unchecked
+from dqirc.tools.verify.product_states import follow_products
 
 MOST_AMPLITUDES = 2**18
 TOLERANCE = 1e-8
@@ -38,6 +39,10 @@ def follow(
 ) -> list[Words]:
     if is_classical(gates):
         return _follow_bits(gates, starts, qubits, values)
+    if products := follow_products(gates, _bits(starts, qubits).T, values):
+        rows = np.packbits(products[0].T, axis=1, bitorder="little")
+        words = (int.from_bytes(row.tobytes(), "little") for row in rows)
+        return [{word: turn} for word, turn in zip(words, products[1].tolist(), strict=True)]
     try:
         ends = simulate(gates, SparseStates.of(starts, qubits), values, MOST_AMPLITUDES)
     except TooManyAmplitudes:
