@@ -112,7 +112,7 @@ def test_verify_follows_the_rounded_function(tmp_path):
     assert verified.code == 0
     assert "rounded by at most" in verified.out
     assert "not checked" not in verified.out
-    qasm.write_text(re.sub(r"(?m)^rz\(.*\)", "rz(0.123)", qasm.read_text(), count=1))
+    qasm.write_text(qasm.read_text().replace("h q[13];", "rz(0.01) q[0];\nh q[13];", 1))
     assert command("verify", str(source), str(qasm)).code == 1
 
 
@@ -121,7 +121,7 @@ def test_run_simulates_the_phases_of_the_gates(coarse, tmp_path):
     text += "circuit { prepare uniform; evolve cost by 0.37 }"
     with pytest.warns(CompileWarning, match="too many digits"):
         run, module = prepare_run(Source("test", text), tmp_path, Options(effort=1))
-    state = run.backend(module).state({})
+    state = run.backend(module).state({}).reshape([2] * 13)
     layer = cost_layer(text.partition("circuit")[0], "-O1")
     points = random_assignments(layer, 30)
     phases = layer.phases([layer.encode(point) for point in points])
