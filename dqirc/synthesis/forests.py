@@ -118,6 +118,14 @@ def _splits(term: Term) -> list[tuple[Half, Half]]:
     return [((a, b), (c, d)), ((a, c), (b, d)), ((a, d), (b, c))]
 
 
+def _tree_of(wire: int, merged: dict[int, int]) -> int:
+    """Return the wire that names this wire's tree, by union-find with path halving."""
+    while wire in merged:
+        merged[wire] = merged.get(merged[wire], merged[wire])
+        wire = merged[wire]
+    return wire
+
+
 class _ForestSearch:
     """The terms that are left, as a graph in which each joins its halves in three ways."""
 
@@ -157,23 +165,19 @@ class _ForestSearch:
     def _grown(self, seed: Half) -> tuple[float, list[Half]]:
         """Return the terms for each gate, and the halves, of the forest that grows from `seed`."""
         forest: list[Half] = []
-        towards_root: dict[int, int] = {}
+        merged: dict[int, int] = {}
         gains = {seed: 0}
         queue = [(0.0, 0, seed)]
         completed = spent = work = 0
         while queue:
             half = heappop(queue)[2]
-            first, second = half
-            while first in towards_root:
-                first = towards_root[first]
-            while second in towards_root:
-                second = towards_root[second]
+            first, second = _tree_of(half[0], merged), _tree_of(half[1], merged)
             if first == second:
                 continue
             price = self._price(half)
             if gains[half] * spent < self.style.bar * completed * price:
                 continue
-            towards_root[max(first, second)] = min(first, second)
+            merged[max(first, second)] = min(first, second)
             forest.append(half)
             completed += gains[half]
             spent += price

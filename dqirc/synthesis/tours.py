@@ -14,6 +14,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from heapq import heapify, heappop, heappush
 from itertools import pairwise
 
 from dqirc.support.bits import ones
@@ -44,10 +45,15 @@ def _shares(parities: Sequence[int]) -> dict[int, list[int]]:
         for wire in wires:
             on_wire[wire].append(parity)
     loads = Counter(wire for wires in left.values() if len(wires) > 2 for wire in wires)
+    queue = [(-loads[wire], wire) for wire in on_wire]
+    heapify(queue)
     shares = {}
     while left:
-        wire = max(on_wire, key=loads.__getitem__)
-        shares[wire] = [parity for parity in on_wire.pop(wire) if parity in left]
+        load, wire = heappop(queue)
+        if loads[wire] != -load:
+            heappush(queue, (-loads[wire], wire))
+            continue
+        shares[wire] = [parity for parity in on_wire[wire] if parity in left]
         for parity in shares[wire]:
             if len(wires := left.pop(parity)) > 2:
                 loads.subtract(wires)
