@@ -17,6 +17,8 @@ from dqirc.synthesis.network import GateOrder, Network, Rank
 
 # A sighting is a parity's index, a wire, and a second wire or else the first again.
 Sighting = tuple[int, int, int]
+# Each round of polishing pays for placing this many rotations again, after pairs are dropped.
+_ROTATIONS_A_ROUND = 3_000
 
 
 def polish_with_rzz(
@@ -24,11 +26,13 @@ def polish_with_rzz(
 ) -> GateOrder:
     """Return the best order found for the gates of a network, without those that it can spare.
 
-    It drops pairs of CX gates until none is left to drop. With several `rounds` to spend, it tries
-    the network backwards too.
+    It drops pairs of CX gates until none is left to drop, or its `rounds` allow no more passes.
+    With several rounds to spend, it tries the network backwards too.
     """
     best = place_with_rzz(network, parities, wires)
-    while len(shorter := _without_pairs(best, wires)) < len(network):
+    for _ in range(2 + (rounds + 1) * _ROTATIONS_A_ROUND // (len(parities) + 1)):
+        if len(shorter := _without_pairs(best, wires)) == len(network):
+            break
         network, best = shorter, place_with_rzz(shorter, parities, wires)
     if rounds > 1 and network:
         backwards = place_with_rzz(best.network[::-1], parities, wires)
