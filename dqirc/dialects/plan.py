@@ -27,7 +27,8 @@ def _check_step(op: Operation) -> str | None:
         return "names a variable twice"
     if op.kind is not FOURIER_TRANSFORM and any(v.definer.kind is not ANCILLA for v in variables):
         return "takes ancillas, not variables of the problem"
-    if op.kind is ROTATE and len(op.operands) + ("block" in op.attributes) > 3:
+    operators = sum(value.type is OPERATOR for value in op.operands)
+    if op.kind in (ROTATE, ROTATE_BY_LOGIC) and operators + ("block" in op.attributes) > 2:
         return "takes at most one angle or `block`"
     return thread_fault(op, ("plan",))
 
@@ -61,6 +62,14 @@ ROTATE = _step(
     block=attr.COUNT.or_absent(),
     backwards=attr.FLAG.or_absent(),
 )
+ROTATE_BY_LOGIC = OpDefinition(
+    "plan.rotate_by_logic",
+    (STATE, OPERATOR),
+    (OPERATOR, VARIABLE),
+    STATE,
+    {"share": attr.REAL.or_absent(), "block": attr.COUNT.or_absent()},
+    check=_check_step,
+)
 REPEAT = _step("repeat", regions=1, count=attr.COUNT)
 COMPUTE = _step("compute", more=VARIABLE, regions=2)
 HADAMARD = _step("hadamard", more=VARIABLE)
@@ -74,6 +83,7 @@ FOURIER_TRANSFORM = _step(
 
 STEP_OPERATIONS: dict[type[steps.PlanStep], OpDefinition] = {
     steps.Rotate: ROTATE,
+    steps.RotateByLogic: ROTATE_BY_LOGIC,
     steps.Repeat: REPEAT,
     steps.Compute: COMPUTE,
     steps.Hadamard: HADAMARD,

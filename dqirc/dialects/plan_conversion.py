@@ -22,7 +22,14 @@ from dqirc.problem.algebra.expansion import as_expression, multiplied_out
 from dqirc.problem.algebra.expression import mentions_cost
 from dqirc.problem.algebra.operator import Operator
 from dqirc.problem.algebra.transitions import first_difference, transitions
-from dqirc.problem.model.plan_steps import Compute, FourierAdd, Plan, PlanStep, Rotate
+from dqirc.problem.model.plan_steps import (
+    Compute,
+    FourierAdd,
+    Plan,
+    PlanStep,
+    Rotate,
+    RotateByLogic,
+)
 from dqirc.support.diagnostics import located
 
 _STEP_CLASSES = {kind: step for step, kind in plan.STEP_OPERATIONS.items()}
@@ -79,6 +86,11 @@ class PlanReader:
                 return f"has a `lowest` above {_HIGHEST_PLACE}"
             apart = step.amount.sizes.keys().isdisjoint(step.ancillas)
             return None if apart and step.amount.classical else "adds a function of other variables"
+        if isinstance(step, RotateByLogic):
+            apart = step.operator.sizes.keys().isdisjoint(step.ancillas)
+            return (
+                None if apart and step.operator.classical else "needs a function of other variables"
+            )
         return self._rotation_fault(step.operator) if isinstance(step, Rotate) else None
 
 

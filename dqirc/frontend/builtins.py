@@ -14,7 +14,7 @@ from dqirc.frontend import logic
 from dqirc.frontend.context import Context
 from dqirc.frontend.indexing import for_each_option
 from dqirc.frontend.python_operators import binary, checked, function, refuse, total
-from dqirc.frontend.selections import flattened, members, together_and_equal
+from dqirc.frontend.selections import counted_conditions, flattened, members, together_and_equal
 from dqirc.frontend.values import (
     COLLECTIONS,
     NUMBERS,
@@ -115,7 +115,7 @@ def _len(context: Context, value: SourceValue) -> SourceValue:
     if isinstance(value, Choice):
         return for_each_option(context, value, partial(_len, context))
     if isinstance(value, Selection):
-        return _sum(context, [0, *(item.condition for item in members(context, value))])
+        return _sum(context, [0, *counted_conditions(context, value)])
     return length(as_sequence(value))
 
 

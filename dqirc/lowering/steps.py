@@ -6,9 +6,14 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 from itertools import groupby
 
+import numpy as np
+
 from dqirc.lowering.allocation import Action, QubitAllocator
 from dqirc.lowering.angles import as_angle, times_parameters
+from dqirc.lowering.arithmetic.bit_formulas import NoFormula
 from dqirc.lowering.arithmetic.fourier import ancilla_addition, fourier_transform
+from dqirc.lowering.arithmetic.logic import logic_rotation
+from dqirc.lowering.arithmetic.toffolis import TooFewAncillas
 from dqirc.lowering.zstrings.transfers import hermitian_terms
 from dqirc.problem.algebra.operator import Operator
 from dqirc.problem.algebra.transitions import by_parameters, transitions
@@ -58,6 +63,9 @@ class StepLowering:
             case steps.Rotate(operator, own, share, block, backwards):
                 angle = angle_of(block) if own is None else as_angle(own)
                 return self._rotations(operator, angle.scaled(share), backwards)
+            case steps.RotateByLogic(operator, own, share, block, ancillas):
+                angle = angle_of(block) if own is None else as_angle(own)
+                return [self._logic(operator, ancillas).at_angle(angle.scaled(share))]
             case steps.Repeat(count, body):
                 once = self._sequence(body, angle_of)
                 limits.STATEMENTS.check(len(once) * count, "this product formula")
@@ -75,6 +83,18 @@ class StepLowering:
                 qubits = self.target.qubits(register)
                 return [fourier_transform(codes, qubits, encoding, is_inverse)]
         raise TypeError(f"{type(step).__name__} has no lowering")
+
+    def _logic(self, function: Operator, ancillas: steps.Variables) -> Gates:
+        codes = tuple(self.target.codes[variable] for variable in function.sizes)
+        try:
+            gates = logic_rotation(function, codes).gates(len(ancillas))
+        except (NoFormula, TooFewAncillas):
+            raise CompileError(
+                "a `plan.rotate_by_logic` in this statement's plan needs a sum of conditions, and "
+                "enough ancillas for them",
+                "take the statement out of its `dqir.planned`, and it will be planned anew",
+            ) from None
+        return gates.tiled(np.array([self.target.qubits([*function.sizes, *ancillas])]))
 
     def _rotations(self, operator: Operator, angle: Angle, backwards: bool = False) -> list[Action]:
         sums = self._sums(operator)

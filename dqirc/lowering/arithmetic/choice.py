@@ -16,6 +16,7 @@ from math import inf, prod
 from typing import NamedTuple
 
 from dqirc.lowering.arithmetic.computer import Workspace, by_wide_part, needs_ancillas
+from dqirc.lowering.arithmetic.logic_plans import by_counting_thresholds, by_logic
 from dqirc.lowering.arithmetic.sharing import with_shared_registers
 from dqirc.problem.algebra.expression import SMALL_TABLE
 from dqirc.problem.algebra.merging import merged
@@ -48,7 +49,12 @@ def _by_arithmetic_on_tables(workspace: Workspace, step: Rotate) -> Plan | None:
     return _by_arithmetic(workspace, replace(step, operator=outer))
 
 
-CANDIDATES: list[Candidate] = [_by_arithmetic, _by_arithmetic_on_tables]
+CANDIDATES: list[Candidate] = [
+    by_logic,
+    by_counting_thresholds,
+    _by_arithmetic,
+    _by_arithmetic_on_tables,
+]
 
 
 class _Verdict(NamedTuple):
@@ -91,6 +97,10 @@ class Chooser:
         tables = [tabulated(part.operator) for part in parts if not verdicts[part].candidate]
         total = merged(Operator.total(tables), exact=self.workspace.exact)
         computed = [(part, way) for part in parts if (way := verdicts[part].candidate)]
+        if logical := [part.operator for part, way in computed if way is by_logic]:
+            # In one step, conditions share their subtrees.
+            computed = [(part, way) for part, way in computed if way is not by_logic]
+            computed.append((replace(step, operator=Operator.total(logical)), by_logic))
         first = [replace(step, operator=total)] if total else []
         return (*first, *(s for part, way in computed for s in self._steps(part, way)))
 

@@ -41,6 +41,20 @@ class Rotate(PlanStep):
 
 
 @dataclass(frozen=True)
+class RotateByLogic(PlanStep):
+    """Rotate as `Rotate` does about a weighted sum of conditions, which Toffolis compute.
+
+    The operator may have wide functions. The ancillas are in the state 0, and are left in it.
+    """
+
+    operator: Operator
+    angle: Operator | None = None
+    share: float = 1.0
+    block: int | None = None
+    ancillas: Variables = ()
+
+
+@dataclass(frozen=True)
 class Repeat(PlanStep):
     count: int
     body: Plan
