@@ -41,8 +41,9 @@ _MOST_UNARY_LEVELS = 64
 _RELABELLED_LEVELS = 16
 _LABELLINGS = 24
 # Fewer are tried where they would search more tables than this in all, which takes about 2 s. A
-# term whose table is known counts as a small part of one.
+# large table counts as several, and a term whose table is known as a small part of one.
 _RELABELLED_TABLES = 400
+_ENTRIES_PER_TABLE = 6
 _TERMS_PER_TABLE = 500
 
 
@@ -148,9 +149,8 @@ def _affordable_labellings(lowering: Lowering) -> int:
                 evolved.add(lowering.expanded(statement.operator))
     terms = [monomial for operator in evolved for monomial in operator.terms]
     tables = {f.table for monomial in terms for f in monomial.factors if len(f.scope) > 1}
-    return min(
-        _LABELLINGS, _RELABELLED_TABLES // (1 + len(tables) + len(terms) // _TERMS_PER_TABLE)
-    )
+    searched = sum(1 + table.array.size // _ENTRIES_PER_TABLE for table in tables)
+    return min(_LABELLINGS, _RELABELLED_TABLES // (1 + searched + len(terms) // _TERMS_PER_TABLE))
 
 
 def _families(program: Program, undecided: list[int], circuit: EncodedCircuit) -> list[list[int]]:
