@@ -20,8 +20,8 @@ from dqirc.support.diagnostics import warn
 class LowerEncoding(LoweringOptions, Pass):
     """Put variables on qubits, and turn statements into rotations and gates: dqir to pauli."""
 
-    # Of the options, only `effort` and `max_qubits` act here, as limits on the search for Z strings
-    # and on ancillas. The others are for the passes that the manager adds.
+    # Of the options, `effort` and `max_qubits` limit the search for Z strings and the ancillas, and
+    # circuits are designed for `gates`. The others are for the passes that the manager adds.
     name = "lower-encoding"
     requires = (
         "penalty-exchange",
@@ -36,7 +36,9 @@ class LowerEncoding(LoweringOptions, Pass):
     def run(self, module: Module) -> None:
         decisions, codes = read_decisions(module), read_codes(module)
         exact = decisions.assumptions.exact
-        limits = LoweringOptions(exact=exact, effort=self.effort, max_qubits=self.max_qubits)
+        limits = LoweringOptions(
+            exact=exact, effort=self.effort, max_qubits=self.max_qubits, gates=self.gates
+        )
         program = read_program(module, resolve_cost=False)
         lowering = Lowering(with_cost(program), exact)
         circuit = lowering.lower(codes, decisions, limits)

@@ -62,7 +62,7 @@ class Lowering:
         )
         if self.mixes:
             self._require_all(designs, "has no `dqir.mixer`", "design-mixers")
-        mixer = Mixer(plan_mixer(designs, self.groups, codes), target)
+        mixer = Mixer(plan_mixer(designs, self.groups, codes, options.gates), target)
         writer = Statements(self.program.problem.variables, mixer, self.expanded)
         steps, size = [], 0
         design = Design(moves_of(mixer.plan.strict), bool(mixer.plan.formulas))

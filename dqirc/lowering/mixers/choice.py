@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dqirc.encodings.code import Code
 from dqirc.lowering.decisions import MixerDesign
 from dqirc.lowering.mixers import permutations
+from dqirc.lowering.mixers.swaps import swap_needs_ancilla
 from dqirc.lowering.options import LoweringOptions
 from dqirc.problem.constraints.groups import Arrangement, FixedSum, Group
 from dqirc.support.diagnostics import CompileError
@@ -29,7 +30,7 @@ def design_mixers(
         name, ancillas = "trade" if isinstance(group, FixedSum) else "search", 0
         if isinstance(group, Arrangement):
             name = _permutation_design(group, codes, options)
-        if name == "swap":
+        if name == "swap" and swap_needs_ancilla(codes[group.variables[0]]):
             # Swaps run side by side if each has an ancilla. For few CX, one serves them all.
             wanted = shared + len(group.sizes) // 2 if options.favours_depth else 1
             ancillas = max(0, min(wanted, spare or wanted) - shared)
@@ -42,7 +43,9 @@ def design_mixers(
 def _permutation_design(group: Arrangement, codes: Sequence[Code], options: LoweringOptions) -> str:
     name, spare = options.permutation_mixer, options.spare_qubits(codes)
     if name == "auto":
-        return permutations.cheapest_design(group.variables, codes, spare, options.optimize)
+        return permutations.cheapest_design(
+            group.variables, codes, spare, options.optimize, options.gates
+        )
     if name not in ("sppm", *permutations.designs(group.variables, codes, spare)):
         needs = {"swap": "one encoding and an ancilla", "gray": "the binary or gray encoding"}
         raise CompileError(

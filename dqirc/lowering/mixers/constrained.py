@@ -15,29 +15,36 @@ from dqirc.problem.constraints.groups import FixedSum, Group
 from dqirc.problem.constraints.requirement import all_hold
 from dqirc.support.arrays import Array
 from dqirc.support.disjoint import merged_roots
+from dqirc.support.effort import GateSet
 
 Ladder = tuple[int, ...]
 # For some columns of a group's states, the levels that they change between.
 Move = dict[int, tuple[int, int]]
 
 
-def sum_mixer(group: FixedSum, chain: Sequence[int], codes: Sequence[Code]) -> list[Placed]:
+def sum_mixer(
+    group: FixedSum, chain: Sequence[int], codes: Sequence[Code], gate_set: GateSet
+) -> list[Placed]:
     """Neighbours in `chain` trade one unit. On two-valued variables this is the XY mixer."""
     ladders = dict(zip(group.variables, group.ladders, strict=True))
     return [
         Placed(partial, (u, v))
         for u, v in neighbouring(chain)
-        for partial in _trades((codes[u], codes[v]), ladders[u], ladders[v])
+        for partial in _trades((codes[u], codes[v]), ladders[u], ladders[v], gate_set)
     ]
 
 
 @lru_cache(maxsize=256)
-def _trades(codes: tuple[Code, Code], first: Ladder, second: Ladder) -> list[Partial]:
+def _trades(
+    codes: tuple[Code, Code], first: Ladder, second: Ladder, gate_set: GateSet
+) -> list[Partial]:
     steps = product(pairwise(first), pairwise(second))
-    return pair_mixers(codes, [((up, low), (down, high)) for (down, up), (low, high) in steps])
+    return pair_mixers(
+        codes, [((up, low), (down, high)) for (down, up), (low, high) in steps], gate_set
+    )
 
 
-def searched_mixer(group: Group, codes: Sequence[Code]) -> list[Placed]:
+def searched_mixer(group: Group, codes: Sequence[Code], gate_set: GateSet) -> list[Placed]:
     """Moves that change few variables, each made only where the constraints hold on both sides."""
     plan = []
     for move in _connecting_moves(group.states, list(group.sizes.values())):
@@ -48,7 +55,7 @@ def searched_mixer(group: Group, codes: Sequence[Code]) -> list[Placed]:
         local = {axis: changes[v] for axis, v in enumerate(sizes) if v in changes}
         ends = states[_ends(states, list(sizes.values()), local)]
         pairs = [(tuple(u), tuple(v)) for u, v in ends.tolist()]
-        plan.append(Placed(pair_mixer([codes[v] for v in sizes], pairs), tuple(sizes)))
+        plan.append(Placed(pair_mixer([codes[v] for v in sizes], pairs, gate_set), tuple(sizes)))
     return plan
 
 

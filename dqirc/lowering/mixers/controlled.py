@@ -4,29 +4,48 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from math import pi
 
 import numpy as np
 
 from dqirc.lowering.zstrings.bases import filled, walsh
 from dqirc.support.bits import gather, gray_rank, mask_of, ones
+from dqirc.support.effort import GateSet
 from dqirc.synthesis.circuit.angle import UNIT, Angle
-from dqirc.synthesis.circuit.gates import Gate, cx, inverse, resources, rotation
+from dqirc.synthesis.circuit.gates import Gate, cx, inverse, resources, rotation, rzz
 
 # With more controls than this, splitting them in halves takes fewer than 2**controls CX.
 _GRAY_CODE_CONTROLS = 4
 _MULTIPLEXED_CONTROLS = 12
 
 
+def controlled_hadamard(control: int, target: int) -> list[Gate]:
+    return [rotation("y", target, pi / 4), cx(control, target), rotation("y", target, -pi / 4)]
+
+
+def toffoli_up_to_phase(first: int, second: int, target: int) -> list[Gate]:
+    """In three CX. It also negates the state with `first` 1, `second` 0 and `target` 1."""
+    up, down = rotation("y", target, pi / 4), rotation("y", target, -pi / 4)
+    return [up, cx(second, target), up, cx(first, target), down, cx(second, target), down]
+
+
 def controlled_rotation(
-    axis: str, target: int, controls: Sequence[int], word: int, factor: float, angle: Angle = UNIT
+    axis: str,
+    target: int,
+    controls: Sequence[int],
+    word: int,
+    factor: float,
+    angle: Angle = UNIT,
+    gate_set: GateSet = "cx",
 ) -> list[Gate]:
     """Rotate where the bits of `word` are on the qubits `controls`, with no ancilla."""
     if len(controls) <= _GRAY_CODE_CONTROLS:
         factors = factor * (np.arange(2 ** len(controls)) == gather(word, controls))
-        return _multiplexed(axis, target, controls, walsh(factors).tolist(), angle)
+        return _multiplexed(axis, target, controls, walsh(factors).tolist(), angle, gate_set)
     if axis == "x":
-        return _about_x(target, controlled_rotation("z", target, controls, word, factor, angle))
+        about_z = controlled_rotation("z", target, controls, word, factor, angle, gate_set)
+        return _about_x(target, about_z)
     # Each half flips the target up to a phase, which its inverse then takes back.
     halves = controls[: len(controls) // 2], controls[len(controls) // 2 :]
     first, second = (controlled_rotation("x", target, half, word, pi) for half in halves)
@@ -39,18 +58,34 @@ def _about_x(target: int, about_z: list[Gate]) -> list[Gate]:
 
 
 def _multiplexed(
-    axis: str, target: int, controls: Sequence[int], spectrum: Sequence[float], angle: Angle
+    axis: str,
+    target: int,
+    controls: Sequence[int],
+    spectrum: Sequence[float],
+    angle: Angle,
+    gate_set: GateSet,
 ) -> list[Gate]:
-    """Rotate by `spectrum[m]`, negated where the controls under mask m have odd parity."""
+    """Rotate by `spectrum[m]`, negated where the controls under mask m have odd parity.
+
+    CX gates bring each parity onto the target in Gray order. A control that would join for one
+    rotation and then leave again takes one `rzz` instead, if the machine has it.
+    """
     noise = 2.0**-50 * max(map(abs, spectrum))
     masks = sorted((m for m, factor in enumerate(spectrum) if abs(factor) > noise), key=gray_rank)
     if axis == "x" and any(masks):
-        return _about_x(target, _multiplexed("z", target, controls, spectrum, angle))
+        return _about_x(target, _multiplexed("z", target, controls, spectrum, angle, gate_set))
     gates, held = [], 0
-    for mask in masks:
-        gates += [cx(controls[i], target) for i in ones(held ^ mask)]
-        gates.append(rotation(axis, target, spectrum[mask], angle))
-        held = mask
+    for mask, following in pairwise([*masks, 0]):
+        passing = (held ^ mask) & (mask ^ following) if gate_set == "zz" else 0
+        passing &= -passing
+        gates += [cx(controls[i], target) for i in ones(held ^ mask ^ passing)]
+        held = mask ^ passing
+        if passing:
+            upright = [rotation("x", target, pi / 2)] * (axis == "y")
+            turn = rzz(controls[passing.bit_length() - 1], target, spectrum[mask], angle)
+            gates += [*upright, turn, *inverse(upright)]
+        else:
+            gates.append(rotation(axis, target, spectrum[mask], angle))
     return gates + [cx(controls[i], target) for i in ones(held)]
 
 
@@ -74,7 +109,11 @@ def deciding_qubits(cases: Mapping[int, float], near: int) -> list[int]:
 
 
 def rotation_by_cases(
-    axis: str, target: int, cases: Mapping[int, float], angle: Angle = UNIT
+    axis: str,
+    target: int,
+    cases: Mapping[int, float],
+    angle: Angle = UNIT,
+    gate_set: GateSet = "cx",
 ) -> list[Gate]:
     """Rotate by `cases[word]` where the other qubits hold `word`, and anyhow where they do not."""
     controls = deciding_qubits(cases, target)
@@ -87,10 +126,12 @@ def rotation_by_cases(
         places = [gather(word, controls) for word in cases]
         table[places], known[places] = list(cases.values()), True
         spectrum = walsh(filled(table, known)).tolist()
-        options.append(_multiplexed(axis, target, controls, spectrum, angle))
+        options.append(_multiplexed(axis, target, controls, spectrum, angle, gate_set))
     unusual = [(word, factor) for word, factor in cases.items() if factor != usual]
     if not options or len(unusual) * 4 * len(controls) < len(options[0]):
         options.append([rotation(axis, target, usual, angle)] if usual else [])
         for word, factor in unusual:
-            options[-1] += controlled_rotation(axis, target, controls, word, factor - usual, angle)
+            options[-1] += controlled_rotation(
+                axis, target, controls, word, factor - usual, angle, gate_set
+            )
     return min(options, key=lambda gates: resources(gates).two_qubit)

@@ -27,7 +27,7 @@ def describe_variable_mixer(code: Code, kind: str, gate_set: GateSet) -> dict[st
         ring = [(0, len(code) - 1)] * (kind == "ring" and len(code) > 2)
         parts = [(formula(kind, (code,)).gates(gate_set), [*pairwise(range(len(code))), *ring])]
     else:
-        partials = variable_mixer(code, "y" if kind == "ry" else "x")
+        partials = variable_mixer(code, "y" if kind == "ry" else "x", gate_set)
         parts = [(p.gates, [(u, v) for (u,), (v,) in p.pairs]) for p in partials]
     whole = Gates.join([gates for gates, _ in parts])
     return _described(kind, code, parts, whole, leakage(whole, [code]), gate_set)
@@ -46,8 +46,8 @@ def describe_permutation_mixer(code: Code, kind: str, gate_set: GateSet) -> dict
         whole = pair.tiled(np.array(rows))
     else:
         if kind == "auto":
-            kind = permutations.cheapest_design(places, codes, None, "depth")
-        plan = permutations.design(kind, [0, 1], codes)
+            kind = permutations.cheapest_design(places, codes, None, "depth", gate_set)
+        plan = permutations.design(kind, [0, 1], codes, gate_set)
         every = [(values, values[::-1]) for values in combinations(places, 2)]
         layout = registers_for(codes[:2], 1)
         parts = [
@@ -58,7 +58,9 @@ def describe_permutation_mixer(code: Code, kind: str, gate_set: GateSet) -> dict
             for placed in plan
         ]
         pair = placed_gates(plan, *layout)
-        whole = placed_gates(permutations.design(kind, places, codes), registers, ancillas)
+        whole = placed_gates(
+            permutations.design(kind, places, codes, gate_set), registers, ancillas
+        )
     return _described(kind, code, parts, whole, leakage(pair, codes[:2]), gate_set)
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from dqirc.encodings.code import Code
 from dqirc.lowering.mixers.two_level import folded
 from dqirc.support.bits import ones, submasks
+from dqirc.support.effort import GateSet
 
 Edges = tuple[tuple[int, int], ...]
 # For each level, the lowest level that it is connected to.
@@ -18,13 +19,13 @@ _KEPT_PER_COST = 24
 
 
 class Entry(NamedTuple):
-    """A gate of the library: its CX count, and its graph on the levels."""
+    """A gate of the library: its count of two-qubit gates, and its graph on the levels."""
 
     cost: int
     edges: Edges
 
 
-def library(code: Code, most_flips: int) -> list[Entry]:
+def library(code: Code, most_flips: int, gate_set: GateSet) -> list[Entry]:
     """Each rotation, with any controls, that never joins a codeword to an invalid word.
 
     A rotation flips one qubit, or up to `most_flips` together between two layers of CX.
@@ -43,7 +44,7 @@ def library(code: Code, most_flips: int) -> list[Entry]:
                 if all(word ^ flipped in level_of for word in words):
                     pairs = ((level_of[word], level_of[word ^ flipped]) for word in words)
                     edges = tuple(pair for pair in pairs if pair[0] < pair[1])
-                    cost = _cost(flipped, controls)
+                    cost = _cost(flipped, controls, gate_set)
                     cheapest[edges] = min(cost, cheapest.get(edges, cost))
     entries = sorted(Entry(cost, edges) for edges, cost in cheapest.items())
     covering: dict[tuple[int, int], list[Entry]] = defaultdict(list)
@@ -53,10 +54,14 @@ def library(code: Code, most_flips: int) -> list[Entry]:
     return [e for e in entries if not any(_beats(other, e) for other in covering[e.edges[0]])]
 
 
-def _cost(flipped: int, controls: int) -> int:
-    if flipped.bit_count() == 2 and controls.bit_count() == 1 and controls & flipped:
-        return 2  # an XY gate
-    return (1 << controls.bit_count() if controls else 0) + 2 * (flipped.bit_count() - 1)
+def _cost(flipped: int, controls: int, gate_set: GateSet) -> int:
+    def of_rotation(count: int) -> int:
+        return count if count <= (gate_set == "zz") else 1 << count
+
+    if flipped.bit_count() == 2 and controls & flipped:
+        # An XY gate is two rotations, each under the other controls.
+        return 2 + 2 * of_rotation(controls.bit_count() - 1)
+    return of_rotation(controls.bit_count()) + 2 * (flipped.bit_count() - 1)
 
 
 def _beats(better: Entry, entry: Entry) -> bool:

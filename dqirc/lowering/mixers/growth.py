@@ -10,10 +10,11 @@ from dqirc.lowering.mixers.partial import Partial, pair_mixer
 from dqirc.support.arrays import Array
 from dqirc.support.bits import ones
 from dqirc.support.disjoint import merged_roots
+from dqirc.support.effort import GateSet
 from dqirc.synthesis.circuit.angle import OPEN
 
 
-def grown_mixer(code: Code, axis: str) -> list[Partial]:
+def grown_mixer(code: Code, axis: str, gate_set: GateSet) -> list[Partial]:
     """Join components by single bit flips, each with as few controls as keep it valid."""
     words = np.array(code.words)
     level_of = np.full(2**code.width, -1)
@@ -24,12 +25,12 @@ def grown_mixer(code: Code, axis: str) -> list[Partial]:
         options = [_flip(words, level_of, roots, qubit) for qubit in range(code.width)]
         if found := [option for option in options if option]:
             _, qubit, controls, word, edges = max(found, key=lambda option: option[0])
-            circuit = controlled_rotation(axis, qubit, ones(controls), word, 2, OPEN)
+            circuit = controlled_rotation(axis, qubit, ones(controls), word, 2, OPEN, gate_set)
             pairs = tuple(((u,), (v,)) for u, v in edges.tolist())
             partials.append(Partial(pairs, tuple(circuit), axis))
         else:
             edges = np.array([[0, np.flatnonzero(roots)[0]]])
-            partials.append(pair_mixer([code], [((0,), (int(edges[0, 1]),))], axis))
+            partials.append(pair_mixer([code], [((0,), (int(edges[0, 1]),))], gate_set, axis))
         roots = merged_roots(roots, edges)
     return partials
 

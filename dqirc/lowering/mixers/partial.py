@@ -14,6 +14,7 @@ from dqirc.encodings.code import Code
 from dqirc.lowering.mixers.two_level import two_level
 from dqirc.problem.algebra.operator import Operator, table_operator
 from dqirc.problem.model.design import Move, Turn
+from dqirc.support.effort import GateSet
 from dqirc.synthesis.circuit.angle import OPEN
 from dqirc.synthesis.circuit.gates import Gate, Gates
 from dqirc.synthesis.circuit.pauli_terms import Registers
@@ -75,11 +76,13 @@ def reachable_words(codes: Sequence[Code], pairs: Iterable[LevelPair]) -> tuple[
     return joint, set(map(sum, product(*parts)))
 
 
-def pair_mixer(codes: Sequence[Code], pairs: Sequence[LevelPair], axis: str = "x") -> Partial:
+def pair_mixer(
+    codes: Sequence[Code], pairs: Sequence[LevelPair], gate_set: GateSet, axis: str = "x"
+) -> Partial:
     """For pairs whose codewords all differ in the same qubits. Other valid states stay put."""
     mask, reachable = reachable_words(codes, pairs)
     words = [(joint_word(codes, u) & mask, joint_word(codes, v) & mask) for u, v in pairs]
-    return Partial(tuple(pairs), tuple(two_level(axis, words, reachable, 2, OPEN)), axis)
+    return Partial(tuple(pairs), tuple(two_level(axis, words, reachable, 2, OPEN, gate_set)), axis)
 
 
 def in_layers(partials: Iterable[Partial]) -> list[Partial]:
@@ -95,12 +98,14 @@ def in_layers(partials: Iterable[Partial]) -> list[Partial]:
     return [partial for _, members in layers for partial in members]
 
 
-def pair_mixers(codes: Sequence[Code], pairs: Iterable[LevelPair]) -> list[Partial]:
+def pair_mixers(
+    codes: Sequence[Code], pairs: Iterable[LevelPair], gate_set: GateSet
+) -> list[Partial]:
     """For any pairs. Those that flip the same qubits share one rotation."""
     by_flips: dict[int, list[LevelPair]] = {}
     for u, v in pairs:
         by_flips.setdefault(joint_word(codes, u) ^ joint_word(codes, v), []).append((u, v))
-    return in_layers(pair_mixer(codes, found) for found in by_flips.values())
+    return in_layers(pair_mixer(codes, found, gate_set) for found in by_flips.values())
 
 
 class Placed(NamedTuple):

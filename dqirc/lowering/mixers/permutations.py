@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import combinations, pairwise
-from math import pi
 from typing import Literal, TypeAlias
 
 from dqirc.encodings.code import Code
@@ -19,10 +18,10 @@ from dqirc.lowering.mixers.partial import (
     placed_gates,
     registers_for,
 )
-from dqirc.support.effort import Objective
+from dqirc.lowering.mixers.swaps import register_swap, swap_needs_ancilla
+from dqirc.support.effort import GateSet, Objective
 from dqirc.support.rounds import rounds_of
-from dqirc.synthesis.circuit.angle import OPEN
-from dqirc.synthesis.circuit.gates import Gate, cx, inverse, moved, rotation
+from dqirc.synthesis.circuit.gates import cx, inverse, moved
 
 PermutationMixer: TypeAlias = Literal["auto", "swap", "gray", "values", "sppm"]
 DESCRIPTIONS = {
@@ -34,28 +33,12 @@ DESCRIPTIONS = {
 _CLOSE_CONTEST = 4
 
 
-def toffoli_up_to_phase(first: int, second: int, target: int) -> list[Gate]:
-    """In three CX. It also negates the state with `first` 1, `second` 0 and `target` 1."""
-    up, down = rotation("y", target, pi / 4), rotation("y", target, -pi / 4)
-    return [up, cx(second, target), up, cx(first, target), down, cx(second, target), down]
-
-
 @lru_cache(maxsize=64)
-def register_swap(width: int) -> Partial:
-    """exp(-i b SWAP). In the Bell basis SWAP is a parity of ANDs, which one ancilla collects."""
-    ancilla = 2 * width
-    bell = [g for a in range(width) for g in (cx(a, width + a), Gate("h", a))]
-    collect = [g for a in range(width) for g in toffoli_up_to_phase(a, width + a, ancilla)]
-    circuit = (*bell, *collect, rotation("z", ancilla, 2, OPEN), *inverse(bell + collect))
-    return Partial((), circuit, swaps=True, ancillas=1)
-
-
-@lru_cache(maxsize=64)
-def value_swaps(codes: tuple[Code, Code], *, neighbours: bool) -> list[Partial]:
+def value_swaps(codes: tuple[Code, Code], gate_set: GateSet, *, neighbours: bool) -> list[Partial]:
     """|k, l> with |l, k>. In one-hot each is a rotation on four qubits."""
     levels = range(len(codes[0]))
     pairs = pairwise(levels) if neighbours else combinations(levels, 2)
-    return pair_mixers(codes, [((k, other), (other, k)) for k, other in pairs])
+    return pair_mixers(codes, [((k, other), (other, k)) for k, other in pairs], gate_set)
 
 
 def neighbouring(variables: Sequence[int]) -> list[tuple[int, int]]:
@@ -72,26 +55,29 @@ def all_pairs(variables: Sequence[int]) -> list[tuple[int, int]]:
 def designs(variables: Sequence[int], codes: Sequence[Code], spare: int | None) -> list[str]:
     """The names of those that these codes and this many ancillas allow."""
     own = [codes[variable] for variable in variables]
-    found = ["swap"] if len({code.codewords for code in own}) == 1 and spare != 0 else []
+    has_room = spare != 0 or not swap_needs_ancilla(own[0])
+    found = ["swap"] if len({code.codewords for code in own}) == 1 and has_room else []
     found += ["gray"] if all(code.name in ("binary", "gray") for code in own) else []
     return [*found, "values"]
 
 
-def design(name: str, variables: Sequence[int], codes: Sequence[Code]) -> list[Placed]:
+def design(
+    name: str, variables: Sequence[int], codes: Sequence[Code], gate_set: GateSet
+) -> list[Placed]:
     if name == "swap":
-        swap = register_swap(codes[variables[0]].width)
+        swap = register_swap(codes[variables[0]], gate_set)
         return [Placed(swap, link) for link in neighbouring(variables)]
     if name == "values":
         return [
             Placed(partial, (u, v))
             for u, v in neighbouring(variables)
-            for partial in value_swaps((codes[u], codes[v]), neighbours=False)
+            for partial in value_swaps((codes[u], codes[v]), gate_set, neighbours=False)
         ]
     gray = code_for("gray", len(codes[variables[0]]))
     conversion = [cx(qubit + 1, qubit) for qubit in range(gray.width - 1)]
     there, back = Partial((), tuple(conversion)), Partial((), tuple(inverse(conversion)))
     binary = [(variable,) for variable in variables if codes[variable].name == "binary"]
-    swaps = value_swaps((gray, gray), neighbours=True)
+    swaps = value_swaps((gray, gray), gate_set, neighbours=True)
     return [
         *(Placed(there, scope) for scope in binary),
         *(Placed(partial, pair) for pair in all_pairs(variables) for partial in swaps),
@@ -100,7 +86,11 @@ def design(name: str, variables: Sequence[int], codes: Sequence[Code]) -> list[P
 
 
 def cheapest_design(
-    variables: Sequence[int], codes: Sequence[Code], spare: int | None, objective: Objective
+    variables: Sequence[int],
+    codes: Sequence[Code],
+    spare: int | None,
+    objective: Objective,
+    gate_set: GateSet,
 ) -> str:
     names = designs(variables, codes, spare)
     if names[0] == "swap" and len(codes[variables[0]]) > _CLOSE_CONTEST:
@@ -110,14 +100,15 @@ def cheapest_design(
     registers, ancillas = registers_for(own, min(len(own) // 2, spare or len(own)))
 
     def rank(name: str) -> tuple[int, int]:
-        return (
-            placed_gates(design(name, places, own), registers, ancillas).resources().rank(objective)
-        )
+        gates = placed_gates(design(name, places, own, gate_set), registers, ancillas)
+        return gates.resources().rank(objective, gate_set)
 
     return min(reversed(names), key=rank)
 
 
-def fresh_values(variables: Sequence[int], codes: Sequence[Code]) -> list[Placed]:
+def fresh_values(
+    variables: Sequence[int], codes: Sequence[Code], gate_set: GateSet
+) -> list[Placed]:
     """The first variable steps to a neighbouring value that no other holds.
 
     It turns by the angle, and back again for each other variable on either value. Among feasible
@@ -127,14 +118,14 @@ def fresh_values(variables: Sequence[int], codes: Sequence[Code]) -> list[Placed
     registers, _ = registers_for(own, 0)
     partials = []
     for k in range(len(own[0]) - 1):
-        circuit = list(pair_mixer(own[:1], [((k,), (k + 1,))]).circuit)
+        circuit = list(pair_mixer(own[:1], [((k,), (k + 1,))], gate_set).circuit)
         for code, register in zip(own[1:], registers[1:], strict=True):
-            blocked = _blocked_step((own[0], code), k)
+            blocked = _blocked_step((own[0], code), k, gate_set)
             circuit += moved(inverse(blocked.circuit), [*registers[0], *register])
         partials.append(Partial((((k,), (k + 1,)),), tuple(circuit), exclusive=True))
     return [Placed(partial, tuple(variables)) for partial in in_layers(partials)]
 
 
 @lru_cache(maxsize=1024)
-def _blocked_step(codes: tuple[Code, Code], k: int) -> Partial:
-    return pair_mixer(codes, [((k, held), (k + 1, held)) for held in (k, k + 1)])
+def _blocked_step(codes: tuple[Code, Code], k: int, gate_set: GateSet) -> Partial:
+    return pair_mixer(codes, [((k, held), (k + 1, held)) for held in (k, k + 1)], gate_set)

@@ -20,6 +20,7 @@ from dqirc.lowering.mixers.partial import Placed
 from dqirc.lowering.mixers.single import variable_mixer
 from dqirc.problem.constraints.groups import SEARCHED_ENTRIES, Arrangement, FixedSum, Group
 from dqirc.support.diagnostics import CompileError
+from dqirc.support.effort import GateSet
 
 VariableMixer: TypeAlias = Literal["strict", "ry", "shift", "ring"]
 _MEND = "change this `dqir.mixer`, or delete it so that `design-mixers` chooses again"
@@ -50,6 +51,7 @@ class Site(NamedTuple):
     variables: Sequence[int]
     group: Group | None
     codes: Sequence[Code]
+    gate_set: GateSet
 
 
 class MixerKind(NamedTuple):
@@ -73,7 +75,7 @@ def _each_strictly(site: Site) -> list[Placed]:
     return [
         Placed(partial, scope)
         for code, scopes in _scopes_by_code(site).items()
-        for partial in variable_mixer(code, "y" if site.name == "ry" else "x")
+        for partial in variable_mixer(code, "y" if site.name == "ry" else "x", site.gate_set)
         for scope in scopes
     ]
 
@@ -86,26 +88,26 @@ def _each_by_formula(site: Site) -> list[PlacedFormula]:
 
 
 def _permuting(site: Site) -> list[Placed | PlacedFormula]:
-    name, variables, _, codes = site
+    name, variables, _, codes, gate_set = site
     parts: list[Placed | PlacedFormula] = []
     if name == "sppm":
         for pair in permutations.all_pairs(variables):
             parts.append(PlacedFormula(name, formula(name, tuple(codes[v] for v in pair)), [pair]))
     else:
-        parts += permutations.design(name, variables, codes)
+        parts += permutations.design(name, variables, codes, gate_set)
     if len(codes[variables[0]]) > len(variables):
-        parts += permutations.fresh_values(variables, codes)
+        parts += permutations.fresh_values(variables, codes, gate_set)
     return parts
 
 
 def _trading(site: Site) -> list[Placed]:
     assert isinstance(site.group, FixedSum)
-    return sum_mixer(site.group, site.variables, site.codes)
+    return sum_mixer(site.group, site.variables, site.codes, site.gate_set)
 
 
 def _searching(site: Site) -> list[Placed]:
     assert site.group
-    return searched_mixer(site.group, site.codes)
+    return searched_mixer(site.group, site.codes, site.gate_set)
 
 
 def _is_free(site: Site) -> bool:
@@ -151,11 +153,14 @@ def first_approximate(designs: Sequence[MixerDesign]) -> MixerDesign | None:
 
 
 def plan_mixer(
-    designs: Sequence[MixerDesign], groups: Sequence[Group], codes: Sequence[Code]
+    designs: Sequence[MixerDesign],
+    groups: Sequence[Group],
+    codes: Sequence[Code],
+    gate_set: GateSet,
 ) -> MixerPlan:
     """Build the designs in their order. Refuse any that would not keep the constraints."""
     plan = MixerPlan(ancillas=sum(mixer.ancillas for mixer in designs))
-    for mixer, site in zip(designs, _sites(designs, groups, codes), strict=True):
+    for mixer, site in zip(designs, _sites(designs, groups, codes, gate_set), strict=True):
         for part in DESIGNS[mixer.design].build(site):
             if isinstance(part, PlacedFormula):
                 plan.formulas.append(part)
@@ -170,13 +175,16 @@ def plan_mixer(
 
 
 def _sites(
-    designs: Sequence[MixerDesign], groups: Sequence[Group], codes: Sequence[Code]
+    designs: Sequence[MixerDesign],
+    groups: Sequence[Group],
+    codes: Sequence[Code],
+    gate_set: GateSet,
 ) -> Iterator[Site]:
     owners = by_variables(groups)
     tied = {variable for group in groups for variable in group.sizes}
     for mixer in designs:
         kind, group = DESIGNS[mixer.design], owners.get(frozenset(mixer.variables))
-        site = Site(mixer.design, mixer.variables, group, codes)
+        site = Site(mixer.design, mixer.variables, group, codes, gate_set)
         if not ((group or tied.isdisjoint(mixer.variables)) and kind.fits(site)):
             message = f"the `{mixer.design}` mixer needs {kind.needs}"
             raise CompileError(message, _MEND, mixer.location)

@@ -9,6 +9,7 @@ from dqirc.encodings.named import BlockCode, WallCode
 from dqirc.lowering.mixers.graph_search import Edges, connected_designs, library
 from dqirc.lowering.mixers.growth import grown_mixer
 from dqirc.lowering.mixers.partial import LevelPair, Partial, in_layers, pair_mixer
+from dqirc.support.effort import GateSet
 from dqirc.synthesis.circuit.angle import OPEN
 from dqirc.synthesis.circuit.gates import Resources, resources, rotation
 
@@ -17,14 +18,14 @@ _DESIGNS_COMPARED = 6
 
 
 @lru_cache(maxsize=256)
-def variable_mixer(code: Code, axis: str = "x") -> tuple[Partial, ...]:
+def variable_mixer(code: Code, axis: str, gate_set: GateSet) -> tuple[Partial, ...]:
     if code.complete:
         return tuple(_bit_flip(code, qubit, axis) for qubit in range(code.width))
     if code.width <= SEARCHED_WIDTH and not isinstance(code, BlockCode | WallCode):
-        return _searched(code, axis)
+        return _searched(code, axis, gate_set)
     if code.compact and code.width > SEARCHED_WIDTH:
-        return tuple(grown_mixer(code, axis))
-    return _of_edges(code, [((k, k + 1),) for k in range(len(code) - 1)], axis)
+        return tuple(grown_mixer(code, axis, gate_set))
+    return _of_edges(code, [((k, k + 1),) for k in range(len(code) - 1)], axis, gate_set)
 
 
 def mixer_resources(partials: tuple[Partial, ...]) -> Resources:
@@ -42,17 +43,19 @@ def _bit_flip(code: Code, qubit: int, axis: str) -> Partial:
     return Partial(bit_pairs(code, qubit), (rotation(axis, qubit, 2, OPEN),), axis, bit=qubit)
 
 
-def _of_edges(code: Code, graphs: list[Edges], axis: str) -> tuple[Partial, ...]:
+def _of_edges(code: Code, graphs: list[Edges], axis: str, gate_set: GateSet) -> tuple[Partial, ...]:
     def rising(u: int, v: int) -> tuple[tuple[int], tuple[int]]:
         return ((u,), (v,)) if code.words[u] < code.words[v] else ((v,), (u,))
 
     pairs = ([rising(u, v) for u, v in edges] for edges in graphs)
-    return tuple(in_layers(pair_mixer([code], found, axis) for found in pairs))
+    return tuple(in_layers(pair_mixer([code], found, gate_set, axis) for found in pairs))
 
 
-def _searched(code: Code, axis: str) -> tuple[Partial, ...]:
+def _searched(code: Code, axis: str, gate_set: GateSet) -> tuple[Partial, ...]:
     # The paper's own library, which goes with its Y rotations, flips one qubit at a time.
-    designs = connected_designs(library(code, 2 if axis == "x" else 1), len(code))
-    designs = designs or connected_designs(library(code, code.width), len(code))
-    options = (_of_edges(code, [e.edges for e in d], axis) for d in designs[:_DESIGNS_COMPARED])
+    designs = connected_designs(library(code, 2 if axis == "x" else 1, gate_set), len(code))
+    designs = designs or connected_designs(library(code, code.width, gate_set), len(code))
+    options = (
+        _of_edges(code, [e.edges for e in d], axis, gate_set) for d in designs[:_DESIGNS_COMPARED]
+    )
     return min(options, key=lambda partials: mixer_resources(partials).rank("cx"))

@@ -2,34 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from math import pi
 
 from dqirc.lowering.mixers.controlled import rotation_by_cases
 from dqirc.support.bits import ones, parity
+from dqirc.support.effort import GateSet
 from dqirc.synthesis.circuit.angle import UNIT, Angle
-from dqirc.synthesis.circuit.gates import Gate, cx, resources, rotation
+from dqirc.synthesis.circuit.gates import Gate, cx, inverse, resources, rotation
 
 Pair = tuple[int, int]
+Cases = dict[int, float]
+# This rotates a qubit about an axis by cases, at the caller's angle and in its gate set.
+ByCases = Callable[[str, int, Cases], list[Gate]]
 _PIVOTS_TRIED = 4
 
 
 def two_level(
-    axis: str, pairs: Sequence[Pair], reachable: Collection[int], factor: float, angle: Angle = UNIT
+    axis: str,
+    pairs: Sequence[Pair],
+    reachable: Collection[int],
+    factor: float,
+    angle: Angle = UNIT,
+    gate_set: GateSet = "cx",
 ) -> list[Gate]:
     """Rotate each pair, whose words all differ in the same bits, as a qubit with states 0 and 1."""
     flipped = pairs[0][0] ^ pairs[0][1]
-    if axis == "x" and flipped.bit_count() == 2:
-        sector = parity(pairs[0][0] & flipped)
-        paired = {word for pair in pairs for word in pair}
-        if all((parity(word & flipped) == sector) == (word in paired) for word in reachable):
-            a, b = ones(flipped)
-            return _exchange(a, b, 1 if sector else -1, factor, angle)
-    options = (
-        _about_pivot(axis, pairs, reachable, factor, angle, pivot)
+
+    def by_cases(axis: str, qubit: int, cases: Cases) -> list[Gate]:
+        return rotation_by_cases(axis, qubit, cases, angle, gate_set)
+
+    exchanges = []
+    if flipped.bit_count() == 2 and len({parity(first & flipped) for first, _ in pairs}) == 1:
+        exchanges.append(_exchange(axis, pairs, reachable, factor, by_cases))
+        # It has no controls, and nothing is cheaper.
+        if resources(exchanges[0]).two_qubit == 2:
+            return exchanges[0]
+    options = [
+        _about_pivot(axis, pairs, reachable, factor, by_cases, pivot)
         for pivot in ones(flipped)[:_PIVOTS_TRIED]
-    )
-    return min(options, key=lambda gates: resources(gates).two_qubit)
+    ]
+    return min(options + exchanges, key=lambda gates: resources(gates).two_qubit)
 
 
 def folded(word: int, flipped: int, pivot: int) -> int:
@@ -42,7 +55,7 @@ def _about_pivot(
     pairs: Sequence[Pair],
     reachable: Collection[int],
     factor: float,
-    angle: Angle,
+    by_cases: ByCases,
     pivot: int,
 ) -> list[Gate]:
     flipped = pairs[0][0] ^ pairs[0][1]
@@ -51,16 +64,29 @@ def _about_pivot(
         upside_down = axis != "x" and first >> pivot & 1
         cases[folded(first, flipped, pivot)] = -factor if upside_down else factor
     fan = [cx(pivot, qubit) for qubit in ones(flipped) if qubit != pivot]
-    return [*fan, *rotation_by_cases(axis, pivot, cases, angle), *reversed(fan)]
+    return [*fan, *by_cases(axis, pivot, cases), *reversed(fan)]
 
 
-def _exchange(a: int, b: int, sign: int, factor: float, angle: Angle) -> list[Gate]:
-    """A rotation about (XX + sign YY) / 2, in two CX."""
-    return [
-        *(rotation("x", qubit, pi / 2) for qubit in (a, b)),
-        cx(a, b),
-        rotation("x", a, factor / 2, angle),
-        rotation("z", b, sign * factor / 2, angle),
-        cx(a, b),
-        *(rotation("x", qubit, -pi / 2) for qubit in (a, b)),
-    ]
+def _exchange(
+    axis: str, pairs: Sequence[Pair], reachable: Collection[int], factor: float, by_cases: ByCases
+) -> list[Gate]:
+    """Rotate pairs that differ in two bits, and are either all 01 and 10 there or all 00 and 11.
+
+    The generator is half of XX ± YY, or of XY ± YX about the axis y. One CX turns its two strings
+    into one qubit each, so the XY gate takes two gates, and with one control two `rzz` more.
+    """
+    flipped = pairs[0][0] ^ pairs[0][1]
+    a, b = ones(flipped)
+    odd = parity(pairs[0][0] & flipped)
+    cases = {word & ~flipped: 0.0 for word in reachable if parity(word & flipped) == odd}
+    for first, _ in pairs:
+        upside_down = axis != "x" and first >> b & 1
+        cases[first & ~flipped] = -factor / 2 if upside_down else factor / 2
+    signed = cases if odd else {word: -value for word, value in cases.items()}
+    if axis == "x":
+        frame = [rotation("x", a, pi / 2), rotation("x", b, pi / 2), cx(a, b)]
+        turns = by_cases("x", a, cases) + by_cases("z", b, signed)
+    else:
+        frame = [Gate("h", a), cx(a, b)]
+        turns = by_cases("y", a, signed) + by_cases("y", b, cases)
+    return [*frame, *turns, *inverse(frame)]

@@ -14,9 +14,12 @@ from math import pi
 import numpy as np
 
 from dqirc.encodings.code import Code
-from dqirc.lowering.mixers.controlled import controlled_rotation, rotation_by_cases
+from dqirc.lowering.mixers.controlled import (
+    controlled_rotation,
+    rotation_by_cases,
+    toffoli_up_to_phase,
+)
 from dqirc.lowering.mixers.partial import pair_mixer
-from dqirc.lowering.mixers.permutations import toffoli_up_to_phase
 from dqirc.lowering.starts.states import level_state
 from dqirc.support import limits
 from dqirc.support.bits import ones
@@ -51,7 +54,7 @@ def arrangement_state(codes: Sequence[Code], registers: Registers, flags: Sequen
 
 @lru_cache(maxsize=256)
 def _by_rotations(codes: tuple[Code, Code], top: int) -> Gates:
-    turns = (pair_mixer(codes, [((level, level), (top, level))], "y") for level in range(top))
+    turns = (pair_mixer(codes, [((level, level), (top, level))], "cx", "y") for level in range(top))
     return Gates.join([turn.gates.at_angle(Angle(pi / 2)) for turn in turns])
 
 

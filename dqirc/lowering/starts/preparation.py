@@ -98,8 +98,8 @@ def _first_levels(site: Site) -> tuple[int, ...]:
 
 def _spreading_mixer(site: Site) -> list[Placed]:
     if isinstance(site.group, FixedSum):
-        return sum_mixer(site.group, site.plan.variables, site.codes)
-    return searched_mixer(site.group, site.codes)
+        return sum_mixer(site.group, site.plan.variables, site.codes, "cx")
+    return searched_mixer(site.group, site.codes, "cx")
 
 
 def _can_spread(site: Site) -> bool:

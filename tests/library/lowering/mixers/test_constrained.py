@@ -48,16 +48,36 @@ def test_an_alldiff_in_mixed_encodings():
 
 
 @pytest.mark.parametrize("levels", [4, 7, 16])
-def test_the_register_swap_takes_eight_cx_a_bit(levels):
+def test_the_register_swap_takes_eight_cx_a_bit_less_two(levels):
     source = f"var x[{levels}]: range({levels}) as gray\nsubject to alldiff(x)" + MIX
     width = (levels - 1).bit_length()
-    assert stats(source, "--permutation-mixer=swap")["cx"] == 8 * width * (levels - 1)
+    assert stats(source, "--permutation-mixer=swap")["cx"] == (8 * width - 2) * (levels - 1)
 
 
-def test_two_registers_evolve_under_swap():
-    source, _ = arrangement(2, 2)
-    circuit = compiled(source + MIX, "--encoding=onehot", "--permutation-mixer=swap")
-    assert_same_up_to_phase(circuit.matrix(), expm(-0.7j * np.eye(4)[[0, 2, 1, 3]]))
+@pytest.mark.parametrize("gates", ["cx", "zz"])
+@pytest.mark.parametrize("encoding", ENCODINGS)
+@pytest.mark.parametrize("levels", [2, 3, 5])
+def test_two_registers_evolve_under_swap(levels, encoding, gates):
+    source, _ = arrangement(levels, levels)
+    flags = f"--encoding={encoding}", "--permutation-mixer=swap", f"--gates={gates}"
+    circuit = compiled(source + MIX, *flags)
+    # Equal values are among them, since a subroutine may be given any valid state.
+    first = [0, 0, 1, 1, levels - 1][:levels]
+    states = sorted(set(itertools.permutations(first)))
+    states += [] if levels > 2 else [(0, 1), (1, 0)]
+    expected = np.eye(len(states))
+    for link in [*range(0, levels - 1, 2), *range(1, levels - 1, 2)]:
+        images = [(*s[:link], s[link + 1], s[link], *s[link + 2 :]) for s in states]
+        swap = np.eye(len(states))[[states.index(image) for image in images]]
+        expected = expm(-0.7j * swap) @ expected
+    assert_same_up_to_phase(circuit.matrix(states), expected)
+
+
+@pytest.mark.parametrize(("gates", "saved"), [("cx", 2), ("zz", 3)])
+def test_the_one_hot_swap_takes_six_gates_a_value_and_no_ancilla(gates, saved):
+    source, _ = arrangement(9, 9)
+    circuit = compiled(source + MIX, "--encoding=onehot", "--max-qubits=81", f"--gates={gates}")
+    assert circuit.two_qubit == (6 * 9 - saved) * 8
 
 
 def test_the_qubit_budget_decides_the_design():
@@ -111,6 +131,17 @@ CONSTRAINED = {
         sorted(x) == [0, 1, 3]
     ),
 }
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+@pytest.mark.parametrize("source", CONSTRAINED)
+def test_both_gate_sets_make_the_same_moves(encoding, source):
+    with_cx, with_zz = (
+        compiled(source + MIX, f"--encoding={encoding}", f"--gates={g}") for g in ("cx", "zz")
+    )
+    feasible = [values for values in with_cx.assignments if CONSTRAINED[source](*values)]
+    assert_same_up_to_phase(with_zz.matrix(feasible), with_cx.matrix(feasible))
+    assert with_zz.two_qubit <= with_cx.two_qubit
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)

@@ -25,6 +25,21 @@ def test_the_search_matches_an_exhaustive_one(encoding, levels):
     assert mixer(levels, encoding).cx <= EXHAUSTIVE_CX[levels]
 
 
+@pytest.mark.parametrize(("levels", "count"), [(3, 2), (6, 2), (12, 2)])
+def test_a_controlled_rotation_takes_one_rzz(levels, count):
+    assert mixer(levels, "binary", "--gates=zz").two_qubit == count
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+@pytest.mark.parametrize("kind", ["strict", "ry"])
+@pytest.mark.parametrize("levels", [5, 7, 37])
+def test_with_rzz_a_mixer_is_strict_and_no_larger(encoding, kind, levels):
+    circuit = mixer(levels, encoding, f"--mixer={kind}", "--gates=zz")
+    assert leakage(circuit.matrix()) < 1e-11
+    assert is_connected(circuit.matrix())
+    assert circuit.two_qubit <= mixer(levels, encoding, f"--mixer={kind}").cx
+
+
 @pytest.mark.parametrize("encoding", ENCODINGS)
 @pytest.mark.parametrize("levels", [3, 6, 11, 37])
 def test_the_circuit_is_x_rotations_on_the_printed_graph(encoding, levels):
