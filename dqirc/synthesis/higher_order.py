@@ -29,6 +29,8 @@ _STYLES = (Style(False, 0.5, 1), Style(False, 0.5, 4), Style(True, 0.5, 1), Styl
 # Polishing seldom shortens a network by more than this factor, and no search here comes closer than
 # this to one gate a term.
 _MARGIN = 1.1
+# On those sums, tours never beat forests that took at most this many gates a term.
+_NEAR_ENOUGH = 1.2
 
 
 def by_shared_parities(
@@ -63,6 +65,8 @@ def _candidates(
         for method in [graphs.by_stars] + [graphs.by_rounds] * solver.favours_depth:
             network = min((_network(hold, wires, method) for hold in holds), key=len)
             found.append((len(network), network))
+    if any(gates <= _NEAR_ENOUGH * len(parities) for gates, _ in found):
+        return found
     # Tours are mostly the deeper, so they are worth polishing only if they may be the shorter.
     tours = by_tours(parities, Budget(_WORK, solver.effort))
     if tours and all(len(tours) < _MARGIN * gates for gates, _ in found):

@@ -30,7 +30,7 @@ def polish_with_rzz(
     With several rounds to spend, it tries the network backwards too.
     """
     best = place_with_rzz(network, parities, wires)
-    for _ in range(2 + (rounds + 1) * _ROTATIONS_A_ROUND // (len(parities) + 1)):
+    for _ in range(1 + (rounds + 1) * _ROTATIONS_A_ROUND // (len(parities) + 1)):
         if len(shorter := _without_pairs(best, wires)) == len(network):
             break
         network, best = shorter, place_with_rzz(shorter, parities, wires)
