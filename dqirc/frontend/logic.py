@@ -92,8 +92,19 @@ def all_of(values: Iterable[SourceValue]) -> Truth:
     if not open_ones or any(condition is False for condition in conditions):
         return all(conditions)
     if len(open_ones) > FEW_CONDITIONS:
-        return function("le", len(open_ones), tree.add(open_ones))
+        return function("le", len(open_ones), tree.add(map(_in_one_piece, open_ones)))
     return tree.Product(open_ones) if len(open_ones) > 1 else open_ones[0]
+
+
+def _in_one_piece(condition: Expr) -> Expr:
+    """Tabulate a small clause, which as a polynomial would mingle with the others in their sum."""
+    parts = tree.walk(condition) if len(condition.sizes) > 1 else []
+    multiplies = any(
+        isinstance(part, tree.Product) or (isinstance(part, tree.Apply) and part.polynomial)
+        for part in parts
+    )
+    small = multiplies and tree.is_always_table(condition.sizes)
+    return function("le", 1, condition) if small else condition
 
 
 def any_of(values: Iterable[SourceValue]) -> Truth:

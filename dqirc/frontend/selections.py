@@ -58,6 +58,7 @@ def counted_conditions(context: Context, selection: Selection) -> list[logic.Tru
 def _possible_values(selection: Selection) -> list[SourceValue] | None:
     """List what the items can be, if each is a text, a whole number, or a table of such."""
     found: dict[SourceValue, None] = {}
+    options: Sequence[SourceValue]
     for value, _ in selection.items:
         if isinstance(value, Tabulated) and value.integral:
             options = [int(option) for option in np.unique(value.table.array).tolist()]

@@ -10,6 +10,7 @@ from dqirc.lowering.angles import as_angle, times_parameters
 from dqirc.lowering.arithmetic.choice import Chooser
 from dqirc.lowering.arithmetic.computer import Computer, Workspace, needs_ancillas
 from dqirc.lowering.arithmetic.level_permutation import permute
+from dqirc.lowering.arithmetic.logic_plans import Flagger, has_conditions
 from dqirc.lowering.arithmetic.rounding import rounded
 from dqirc.lowering.formulas import product_formula, require_hermitian
 from dqirc.problem.algebra.expression import SMALL_TABLE, Expr
@@ -96,14 +97,24 @@ class Planner:
     def _branches(self, statement: model.If, outer: Operator | None, read: frozenset[int]) -> Plan:
         test = self._function(statement.condition)
 
-        def body(condition: Operator, computer: Computer) -> Iterator[PlanStep]:
-            holds = computer.narrow(condition)
+        def body(condition: Operator, computer: Computer | None) -> Iterator[PlanStep]:
+            holds = computer.narrow(condition) if computer else condition
             for branch, inner in ((statement.then, holds), (statement.otherwise, holds * -1 + 1)):
                 both = inner if outer is None else outer * inner
                 for step in branch:
                     yield from self._controlled(step, both, read.union(test.sizes))
 
-        return self._by_table_or_not(lambda c: self.workspace.computing(partial(body, c)), test)
+        def computed(condition: Operator) -> Plan:
+            return self.workspace.computing(partial(body, condition))
+
+        planners: list[Callable[[], Plan]] = [partial(self._by_table_or_not, computed, test)]
+        if has_conditions(self.workspace, test):
+            planners.append(partial(self.workspace.computing, partial(body, test), Flagger))
+            # A phase under a condition is one tree, with no flag to hold.
+            inner = (*statement.then, *statement.otherwise)
+            if all(isinstance(s, model.Evolve) and s.operator.classical for s in inner):
+                planners.append(lambda: tuple(body(test, None)))
+        return self.workspace.cheapest(planners)
 
     def _by_table_or_not(self, plan: Callable[[Operator], Plan], function: Operator) -> Plan:
         """Plan with the function as it is and with tables of its small parts; take the cheaper."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache, partial
 from itertools import groupby
 
@@ -10,7 +11,6 @@ import numpy as np
 
 from dqirc.lowering.allocation import Action, QubitAllocator
 from dqirc.lowering.angles import as_angle, times_parameters
-from dqirc.lowering.arithmetic.bit_formulas import NoFormula
 from dqirc.lowering.arithmetic.fourier import ancilla_addition, fourier_transform
 from dqirc.lowering.arithmetic.logic import logic_rotation
 from dqirc.lowering.arithmetic.toffolis import TooFewAncillas
@@ -86,15 +86,15 @@ class StepLowering:
 
     def _logic(self, function: Operator, ancillas: steps.Variables) -> Gates:
         codes = tuple(self.target.codes[variable] for variable in function.sizes)
-        try:
-            gates = logic_rotation(function, codes).gates(len(ancillas))
-        except (NoFormula, TooFewAncillas):
-            raise CompileError(
-                "a `plan.rotate_by_logic` in this statement's plan needs a sum of conditions, and "
-                "enough ancillas for them",
-                "take the statement out of its `dqir.planned`, and it will be planned anew",
-            ) from None
-        return gates.tiled(np.array([self.target.qubits([*function.sizes, *ancillas])]))
+        if rotation := logic_rotation(function, codes):
+            with suppress(TooFewAncillas):
+                qubits = self.target.qubits([*function.sizes, *ancillas])
+                return rotation.gates(len(ancillas)).tiled(np.array([qubits]))
+        raise CompileError(
+            "a `plan.rotate_by_logic` in this statement's plan needs a sum of conditions, and "
+            "enough ancillas for them",
+            "take the statement out of its `dqir.planned`, and it will be planned anew",
+        )
 
     def _rotations(self, operator: Operator, angle: Angle, backwards: bool = False) -> list[Action]:
         sums = self._sums(operator)

@@ -92,7 +92,9 @@ class Formulas:
         one qubit are taken apart. Each step leaves fewer rows, so it ends. For example, x >= 5
         in three binary digits becomes x2 AND (x1 OR x0).
         """
-        tests = [((literal,), rows) for literal, rows in columns]
+        tests: list[tuple[tuple[Literal, ...], int]] = [
+            ((literal,), rows) for literal, rows in columns
+        ]
         if len(columns) <= _MOST_PAIRED:
             tests += [((a, b), left ^ right) for (a, left), (b, right) in combinations(columns, 2)]
         splits = 0

@@ -16,7 +16,7 @@ from math import inf, prod
 from typing import NamedTuple
 
 from dqirc.lowering.arithmetic.computer import Workspace, by_wide_part, needs_ancillas
-from dqirc.lowering.arithmetic.logic_plans import by_counting_thresholds, by_logic
+from dqirc.lowering.arithmetic.logic_plans import by_counting_thresholds, by_flags, by_logic
 from dqirc.lowering.arithmetic.sharing import with_shared_registers
 from dqirc.problem.algebra.expression import SMALL_TABLE
 from dqirc.problem.algebra.merging import merged
@@ -51,6 +51,7 @@ def _by_arithmetic_on_tables(workspace: Workspace, step: Rotate) -> Plan | None:
 
 CANDIDATES: list[Candidate] = [
     by_logic,
+    by_flags,
     by_counting_thresholds,
     _by_arithmetic,
     _by_arithmetic_on_tables,

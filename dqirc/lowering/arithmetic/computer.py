@@ -112,9 +112,11 @@ class Workspace:
         self.in_use += count
         return tuple(range(self.first + self.in_use - count, self.first + self.in_use))
 
-    def computing(self, body: Callable[[Computer], Iterable[PlanStep]]) -> Plan:
+    def computing(
+        self, body: Callable[[Computer], Iterable[PlanStep]], kind: type[Computer] | None = None
+    ) -> Plan:
         """Plan to compute what `body` asks for, apply its steps, and uncompute."""
-        before, computer = self.in_use, Computer(self)
+        before, computer = self.in_use, (kind or Computer)(self)
         try:
             applied = tuple(body(computer))
         finally:

@@ -49,7 +49,7 @@ class _Summand(NamedTuple):
 def box_sides(holds: Array) -> list[Array] | None:
     """Return a condition for each axis, if the Boolean array is the AND of such conditions."""
     axes = range(holds.ndim)
-    sides = [holds.any(axis=tuple(a for a in axes if a != axis)) for axis in axes]
+    sides = [np.asarray(holds.any(axis=tuple(a for a in axes if a != axis))) for axis in axes]
     return sides if prod(int(np.sum(side)) for side in sides) == holds.sum() else None
 
 
@@ -70,11 +70,24 @@ class ConditionReader:
     def weighted(self, function: Operator) -> Weighted:
         """Return conditions whose weighted sum is the function, but for a constant."""
         weights: dict[Literal, float] = defaultdict(float)
-        for literal, weight in self._sum(function):
-            weights[literal & ~1] += -weight if literal & 1 else weight
+        for whole, weight in self._sum(function):
+            for literal, sign in self._without_or(whole):
+                weights[literal & ~1] += -sign * weight if literal & 1 else sign * weight
         return [(literal, weight) for literal, weight in weights.items() if literal and weight]
 
-    def condition(self, monomial: Monomial) -> Literal:
+    def _without_or(self, literal: Literal) -> Weighted:
+        """Write `a and not b` as a - a b, if a is a qubit or two and b is a long AND.
+
+        That takes no more gates, and one long AND needs only one ancilla.
+        """
+        formulas, parts = self.formulas, self.formulas.conjuncts(literal)
+        inner = [part for part in parts if formulas[part].kind != "qubit"]
+        if len(parts) not in (2, 3) or len(inner) != 1 or len(formulas.conjuncts(inner[0] ^ 1)) < 3:
+            return [(literal, 1.0)]
+        rest = formulas.all_of(part for part in parts if part not in inner)
+        return [(rest, 1.0), (formulas.all_of([rest, inner[0] ^ 1]), -1.0)]
+
+    def _condition(self, monomial: Monomial) -> Literal:
         """Return where a product of functions that are each 0 or 1 is 1."""
         steps = self._product(self._parts(monomial))
         if len(steps) > 1 or any(weight != 1 for _, weight in steps):
@@ -171,7 +184,7 @@ class ConditionReader:
                 values, at_least = self._extreme(wide)
                 scaled = {value * coefficient: value for value in values}
                 return _Summand(list(scaled), lambda value: at_least(scaled[value]))
-        literal = self.condition(monomial)
+        literal = self._condition(monomial)
         return _Summand([0.0, coefficient], lambda value: literal if value else TRUE)
 
     def _above_zero(self, function: Operator, *, strict: bool) -> Literal:

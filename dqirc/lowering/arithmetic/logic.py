@@ -21,7 +21,7 @@ from itertools import combinations, count
 from typing import TypeAlias
 
 from dqirc.encodings.code import Code
-from dqirc.lowering.arithmetic.bit_formulas import Literal
+from dqirc.lowering.arithmetic.bit_formulas import Literal, NoFormula
 from dqirc.lowering.arithmetic.conditions import ConditionReader
 from dqirc.lowering.arithmetic.toffolis import (
     DIRECT_PHASE,
@@ -104,9 +104,12 @@ class LogicRotation:
 
 
 @lru_cache(maxsize=256)
-def logic_rotation(function: Operator, codes: tuple[Code, ...]) -> LogicRotation:
-    """`codes` are those of the function's variables. It may raise `NoFormula`."""
-    return LogicRotation(function, dict(zip(function.sizes, codes, strict=True)))
+def logic_rotation(function: Operator, codes: tuple[Code, ...]) -> LogicRotation | None:
+    """Return None unless it is a sum of conditions. `codes` are those of its variables."""
+    try:
+        return LogicRotation(function, dict(zip(function.sizes, codes, strict=True)))
+    except NoFormula:
+        return None
 
 
 class _Batches:

@@ -1,6 +1,7 @@
 """Trees of Toffolis, against plain Python. A phase is only seen if every qubit is restored."""
 
 import itertools
+import re
 from random import Random
 
 import numpy as np
@@ -10,7 +11,8 @@ from dqirc.encodings.named import code_for
 from dqirc.lowering.arithmetic.logic import LogicRotation
 from dqirc.problem.algebra.operator import Operator, table_operator, wide_operator
 from support import ENCODINGS
-from support.circuits import assert_evolves, assert_same_up_to_phase, cost_layer, simulate
+from support.circuits import assert_evolves, assert_same_up_to_phase, compiled, cost_layer, simulate
+from support.command import error, output
 
 BIT = code_for("binary", 2)
 
@@ -139,3 +141,46 @@ def test_rows_share_their_common_part():
     assert circuit.two_qubit == 5 * 6 + 4 * 5
     some = near(circuit, (0,) * 14)
     assert_evolves(circuit, lambda *x: sum(any(x[i] for i in row) for row in rows), 0.37, some)
+
+
+def test_clauses_inside_a_conjunction_stay_whole():
+    source = "var x[14]: 0..1\nminimize all(x[i] or not x[i + 1] for i in range(13))"
+    circuit = cost_layer(source, "--gates=zz")
+    assert circuit.two_qubit <= 12 * 13
+    rows = [row for k in range(15) for row in near(circuit, (1,) * k + (0,) * (14 - k))]
+    assert_evolves(circuit, lambda *x: list(x) == sorted(x)[::-1], 0.37, list(dict.fromkeys(rows)))
+
+
+def test_a_phase_under_a_condition_is_one_tree():
+    source = "var x[20]: 0..1\nvar y: 0..1\ncircuit { if any(x) { evolve y by 0.37 } }"
+    circuit = compiled(source, "--gates=zz")
+    assert (circuit.two_qubit, circuit.layout["qubits"]) == (6 * 21 - 13, 22)
+    rows = near(circuit, (0,) * 20 + (1,))
+    assert_evolves(circuit, lambda *x: any(x[:20]) * x[20], 0.37, rows)
+
+
+def test_a_flag_controls_a_permutation():
+    circuit = compiled("var x[20]: 0..1\nvar y: 0..1\ncircuit { if any(x) { add 1 to y } }")
+    assert circuit.layout["qubits"] <= 23
+    rows = [(*row[:20], y) for row in near(circuit, (0,) * 21)[:-1] for y in (0, 1)]
+    expected = [[to == (*row[:20], row[20] ^ any(row[:20])) for row in rows] for to in rows]
+    assert_same_up_to_phase(circuit.matrix(rows), np.array(expected, float))
+
+
+def test_conditions_inside_a_sum_are_flags():
+    rows = [list(range(start, start + 9)) for start in range(0, 20, 4)]
+    source = f"var x[25]: 0..1\nminimize sum(any(x[i] for i in row) for row in {rows}) >= 3"
+    circuit = cost_layer(source)
+    assert circuit.layout["qubits"] <= 25 + 5 + 4
+    some = near(circuit, (1,) + (0,) * 24)
+    assert_evolves(circuit, lambda *x: sum(any(x[i] for i in r) for r in rows) >= 3, 0.37, some)
+
+
+def test_a_plan_resumes_from_its_ir_and_is_refused_without_its_ancilla():
+    source = "var x[9]: 0..1\nminimize any(x)\ncircuit { evolve cost by 0.37 }"
+    text = output(source, "--emit=ir", "--pass-pipeline=choose-encodings,plan-arithmetic")
+    circuit = compiled(text)
+    assert circuit.two_qubit == 6 * 9 - 12
+    assert_evolves(circuit, lambda *x: any(x), 0.37)
+    edited = re.sub(r"(plan\.rotate_by_logic %\w+, %\w+), %\w+", r"\1", text)
+    assert "enough ancillas" in error(edited)
