@@ -80,8 +80,8 @@ class StepLowering:
                 return self._addition(step)
             case steps.FourierTransform(register, encoding, is_inverse):
                 codes = [self.target.codes[variable] for variable in register]
-                qubits = self.target.qubits(register)
-                return [fourier_transform(codes, qubits, encoding, is_inverse)]
+                qubits, gate_set = self.target.qubits(register), self.target.options.gates
+                return [fourier_transform(codes, qubits, encoding, is_inverse, gate_set)]
         raise TypeError(f"{type(step).__name__} has no lowering")
 
     def _logic(self, function: Operator, ancillas: steps.Variables) -> Gates:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import islice
+from itertools import islice, pairwise
 from random import Random
 
 from dqirc.support.disjoint import connected
@@ -148,3 +148,47 @@ def by_stars(edges: Sequence[Edge]) -> Network:
     for wire in list(carried):
         carry(wire, None)
     return gates
+
+
+def by_procession(edges: Sequence[Edge]) -> Network | None:
+    """Seek one CX an edge at low depth, where a few wires each meet many of the others.
+
+    That is the shape of an adder. The few are walkers, and pass the others, the stops, in one
+    order. While a stop's wire holds its own bit plus the next stop's, one CX moves a walker on from
+    carrying the one to carrying the other. The stops with the most edges go first, so that walkers
+    seldom have to leave and come back. Joining and parting stops is serial, so the first half is
+    parted while the second is walked, and the second is joined while the first is.
+
+    It returns None unless the graph is bipartite.
+    """
+    neighbours = neighbours_of(edges)
+    sides, queue = {edges[0][0]: True}, [edges[0][0]]
+    for wire in queue:
+        fresh = [other for other in neighbours[wire] if other not in sides]
+        sides |= dict.fromkeys(fresh, not sides[wire])
+        queue += fresh
+    if len(sides) < len(neighbours) or any(sides[u] == sides[v] for u, v in edges):
+        return None
+    larger = 2 * sum(sides.values()) > len(sides)
+    stops = sorted((w for w in sides if sides[w] == larger), key=lambda w: -len(neighbours[w]))
+    walkers = [sorted(neighbours[stop], key=lambda w: (-len(neighbours[w]), w)) for stop in stops]
+    # These go on from each stop to the next. Joining two stops and parting them takes two CX, and
+    # saves one for each walker.
+    onward = [[w for w in here if w in there] for here, there in pairwise(walkers)]
+    onward = [going if len(going) > 2 else [] for going in onward] + [[]]
+    middle = len(stops) // 2
+    joins = {
+        place: (following, stop) if place < middle else (stop, following)
+        for place, (stop, following) in enumerate(pairwise(stops))
+        if onward[place]
+    }
+    gates = [join for place, join in reversed(joins.items()) if place >= middle]
+    for place, stop in enumerate(stops):
+        if place == middle:
+            gates += [join for before, join in reversed(joins.items()) if before < middle]
+        gates += [(stop, walker) for walker in walkers[place] if walker not in onward[place - 1]]
+        gates += [(stop, walker) for walker in walkers[place] if walker not in onward[place]]
+        if join := joins.get(place):
+            steps = [(join[1], walker) for walker in onward[place]]
+            gates += [join, *steps] if place < middle else [*steps, join]
+    return gates if joins else None

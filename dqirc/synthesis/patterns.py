@@ -172,6 +172,8 @@ class PatternSolver:
         self, edges: Sequence[Edge], parities: list[int], wires: int
     ) -> Iterator[Network]:
         yield graphs.by_stars(edges)
+        if procession := graphs.by_procession(edges):
+            yield procession
         if self.favours_depth and len(edges) > 1:
             yield graphs.by_rounds(edges)
             tries = min(scaled(_LAYERED_EDGES, self.effort) // len(edges), len(edges) // 2, 64)

@@ -16,11 +16,13 @@ from dqirc.problem.model.plan_steps import FourierAdd
 from dqirc.support.arrays import Array
 from dqirc.support.bits import ones
 from dqirc.support.diagnostics import CompileError
+from dqirc.support.effort import GateSet
 from dqirc.synthesis.circuit.angle import UNIT
 from dqirc.synthesis.circuit.encoded import Rotations
 from dqirc.synthesis.circuit.gates import Gate, Gates, cx, inverse, rotation, rzz
 from dqirc.synthesis.circuit.pauli_terms import Parts, PauliTerms
 
+# Coefficients are cleaned of noise if they are multiples of one over this.
 _FINEST = 2**12
 
 
@@ -90,7 +92,7 @@ def has_fourier_basis(code: Code) -> bool:
 
 
 def fourier_transform(
-    codes: Sequence[Code], qubits: Sequence[int], encoding: str, is_inverse: bool
+    codes: Sequence[Code], qubits: Sequence[int], encoding: str, is_inverse: bool, gate_set: GateSet
 ) -> Gates:
     """Return the gates that take a register to the Fourier basis, or else back from it."""
     fits = all(code.complete and code.name == encoding for code in codes)
@@ -100,22 +102,42 @@ def fourier_transform(
             "codeword, for its Fourier transform",
             "take the statement out of its `dqir.planned`, and it will be planned anew",
         )
-    gates = from_fourier(qubits)
+    gates = from_fourier(qubits, gate_set)
     if encoding == "gray":
         gates += [cx(high, low) for low, high in pairwise(qubits)]
     return Gates.of(gates if is_inverse else inverse(gates))
 
 
-def from_fourier(qubits: Sequence[int]) -> list[Gate]:
-    """To the number v, from qubit j having the phase exp(2 pi i v / 2**(j + 1)) on its 1."""
-    gates = []
-    for j, qubit in enumerate(qubits):
-        # Each lower digit takes its share out of the phase. A controlled phase is one `rzz`, and
-        # half of that phase on each of its qubits.
-        halves = [-pi / 2 ** (j - i + 1) for i in range(j)]
-        gates += [rzz(lower, qubit, -half) for lower, half in zip(qubits, halves, strict=False)]
-        gates += [rotation("z", qubit, sum(halves))] * bool(halves)
-        gates.append(Gate("h", qubit))
-        if above := len(qubits) - 1 - j:
-            gates.append(rotation("z", qubit, -pi / 2 * (1 - 2.0**-above)))
-    return gates
+def from_fourier(qubits: Sequence[int], gate_set: GateSet) -> list[Gate]:
+    """To the number v, from qubit j having the phase exp(2 pi i v / 2**(j + 1)) on its 1.
+
+    Each digit in turn is read by a Hadamard gate, and takes its share out of the phases above it.
+    Such a controlled phase is an `rzz`, and half of the phase on each of its two qubits.
+
+    With CX alone, the qubits above carry the digit, and turn by an RZ. One CX each moves them on to
+    the next digit, from a qubit that holds the sum of the two.
+    """
+
+    def halves(qubit: int, count: int) -> list[Gate]:
+        return [rotation("z", qubit, -pi / 2 * (1 - 2.0**-count))] * bool(count)
+
+    gates = [gate for place, qubit in enumerate(qubits) for gate in halves(qubit, place)]
+    parting: list[Gate] = []
+    for place, qubit in enumerate(qubits):
+        lower, above = qubits[place - 1], qubits[place + 1 :]
+        turns = {higher: pi / 2**distance for distance, higher in enumerate(above, 2)}
+        if gate_set == "zz":
+            gates += [Gate("h", qubit), *(rzz(qubit, *turn) for turn in turns.items())]
+        elif place and len(above) > 1:
+            # Behind the Hadamard gate, dropping the lower digit is a CZ. With the CX that adds the
+            # two digits, that makes a controlled Y.
+            gates += [Gate("h", qubit), Gate("sdg", qubit), Gate("sdg", lower), cx(qubit, lower)]
+            gates += [Gate("s", lower), *(cx(lower, higher) for higher in above)]
+            parting.append(cx(qubit, lower))
+        else:
+            gates += [cx(lower, carrier) for carrier in (qubit, *above) if place]
+            gates += [Gate("h", qubit), *(cx(qubit, higher) for higher in above)]
+        if gate_set == "cx":
+            gates += [rotation("z", *turn) for turn in turns.items()]
+        gates += halves(qubit, len(above))
+    return gates + parting[::-1]
