@@ -38,7 +38,8 @@ class QubitAllocator:
         self.registers = [tuple(range(start, end)) for start, end in pairwise(starts)]
         self._qubits = self._in_use = starts[-1]
         self._next = len(codes)
-        self.z_strings = ZLowering(self.codes, freedom, options.effort).lower
+        count_rzz = options.gates == "zz"
+        self.z_strings = ZLowering(self.codes, freedom, options.effort, count_rzz=count_rzz).lower
         self._check_room(0, "these encodings need")
 
     @property

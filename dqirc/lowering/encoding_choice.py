@@ -3,7 +3,8 @@
 Undecided variables of one size that interact form a family, and share an encoding. The program is
 lowered once for each candidate in a fixed list, and `estimate` says what each family costs in it.
 Each family then takes the candidate with the least `cost * qubits**QUBIT_EXPONENT`. Under a qubit
-budget, the spare qubits go instead to the families that save the most with them.
+budget, the spare qubits go instead to the families that save the most with them. With `rzz` the
+size of a machine is such a budget, for the candidates that save enough.
 
 For example, one-hot takes twice the qubits of binary for four levels, so without a budget it must
 cut the cost by a factor of more than 2.8.
@@ -19,7 +20,7 @@ from typing import NamedTuple
 from dqirc.encodings.named import CUSTOM, code_for
 from dqirc.lowering.allocation import code_of
 from dqirc.lowering.circuit import Lowering
-from dqirc.lowering.estimate import register_costs
+from dqirc.lowering.estimate import variable_costs
 from dqirc.lowering.options import LoweringOptions
 from dqirc.problem.model.problem import Variable
 from dqirc.problem.model.program import Evolve, EvolveEach, Program, all_statements
@@ -34,6 +35,10 @@ from dqirc.synthesis.circuit.encoded import EncodedCircuit, Rotations
 # qubits must cut the cost by more than r**1.5.
 MOST_GROWTH = 2
 QUBIT_EXPONENT = 1.5
+# Machines with `rzz` have up to this many qubits, and lose more to a gate than to an idle qubit. So
+# while a circuit fits on one, r times the qubits need only cut the cost by more than r**0.5.
+MACHINE_QUBITS = 98
+MACHINE_EXPONENT = 0.5
 # A variable with more levels is tried only in compact codes, even under a qubit budget.
 _MOST_UNARY_LEVELS = 64
 # At -O3, variables of up to this many levels also try `_LABELLINGS` random compact codes. Each
@@ -64,8 +69,9 @@ def choose_encodings(program: Program, options: LoweringOptions) -> list[Variabl
     variables = [_plain(variable) for variable in program.problem.variables]
     undecided = [i for i, variable in enumerate(variables) if variable.encoding is None]
     trial = replace(options, max_qubits=None)
+    share = MACHINE_QUBITS // max(len(undecided), 1) if options.gates == "zz" else None
     trials = (
-        list(_trials(program, variables, trial, options.max_qubits))
+        list(_trials(program, variables, trial, options.max_qubits or share))
         if undecided and options.effort
         else []
     )
@@ -74,16 +80,18 @@ def choose_encodings(program: Program, options: LoweringOptions) -> list[Variabl
     families = _families(program, undecided, trials[0][1])
     menus: list[list[_Option]] = [[] for _ in families]
     for encoded, circuit in trials:
-        costs = register_costs(circuit, "depth" if options.favours_depth else "cx")
+        costs = variable_costs(circuit, len(variables), options.optimize, options.gates)
         for family, menu in zip(families, menus, strict=True):
             qubits = sum(len(circuit.registers[i]) for i in family)
             menu.append(_Option(costs[family].sum() + 1, qubits, [encoded[i] for i in family]))
-    if options.max_qubits is None:
-        picks = [min(menu, key=lambda o: o.cost * o.qubits**QUBIT_EXPONENT) for menu in menus]
-    else:
-        # Ancillas count in full here, so a budget that is tight goes to the compact codes.
-        others = trials[0][1].qubits - sum(menu[0].qubits for menu in menus)
+    # Ancillas count in full here, so a budget that is tight goes to the compact codes.
+    others = trials[0][1].qubits - sum(menu[0].qubits for menu in menus)
+    if options.max_qubits is not None:
         picks = _within_budget(menus, options.max_qubits - others)
+    elif options.gates == "zz" and trials[0][1].qubits <= MACHINE_QUBITS:
+        picks = _within_budget(list(map(_worth_their_qubits, menus)), MACHINE_QUBITS - others)
+    else:
+        picks = [min(menu, key=lambda o: o.cost * o.qubits**QUBIT_EXPONENT) for menu in menus]
     for family, pick in zip(families, picks, strict=True):
         for index, variable in zip(family, pick.variables, strict=True):
             variables[index] = variable
@@ -105,7 +113,7 @@ def _encoded(
         return replace(variable, encoding=CUSTOM, codewords=tuple(f"{w:0{width}b}" for w in words))
     too_long = name not in ("binary", "gray") and (
         variable.levels > _MOST_UNARY_LEVELS
-        or code_for(name, variable.levels).width > (budget or MOST_GROWTH * width)
+        or code_for(name, variable.levels).width > max(budget or 0, MOST_GROWTH * width)
     )
     like_gray = name.startswith("block-unary") and variable.levels < 6
     return replace(variable, encoding="gray" if too_long or like_gray else name)
@@ -166,6 +174,16 @@ def _families(program: Program, undecided: list[int], circuit: EncodedCircuit) -
             by_size.setdefault(variables[index].levels, []).append(index)
         links += by_size.values()
     return connected(undecided, links)
+
+
+def _worth_their_qubits(menu: list[_Option]) -> list[_Option]:
+    """Return the options that no narrower one beats, once qubits are charged for."""
+    scored = [(option.cost * option.qubits**MACHINE_EXPONENT, option) for option in menu]
+    return [
+        option
+        for score, option in scored
+        if all(score < rival for rival, other in scored if other.qubits < option.qubits)
+    ]
 
 
 def _within_budget(menus: list[list[_Option]], qubits: int) -> list[_Option]:

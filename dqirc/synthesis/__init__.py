@@ -5,6 +5,9 @@ to `ordered`. `network` defines the terms that the rest use: wire, parity, frame
 `patterns` compares the ways to build a network, which are `walks`, `graphs`, `frame_series` and
 `beam`. `higher_order` adds `forests` and `tours`, which share parities between blocks.
 
+On a machine with `rzz`, `rzz_placement` places the rotations and `lockstep` is one more way.
+`prices` guesses the gates of a sum without building it.
+
 The size limits and work budgets trade compile time for circuit quality. Like the weights in the
 searches' scores, they affect how short a circuit is, and never which unitary it applies.
 """

@@ -52,19 +52,16 @@ def noise_of(values: Array) -> float:
     return max(2.0**-47 * spread, 2.0**-52 * float(np.abs(values).max()))
 
 
-def exposure(code: Code, mask: int, reuse: float) -> float:
-    """Estimate one block's share of the CX gates that bring this parity onto one qubit."""
-    return max(mask.bit_count() - 1, 0) * (0.1 / max(reuse, 1) if code.compact else 1 / reuse)
-
-
 class FormSearch:
     """Finds cheap forms within one budget of work.
 
     In its methods, `reuse` says how many blocks share the cost of exposing one variable's parities.
+    With `count_rzz` a price counts the gates of a machine that has `rzz`, and no rounds.
     """
 
-    def __init__(self, effort: Effort) -> None:
+    def __init__(self, effort: Effort, *, count_rzz: bool = False) -> None:
         self.effort = effort
+        self.count_rzz = count_rzz
         self.budget = Budget(_SEARCH_WORK, effort)
 
     def factor(self, values: Array, code: Code, reuse: float) -> Form:
@@ -75,7 +72,7 @@ class FormSearch:
 
         def price(form: Form) -> float:
             masks = form.masks[0][1:]
-            return len(masks) ** 2 + 4 * sum(exposure(code, mask, reuse) for mask in masks)
+            return len(masks) ** 2 + 4 * sum(self._exposure(code, mask, reuse) for mask in masks)
 
         return self.one_variable(values, code, price)
 
@@ -109,7 +106,7 @@ class FormSearch:
         """
 
         def price(form: Form) -> float:
-            return _price(form, codes, reuse)
+            return self._price(form, codes, reuse)
 
         entries, counts = np.unique(values, return_counts=True)
         noise, usual = noise_of(values), float(entries[counts.argmax()])
@@ -124,6 +121,29 @@ class FormSearch:
                 if price(guess) < price(best) and _fits(guess, values, codes, noise, care):
                     best = guess
         return _shifted(best, usual)
+
+    def _price(self, form: Form, codes: Sequence[Code], reuse: float) -> float:
+        """Add up the strings that join variables, the rounds that they need, and their exposure."""
+        present = form.coefficients != 0
+        for axis in range(present.ndim):
+            present[tuple(slice(None) if a == axis else 0 for a in range(present.ndim))] = False
+        total = float(present.sum())
+        for axis, (code, masks) in enumerate(zip(codes, form.masks, strict=True)):
+            loads = np.moveaxis(present, axis, 0).reshape(len(masks), -1).sum(axis=1)[1:]
+            used = [mask for mask, load in zip(masks[1:], loads.tolist(), strict=True) if load]
+            # Only independent parities can be on wires at once.
+            rounds = max(loads.max(initial=0), loads.sum() / max(len(Span(used)), 1))
+            total += (0 if self.count_rzz else 0.25) * rounds * min(code.width, len(code) - 1)
+            total += 2 * sum(self._exposure(code, mask, reuse) for mask in used)
+        return total
+
+    def _exposure(self, code: Code, mask: int, reuse: float) -> float:
+        """Estimate one block's share of the CX gates that bring this parity onto one qubit."""
+        extra = max(mask.bit_count() - 1, 0)
+        if not code.compact:
+            return extra * (1 / reuse)
+        # A network of CX gates passes most parities of a compact code anyway, and `rzz` does not.
+        return min(extra, 1) / max(reuse, 1) if self.count_rzz else extra * (0.1 / max(reuse, 1))
 
     def _guesses(
         self, values: Array, care: Array, codes: Sequence[Code], reuse: float, noise: float
@@ -173,7 +193,7 @@ class FormSearch:
             return
         matrix = np.kron(sign_matrix(codes[0], left), sign_matrix(codes[1], right)).T
         extras = [
-            [exposure(code, m, reuse) for m in listed]
+            [self._exposure(code, m, reuse) for m in listed]
             for code, listed in zip(codes, masks, strict=True)
         ]
         weights = 1 + np.add.outer(*extras) * 0.1
@@ -195,22 +215,6 @@ def _fits(
 ) -> bool:
     """Tell whether the form gives the table, up to rounding, wherever `care` is set."""
     return bool((np.abs(form.values(codes) - values) * care).max() <= 16 * noise)
-
-
-def _price(form: Form, codes: Sequence[Code], reuse: float) -> float:
-    """Add up the strings that join variables, the rounds that they need, and their exposure."""
-    present = form.coefficients != 0
-    for axis in range(present.ndim):
-        present[tuple(slice(None) if a == axis else 0 for a in range(present.ndim))] = False
-    total = float(present.sum())
-    for axis, (code, masks) in enumerate(zip(codes, form.masks, strict=True)):
-        loads = np.moveaxis(present, axis, 0).reshape(len(masks), -1).sum(axis=1)[1:]
-        used = [mask for mask, load in zip(masks[1:], loads.tolist(), strict=True) if load]
-        # Only independent parities can be on wires at once.
-        rounds = max(loads.max(initial=0), loads.sum() / max(len(Span(used)), 1))
-        total += 0.25 * rounds * min(code.width, len(code) - 1)
-        total += 2 * sum(exposure(code, mask, reuse) for mask in used)
-    return total
 
 
 def _in_bases(values: Array, codes: Sequence[Code]) -> Iterator[Form]:

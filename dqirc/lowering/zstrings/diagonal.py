@@ -63,10 +63,12 @@ class _Batch(NamedTuple):
 class ZLowering:
     """Lowers many functions, and remembers the forms that it has solved. `codes` may grow."""
 
-    def __init__(self, codes: Sequence[Code], freedom: Freedom, effort: Effort) -> None:
+    def __init__(
+        self, codes: Sequence[Code], freedom: Freedom, effort: Effort, *, count_rzz: bool = False
+    ) -> None:
         self.codes = codes
         self.freedom = freedom
-        self.search = FormSearch(effort)
+        self.search = FormSearch(effort, count_rzz=count_rzz and not freedom.local)
         self.solved: dict[object, tuple[Array, Form]] = {}
         self.lower = cache(self._lower)
 

@@ -31,3 +31,24 @@ def test_other_labellings_are_right_when_chosen():
         return sum(table[u] * table[v] for u, v in itertools.combinations(x, 2))
 
     assert_evolves(cost_layer(source, "-O3"), cost, 0.37)
+
+
+def test_with_rzz_qubits_buy_gates_only_while_a_machine_has_them():
+    def chosen(variables, *flags):
+        table = [[(3 * a + b * b) % 7 * (a == b or a == b + 1) for b in range(9)] for a in range(9)]
+        pairs = f"for u in range({variables}) for v in range(u)"
+        source = f"var c[{variables}]: range(9)\nminimize sum({table}[c[u]][c[v]] {pairs})\n"
+        return stats(source, "--gates=zz", "-O1", *flags)
+
+    few, compact = chosen(8), chosen(8, "--max-qubits=32")
+    assert compact["qubits"] == 32 < few["qubits"] <= 98
+    assert few["two_qubit"] * few["qubits"] ** 0.5 < compact["two_qubit"] * 32**0.5
+    assert chosen(20)["qubits"] <= 98
+
+
+def test_with_rzz_a_ring_of_three_colours_takes_no_frames():
+    source = "var c[6]: 0..2\nminimize sum(c[i] == c[i - 1] for i in range(6))\n"
+    layer = "param g\ncircuit { evolve cost by g }"
+    assert stats(source + layer, "--gates=zz", "--encoding=binary")["two_qubit"] == 6 * 4
+    circuit = cost_layer(source, "--gates=zz", "--encoding=binary")
+    assert_evolves(circuit, lambda *c: sum(c[i] == c[i - 1] for i in range(6)), 0.37)
