@@ -220,6 +220,9 @@ class Computer:
         match wide.function:
             case "lt" | "le":
                 return self._decided(last - first, wide.function == "lt", wide in self._alone)
+            case "eq" | "ne" if wide in self._alone:
+                equal = self._is_zero(last - first)
+                return equal if wide.function == "eq" else equal * -1 + 1
             case "eq" | "ne":
                 low, high = (self._above_zero(last - first, strict=s)[0] for s in (False, True))
                 return low - high if wide.function == "eq" else high - low + 1
@@ -282,6 +285,15 @@ class Computer:
         read = self._register(threshold, register)[1 - len(register.reached).bit_length() :]
         answers = (register.reached != negated).reshape([2] * len(read)).T
         return table_operator([ancilla for digit in read for ancilla in digit.sizes], answers)
+
+    def _is_zero(self, function: Operator) -> Operator:
+        """Test for 0 by the digits of a register that is too short for any other value to wrap."""
+        lattice, low, high = self._lattice(function)
+        if (zero := lattice.zero_step()) is None or not low <= zero <= high:
+            return Operator({})
+        digits = self.digits(lattice.steps - zero, max(zero - low, high - zero).bit_length())
+        clear = (table_operator(digit.sizes, np.array([1, 0])) for digit in digits)
+        return self.narrow(reduce(Operator.__mul__, clear, Operator.constant(1)))
 
     def _signed_digits(self, threshold: Threshold) -> list[Operator]:
         if threshold not in self._signed:

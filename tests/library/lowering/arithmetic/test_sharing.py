@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from dqirc.lowering.arithmetic.thresholds import Threshold
 from dqirc.problem.algebra.operator import table_operator
+from support import ENCODINGS
 from support.circuits import assert_evolves, cost_layer, random_assignments
 from support.command import output
 
@@ -68,6 +69,29 @@ def test_a_threshold_far_from_the_middle_takes_no_extra_digit():
     assert len(circuit.layout["ancillas"]) == sum(A).bit_length()
     points = [tuple(int(i in (j, k)) for i in range(16)) for j in range(16) for k in (0, 3, 5)]
     assert_evolves(circuit, lambda *x: np.dot(A, x) > 7, 0.37, [*set(points), (1,) * 16])
+
+
+@pytest.mark.parametrize("target", [4, 37, 64])
+def test_an_equation_takes_one_addition(target):
+    circuit = layer(f"a() != {target}")
+    assert circuit.two_qubit < 1.4 * layer("a() > 36").two_qubit
+    rows = np.arange(2**16)[:, None] >> np.arange(16) & 1
+    _, one_for_each_sum = np.unique(rows @ A, return_index=True)
+    points = [tuple(row) for row in rows[one_for_each_sum]]
+    assert_evolves(circuit, lambda *x: np.dot(A, x) != target, 0.37, points)
+
+
+@pytest.mark.parametrize("flag", [*(f"--encoding={name}" for name in ENCODINGS), "--exact"])
+def test_the_loads_of_bins_in_each_encoding(flag):
+    sizes = A[:9]
+    load = f"sum(w for w, v in zip({sizes}, x) if v == b)"
+    source = f"var x[9]: 0..2\nminimize sum((b + 1) * ({load} > 9 + 4 * b) for b in range(3))"
+    circuit = cost_layer(source, flag, "-O1")
+
+    def cost(*x):
+        return sum((b + 1) * (np.dot(sizes, np.equal(x, b)) > 9 + 4 * b) for b in range(3))
+
+    assert_evolves(circuit, cost, 0.37, random_assignments(circuit, 20))
 
 
 @settings(max_examples=200)
