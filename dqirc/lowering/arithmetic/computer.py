@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
+from math import prod
 
 import numpy as np
 
@@ -16,7 +17,8 @@ from dqirc.lowering.arithmetic.reweighting import shortest_decision
 from dqirc.lowering.arithmetic.thresholds import MOST_BITS, Register, Threshold, comparison_of
 from dqirc.lowering.options import LoweringOptions
 from dqirc.lowering.pricing import Pricer
-from dqirc.problem.algebra.expression import SMALL_TABLE
+from dqirc.problem.algebra.expression import SHORT_PRODUCT, SMALL_TABLE
+from dqirc.problem.algebra.factors import Factor, Factors
 from dqirc.problem.algebra.lattice import Lattice, on_lattice
 from dqirc.problem.algebra.merging import merged
 from dqirc.problem.algebra.operator import (
@@ -51,18 +53,28 @@ class _NoArithmetic(Exception):
     """The argument has no small unit, or the qubit budget has no room for its register."""
 
 
-def _most_conditions(monomial: Monomial) -> int:
-    return MOST_CONDITIONS if monomial.diagonal else _MOST_CONTROLS
+def _is_long(conditions: Sequence[Factor], diagonal: bool) -> bool:
+    """Tell whether ancillas may do better than multiplying these conditions out."""
+    if not diagonal:
+        return len(conditions) > _MOST_CONTROLS
+    shape = [size for condition in conditions for size in condition.table.array.shape]
+    large = len(conditions) > 1 and len(shape) > 2 and prod(shape) > SHORT_PRODUCT
+    return large or len(conditions) > MOST_CONDITIONS
 
 
 def _counted(monomial: Monomial) -> Monomial:
     conditions = [f for f in monomial.factors if f.diagonal and f.table.boolean]
-    if len(conditions) <= _most_conditions(monomial):
+    if not _is_long(conditions, monomial.diagonal):
         return monomial
     count = Operator.total(map(Operator.of, conditions))
     every = Wide("le", (Operator.constant(len(conditions)), count))
     rest = tuple(factor for factor in monomial.factors if factor not in conditions)
     return Monomial(rest, (*monomial.wide, every), monomial.parameters)
+
+
+def _has_three_variables(factors: Factors) -> bool:
+    """Tell quickly, since most terms of a large problem are on two."""
+    return len(factors) > 2 or (len(factors) == 2 and len(factors[0].scope + factors[1].scope) > 2)
 
 
 def by_wide_part(operator: Operator) -> list[Operator]:
@@ -90,7 +102,7 @@ def _what_is_computed(wides: tuple[Wide, ...]) -> object:
 def needs_ancillas(operator: Operator) -> bool:
     """Tell whether there is a part that arithmetic may do better than a table."""
     return any(
-        m.wide or (len(m.factors) > MOST_CONDITIONS and _counted(m).wide) for m in operator.terms
+        m.wide or (_has_three_variables(m.factors) and _counted(m).wide) for m in operator.terms
     )
 
 

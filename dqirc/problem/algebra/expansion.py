@@ -82,6 +82,10 @@ class _Expansion:
                 for arg, factor in zip(expr.args, expr.weights, strict=True):
                     inner = self.of(arg).terms.items() if arg.args else self.terms(arg)
                     yield from ((monomial, times(factor, c)) for monomial, c in inner)
+            case tree.Product() if not self.tables and _joins_conditions(expr):
+                count = self.merged(tree.add(expr.args))
+                every = wide_operator("le", Operator.constant(len(expr.args)), count)
+                yield from every.terms.items()
             case tree.Product():
                 yield from self.product([self.of(arg) for arg in expr.args]).terms.items()
             case tree.Adjoint():
@@ -125,6 +129,17 @@ class _Expansion:
             return table_operator(expr.sizes, expr.tabulate())
         limits.NESTING.check(exponent, "this power")
         return self.product([first] * exponent)
+
+
+def _joins_conditions(product: tree.Product) -> bool:
+    """Tell whether this is an AND of overlapping conditions, whose joint table would hide them."""
+    scopes = [arg.sizes for arg in product.args if len(arg.sizes) > 1]
+    if not scopes or not all(arg.boolean for arg in product.args):
+        return False
+    overlap = sum(len(arg.sizes) for arg in product.args) > len(product.sizes)
+    grows = len(product.sizes) > max(map(len, scopes))
+    tables = not any(isinstance(part, tree.Apply) for part in tree.walk(product))
+    return overlap and grows and tables and product.entries > tree.SHORT_PRODUCT
 
 
 def _refuse_if_too_large(operators: list[Operator]) -> None:

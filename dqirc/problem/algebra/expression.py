@@ -19,6 +19,8 @@ Levels = Mapping[int, Array]
 
 # No arithmetic is cheaper than a table of so few entries, so such a function is tabulated at once.
 TINY_TABLE = 16
+# A product of a few conditions is multiplied out, unpriced, up to this many assignments.
+SHORT_PRODUCT = 64
 # It is quick to list this many values. A function of two variables is a table up to this size...
 SMALL_TABLE = 4096
 # ...and up to this one if it has no arithmetic form that is likely to be cheaper.

@@ -61,3 +61,27 @@ def test_functions_of_the_same_variables_share_one_table():
 def test_a_budget_with_no_ancillas_leaves_the_table():
     circuit = cost_layer("var x[9]: 0..1\nminimize sum(x) > 3", "--max-qubits=9", "-O0")
     assert_evolves(circuit, lambda *x: sum(x) > 3, 0.37)
+
+
+@pytest.mark.parametrize("gates", GATE_SETS)
+@pytest.mark.parametrize(
+    ("text", "function"),
+    [
+        ("x < y and y < z", lambda x, y, z: x < y < z),
+        ("x == y or y == z or x == 4", lambda x, y, z: x == y or y == z or x == 4),
+        ("z * (x == 3) * (y == 1) * (z > 2)", lambda x, y, z: z * (x == 3 and y == 1 and z > 2)),
+    ],
+)
+def test_products_of_few_conditions(text, function, gates):
+    assert_evolves(cost_layer(f"var x, y, z: 0..4\nminimize {text}", gates, "-O0"), function, 0.37)
+
+
+@pytest.mark.parametrize("condition", ["x[i] == 3", "x[i] == x[i + 1]"])
+def test_three_conditions_take_no_more_than_four(condition):
+    three, four = (
+        two_qubit_gates(
+            f"var x[5]: 0..7\nminimize all({condition} for i in range({n}))", "--encoding=binary"
+        )
+        for n in (3, 4)
+    )
+    assert three <= four
