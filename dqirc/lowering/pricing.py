@@ -29,8 +29,9 @@ from dqirc.synthesis.circuit.angle import UNIT
 from dqirc.synthesis.circuit.gates import Gates
 from dqirc.synthesis.circuit.pauli_terms import PauliTerms
 
-# An ancilla counts as this many gates. Statements share their ancillas, so this is small.
-ANCILLA_PRICE = 1.0
+# n ancillas count as n + n**2 / 8 gates. A few are cheap, since all parts share them, but a part
+# that needs many sets the width of the whole circuit.
+_FEW_ANCILLAS = 8
 # A string on two qubits is one `rzz`. It is two CX, of which its neighbours save a few.
 _PAIR_PRICE = {"zz": 1.0, "cx": 1.7}
 
@@ -55,7 +56,8 @@ class Pricer:
         with self._lowering.target.ancillas(borrowed):
             actions = self._lowering.lower(plan, lambda _: UNIT)
         ancillas = {a for s in all_steps(plan) if isinstance(s, Compute) for a in s.ancillas}
-        return sum(map(self._action, actions)) + ANCILLA_PRICE * len(ancillas)
+        width = len(ancillas) * (1 + len(ancillas) / _FEW_ANCILLAS)
+        return sum(map(self._action, actions)) + width
 
     def rough_strings(self, function: Operator) -> float:
         """Count the Z strings of the function's largest term, far quicker than `price` would."""

@@ -21,9 +21,11 @@ Levels = Mapping[int, Array]
 TINY_TABLE = 16
 # A product of a few conditions is multiplied out, unpriced, up to this many assignments.
 SHORT_PRODUCT = 64
-# It is quick to list this many values. A function of two variables is a table up to this size...
+# It is quick to list this many values.
 SMALL_TABLE = 4096
-# ...and up to this one if it has no arithmetic form that is likely to be cheaper.
+# Tables of two variables travel in bulk, and arithmetic gains little on them up to this size...
+SMALL_PAIR = 256
+# ...or up to this one, if the function has no arithmetic form that is likely to be cheaper.
 PAIR_TABLE = 2**20
 
 
@@ -375,7 +377,8 @@ def is_listable(sizes: Mapping[int, int]) -> bool:
 def is_always_table(sizes: Mapping[int, int]) -> bool:
     """Tell whether a function of these variables is tabulated without pricing any other way."""
     varying = [size for size in sizes.values() if size > 1]
-    return is_listable(sizes) and (len(varying) <= 2 or prod(varying) <= TINY_TABLE)
+    most = SMALL_PAIR if len(varying) == 2 else TINY_TABLE
+    return is_listable(sizes) and (len(varying) <= 1 or prod(varying) <= most)
 
 
 @lru_cache(maxsize=4096)
