@@ -20,7 +20,7 @@ from dqirc.lowering.arithmetic.logic_plans import by_counting_thresholds, by_fla
 from dqirc.lowering.arithmetic.sharing import with_shared_registers
 from dqirc.problem.algebra.expression import SMALL_TABLE
 from dqirc.problem.algebra.merging import merged
-from dqirc.problem.algebra.operator import Operator
+from dqirc.problem.algebra.operator import Operator, Wide
 from dqirc.problem.algebra.tabulation import tabulated
 from dqirc.problem.model.plan_steps import Plan, PlanStep, Repeat, Rotate
 from dqirc.support.diagnostics import CompileError
@@ -87,6 +87,8 @@ class Chooser:
 
     def _rotation(self, step: Rotate) -> Plan:
         operators = by_wide_part(step.operator)[:: -1 if step.backwards else 1]
+        if step.operator.diagonal:
+            operators = _with_subsets_absorbed(operators)
         parts = [replace(step, operator=operator) for operator in operators]
         verdicts = {part: self._verdict(part) for part in parts}
         if not step.operator.diagonal:
@@ -162,6 +164,25 @@ class Chooser:
         total = Operator.total(tabulated(part.operator) for part in parts)
         together = replace(parts[0], operator=merged(total, exact=self.workspace.exact))
         return self.workspace.price((together,)) <= apart
+
+
+def _with_subsets_absorbed(parts: Sequence[Operator]) -> list[Operator]:
+    """Add each part to one that computes all of its wide functions anyway, if there is one.
+
+    For example, `a or b` is multiplied out as `a + b - a * b`, and the last term needs both.
+    """
+    wides = [frozenset(wide for m in part.terms for wide in m.wide) for part in parts]
+    hosts: dict[Wide, list[int]] = {}
+    joined = {place: [part] for place, part in enumerate(parts)}
+    for place in sorted(joined, key=lambda place: -len(wides[place])):
+        listed = min((hosts.get(wide, []) for wide in wides[place]), key=len, default=[])
+        host = next((other for other in listed if wides[place] < wides[other]), None)
+        if host is None:
+            for wide in wides[place]:
+                hosts.setdefault(wide, []).append(place)
+        else:
+            joined[host] += joined.pop(place)
+    return [Operator.total(group) if group[1:] else group[0] for group in joined.values()]
 
 
 def _overlapping(parts: Sequence[Rotate]) -> list[list[Rotate]]:

@@ -85,3 +85,22 @@ def test_three_conditions_take_no_more_than_four(condition):
         for n in (3, 4)
     )
     assert three <= four
+
+
+@pytest.mark.parametrize("gates", GATE_SETS)
+def test_a_disjunction_computes_each_comparison_once(gates):
+    header = "var x, y: 0..31\nminimize "
+    first, second = "(x + 3 <= y)", "(y + 6 <= x)"
+    apart = sum(two_qubit_gates(header + side, gates) for side in (first, second))
+    assert two_qubit_gates(f"{header}{first} or {second}", gates) <= 1.2 * apart
+
+
+def test_a_disjunction_of_wide_comparisons():
+    source = "var x[8]: 0..1\nminimize sum(x) > 5 or x[0] + 2 * sum(x[3:]) < 4"
+    circuit = cost_layer(source, "-O0")
+    assert_evolves(circuit, lambda *x: sum(x) > 5 or x[0] + 2 * sum(x[3:]) < 4, 0.37)
+
+
+def test_two_variables_get_an_adder_once_their_table_is_dearer():
+    sizes = [two_qubit_gates(f"var x, y: 0..{top}\nminimize x + 5 <= y") for top in (63, 64)]
+    assert sizes[0] <= sizes[1]
