@@ -17,6 +17,7 @@ from dqirc.problem.algebra.functions import COMPARISONS
 from dqirc.problem.algebra.operator import Operator, Wide, table_operator, wide_operator
 from dqirc.problem.algebra.tabulation import substituted
 from dqirc.problem.model.plan_steps import Compute, Hadamard, Plan, Rotate, RotateByLogic, Variables
+from dqirc.support.diagnostics import CompileError
 
 
 def by_logic(workspace: Workspace, step: Rotate) -> Plan | None:
@@ -96,7 +97,7 @@ def _rotation(workspace: Workspace, function: Operator) -> LogicRotation | None:
 
 
 def by_counting_thresholds(workspace: Workspace, step: Rotate) -> Plan | None:
-    """Plan a max or a min with a count for each threshold, all in one small Fourier register."""
+    """Plan a max or a min threshold by threshold, and count where a tree would not fit."""
     if not step.operator.diagonal or workspace.exact:
         return None
     counted = substituted(step.operator, _thresholds)
@@ -107,9 +108,14 @@ def by_counting_thresholds(workspace: Workspace, step: Rotate) -> Plan | None:
         def body(computer: Computer) -> Plan:
             return (replace(step, operator=computer.narrow(part)),)
 
-        return workspace.computing(body)
+        tree = by_logic(workspace, replace(step, operator=part)) if part.has_wide else None
+        return tree or workspace.computing(body)
 
-    return tuple(planned for part in by_wide_part(counted) for planned in plan(part))
+    try:
+        return tuple(planned for part in by_wide_part(counted) for planned in plan(part))
+    except CompileError:
+        # The refusal would name a comparison that the user never wrote.
+        return None
 
 
 def _thresholds(wide: Wide) -> Operator:

@@ -134,6 +134,10 @@ def test_a_wide_max_obeys_the_qubit_budget(spare):
     assert_evolves(circuit, lambda *x: max(x), 0.37, rows)
 
 
+def test_a_max_that_fits_no_budget_is_refused_by_its_name():
+    assert "`max`" in error("var x[40]: 0..3 as binary\nminimize max(x)", "--max-qubits=82")
+
+
 def test_rows_share_their_common_part():
     rows = [[0, 1, 2, 3, 4, 5, 6 + 2 * i, 7 + 2 * i] for i in range(4)]
     source = f"var x[14]: 0..1\nminimize sum(any(x[i] for i in row) for row in {rows})"
