@@ -55,6 +55,7 @@ class _Flags(TypedDict, total=False):
     permutation_mixer: PermutationMixer
     exchange: Exchange
     widen: bool
+    presolve: bool
     pass_pipeline: str
 
 

@@ -18,6 +18,8 @@ class PenaltyExchange(LoweringOptions, Pass):
     """Choose mixer or penalty for each constraint and domain, and record why."""
 
     name = "penalty-exchange"
+    # A constraint that has its mixer or its penalty is past being made smaller.
+    requires = ("presolve",)
     ancillas: bool = True
 
     def implies(self) -> tuple[str, ...]:

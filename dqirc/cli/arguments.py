@@ -118,6 +118,7 @@ def add_compile_flags(parser: ArgumentParser) -> None:
     )
     flag("--exchange", choices=get_args(Exchange), help="mixer or penalty by (default strict)")
     flag("--widen", action="store_true", help="widen domains to powers of 2 against a penalty")
+    flag("--no-presolve", action="store_true", help="keep every value and constraint as written")
     flag("--pass-pipeline", metavar="PASSES", help="run these passes in place of the default ones")
 
 
@@ -130,6 +131,8 @@ def options_from(arguments: Namespace) -> Options:
     given = {
         name: value for name, value in given.items() if value is not None and value is not False
     }
+    if getattr(arguments, "no_presolve", False):
+        given["presolve"] = False
     return Options(**given, given=frozenset(given))
 
 

@@ -27,10 +27,16 @@ _DOMAIN = Attribute(
 
 def levels_of(variable: Value) -> int:
     """An ancilla of a plan lists no values, and has two levels."""
+    if variable.definer.get("defined"):
+        return 1
     return len(variable.definer.get("values", (0, 1))) + int(variable.definer.get("padding", 0))
 
 
 def _check_var(op: Operation) -> str | None:
+    if op.get("defined") and (
+        op.get("encoding") != "binary" or op.get("padding") or op.get("slack")
+    ):
+        return "needs the binary encoding, and no padding or slack, if it is `defined`"
     if op.get("padding", 0) and op.get("encoding") not in ("binary", "gray"):
         return "can have padding only in the binary or gray encoding"
     if "codewords" in op.attributes and "encoding" not in op.attributes:
@@ -147,6 +153,8 @@ VAR = OpDefinition(
         "codewords": attr.TEXTS.or_absent(),
         "padding": attr.COUNT.or_absent(),
         "slack": attr.FLAG.or_absent(),
+        "declared": attr.COUNT.or_absent(),
+        "defined": attr.FLAG.or_absent(),
     },
     check=_check_var,
 )
@@ -200,6 +208,7 @@ CONSTRAINT = OpDefinition(
     },
     check=_check_constraint,
 )
+DEFINE = OpDefinition("dqir.define", (VARIABLE, OPERATOR))
 BOUND = OpDefinition("dqir.bound", attributes={"name": attr.TEXT, "value": attr.REAL})
 EXPORT = OpDefinition("dqir.export", (OPERATOR,))
 NOTE = OpDefinition("dqir.note", attributes={"subject": attr.TEXT, "text": attr.TEXT})

@@ -67,6 +67,7 @@ def verify(module: Module, checked: Checked | None = None) -> None:
                 raise invalid(operation, "repeats an earlier one")
             seen.add(operation.get(key))
     _verify_depth(module)
+    _verify_definitions(module)
     _verify_registers(module)
     decisions.verify_decisions(module, stage_of(module))
 
@@ -79,6 +80,18 @@ def _verify_depth(module: Module) -> None:
             if depth > _DEEPEST_CHAIN:
                 raise invalid(operation, f"ends a chain of more than {_DEEPEST_CHAIN} operations")
             depths[operation.result] = depth
+
+
+def _verify_definitions(module: Module) -> None:
+    waiting = {op.result: op for op in module.find(dqir.VAR) if op.get("defined")}
+    for variable, operation in waiting.items():
+        if any(user.kind.pure or user.kind is dqir.CONSTRAINT for user in variable.users):
+            raise invalid(operation, "is `defined`, so no operator or constraint can use it")
+    for operation in module.find(dqir.DEFINE):
+        if not waiting.pop(operation.operands[0], None):
+            raise invalid(operation, "needs a `defined` variable that has no other definition")
+    for operation in waiting.values():
+        raise invalid(operation, "is `defined`, and needs a `dqir.define`")
 
 
 def _verify_registers(module: Module) -> None:

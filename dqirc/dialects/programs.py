@@ -15,9 +15,10 @@ from dqirc.dialects.state import MEASURE, Thread, steps_of
 from dqirc.ir.core import Builder, Module, Operation, Region
 from dqirc.ir.registry import is_external, not_lowerable
 from dqirc.ir.verifier import invalid
+from dqirc.problem.algebra.expansion import expand
 from dqirc.problem.algebra.expression import Constant, Expr
 from dqirc.problem.model import program as model
-from dqirc.problem.model.problem import Constraint, Problem, Variable
+from dqirc.problem.model.problem import Constraint, Definition, Problem, Variable
 from dqirc.support.diagnostics import located
 
 
@@ -30,6 +31,8 @@ def read_variable(op: Operation) -> Variable:
         op.get("padding", 0),
         op.get("slack", False),
         op.location,
+        op.get("declared"),
+        op.get("defined", False),
     )
 
 
@@ -43,12 +46,14 @@ def write_variable(builder: Builder, variable: Variable) -> Operation:
         codewords=variable.codewords,
         padding=variable.padding or None,
         slack=variable.slack or None,
+        declared=variable.declared,
+        defined=variable.defined or None,
     )
 
 
 def _read_function(reader: OperatorReader, op: Operation) -> Expr:
     with located(op.location):
-        expr = reader.read(op.operands[0])
+        expr = reader.read(op.operands[-1])
     if not expr.classical:
         raise invalid(op, "takes a real function of the variables")
     return expr
@@ -83,7 +88,21 @@ def read_problem(module: Module) -> Problem:
         tuple(map(function, module.find(dqir.PENALTY))),
         objective.location if objective else None,
         next((reader.read(op.operands[0]) for op in module.find(dqir.EXPORT)), None),
+        read_definitions(module),
     )
+
+
+def read_definitions(module: Module) -> tuple[Definition, ...]:
+    if not (operations := module.find(dqir.DEFINE)):
+        return ()
+    reader, definitions = OperatorReader(module), []
+    for op in operations:
+        level = _read_function(reader, op)
+        with located(op.location):
+            if expand(level).has_wide:
+                raise invalid(op, "takes a sum of products of tables")
+        definitions.append(Definition(reader.index[op.operands[0]], level))
+    return tuple(definitions)
 
 
 def read_program(module: Module, *, resolve_cost: bool = True) -> model.Program:
@@ -187,6 +206,8 @@ def write_program(program: model.Program) -> Module:
             weight=constraint.weight,
             reason=constraint.reason,
         )
+    for index, level in problem.definitions:
+        builder.add(dqir.DEFINE, [writer.variables[index], writer.write(level)])
     for penalty in problem.penalties:
         builder.add(dqir.PENALTY, [writer.write(penalty)])
     if problem.exported:

@@ -37,7 +37,9 @@ from dqirc.problem.algorithms.templates import with_algorithm
 from dqirc.support import limits
 from dqirc.support.diagnostics import CompileError, Source, warn
 
-BEFORE_LOWERING = "canonicalize,penalty-exchange,fit-imaginary-time,choose-encodings,simplify"
+BEFORE_LOWERING = (
+    "canonicalize,presolve,penalty-exchange,fit-imaginary-time,choose-encodings,simplify"
+)
 _PLANNING = "design-mixers,plan-start,prove-assumptions,plan-formulas,plan-arithmetic"
 DEFAULT_PIPELINE = f"{BEFORE_LOWERING},{_PLANNING},lower-encoding,schedule-pauli-frame"
 # Pauli strings have no mixer, so `penalty-exchange` runs here even if it has run before.
@@ -124,6 +126,9 @@ def pipeline_for(
         if module and settings_of(module).get("canonical") == form:
             # A second run would rewrite what later passes have added, and so change the circuit.
             passes = [step for step in passes if step.name != "canonicalize"]
+        if module and "exchange" in settings_of(module):
+            # It has nothing left to do, and comes back with the options that the IR was made with.
+            passes = [step for step in passes if step.name != "presolve"]
     decided = decided_options(module, default_passes()) if module else {}
     return with_requirements(passes, settings, decided, past)
 

@@ -34,6 +34,7 @@ class Options(LoweringOptions, AlgorithmOptions):
     constants: Mapping[str, Any] = field(default_factory=dict)
     bind: Mapping[str, float] = field(default_factory=dict)
     pass_pipeline: str | None = None
+    presolve: bool = True
     # The names of those that the user gave, since a default that is asked for can be refused too.
     given: frozenset[str] = frozenset()
 

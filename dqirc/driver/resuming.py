@@ -154,6 +154,8 @@ def _spent(module: Module, options: Options, passes: Sequence[Pass]) -> set[str]
     # Until mixers are designed, they can still give way to penalties and domains can still widen,
     # but not the reverse. The operations say this themselves, so it also holds of edited IR.
     variables, constraints = module.find(dqir.VAR), module.find(dqir.CONSTRAINT)
+    if "exchange" not in used:  # presolve may have dropped some, which decides nothing
+        constraints = [op for op in constraints if op.get("method") != "dropped"]
     decided = {
         "encoding": all(op.get("encoding") for op in variables),
         "exchange": options.exchange != "penalty" and any(op.get("reason") for op in constraints),
@@ -165,7 +167,9 @@ def _spent(module: Module, options: Options, passes: Sequence[Pass]) -> set[str]
 def _shows(module: Module, name: str, value: object) -> bool:
     """Say whether the module itself meets the option, whatever it was made with."""
     if name == "encoding":
-        return all(op.get("encoding") == value or op.get("slack") for op in module.find(dqir.VAR))
+        # A variable of one level has no qubits to encode.
+        variables = (op for op in module.find(dqir.VAR) if dqir.levels_of(op.result) > 1)
+        return all(op.get("encoding") == value or op.get("slack") for op in variables)
     if name == "max_qubits" and isinstance(value, int):
         registers = module.find(pauli.REGISTER, pauli.ANCILLA)
         return sum(len(op["qubits"]) for op in registers) <= value
@@ -173,6 +177,8 @@ def _shows(module: Module, name: str, value: object) -> bool:
 
 
 def _flag(name: str, value: str) -> str:
+    if name == "presolve":
+        return "--no-presolve" if value == "false" else "presolve"
     flag = "--" + name.replace("_", "-")
     special = {"true": flag, "false": f"no {flag}", "none": f"no {flag}"}
     return f"-O{value}" if name == "effort" else special.get(value, f"{flag} {value}")

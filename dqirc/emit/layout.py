@@ -5,11 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from dqirc.dialects import dqir, pauli
-from dqirc.dialects.programs import parameters_of
+from dqirc.dialects.programs import parameters_of, read_definitions, read_variable
+from dqirc.emit.defined import defined_entries
 from dqirc.ir.core import Module, Operation
 from dqirc.support.qasm_names import qasm_names
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def layout_of(module: Module) -> dict[str, Any]:
@@ -17,8 +18,13 @@ def layout_of(module: Module) -> dict[str, Any]:
     names = qasm_names(parameters_of(module))
     registers = module.find(pauli.REGISTER)
     ancillas = [qubit for op in module.find(pauli.ANCILLA) for qubit in op["qubits"]]
+    entries = {entry["name"]: entry for entry in map(_entry, registers)}
+    if definitions := read_definitions(module):
+        variables = [read_variable(op) for op in module.find(dqir.VAR)]
+        entries |= defined_entries(variables, definitions, entries)
+    slack = [entries.pop(op["name"]) for op in map(_variable, registers) if op.get("slack")]
     extras = {
-        "slack": [_entry(op) for op in registers if _variable(op).get("slack")],
+        "slack": slack,
         "ancillas": ancillas,
         "bound": dict(sorted((op["name"], op["value"]) for op in module.find(dqir.BOUND))),
         "renamed": {new: old for old, new in names.items() if new != old},
@@ -27,7 +33,7 @@ def layout_of(module: Module) -> dict[str, Any]:
         "format": FORMAT_VERSION,
         "qubits": max(1, sum(len(op["qubits"]) for op in registers) + len(ancillas)),
         "parameters": list(names.values()),
-        "variables": [_entry(op) for op in registers if not _variable(op).get("slack")],
+        "variables": list(entries.values()),
         **{key: value for key, value in extras.items() if value},
     }
 

@@ -20,5 +20,6 @@ def problem_text(module: Module) -> str:
         problem.maximize,
         tuple(replace(c, name="", reason=None) for c in problem.constraints),
         problem.penalties,
+        definitions=problem.definitions,
     )
     return print_operations(write_program(Program(bare, (), ())).operations, locations=False)

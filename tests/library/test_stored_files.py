@@ -69,6 +69,6 @@ def test_the_stored_circuit_verifies(folder):
 
 def test_a_later_layout_asks_for_an_upgrade(tmp_path):
     (tmp_path / "l.json").write_text(
-        (V1 / "layout.json").read_text().replace('"format": 1', '"format": 2')
+        (V1 / "layout.json").read_text().replace('"format": 1', '"format": 3')
     )
     assert "upgrade dqirc" in dqirc("decode", tmp_path / "l.json", "-", stdin="{}").err

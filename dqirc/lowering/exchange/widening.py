@@ -70,6 +70,9 @@ def widen(
         exported=problem.exported and extension.expr(problem.exported),
         constraints=tuple(map(constraint, problem.constraints)),
         penalties=tuple(map(extension.expr, problem.penalties)),
+        definitions=tuple(
+            d._replace(level=extension.repeating(d.level)) for d in problem.definitions
+        ),
     )
     penalties = (*problem.penalties, _padding_penalty(expand(problem.cost), changed))
     return replace(
@@ -83,7 +86,7 @@ def widened(variable: Variable, encoding: str) -> Variable:
     """Return the variable with every bit string of a compact code as a level, if it can be."""
     name = variable.encoding or ("binary" if encoding == "auto" else encoding)
     padding = 2 ** (len(variable.values) - 1).bit_length() - len(variable.values)
-    if name not in ("binary", "gray") or not padding:
+    if name not in ("binary", "gray") or not padding or variable.defined:
         return variable
     return replace(variable, encoding=name, padding=padding)
 

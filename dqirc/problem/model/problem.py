@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from dqirc.problem.algebra.expression import Constant, Expr, add
 from dqirc.support.diagnostics import Location
@@ -16,7 +16,11 @@ Method: TypeAlias = Literal["mixer", "penalty", "slack", "dropped"]
 
 @dataclass(frozen=True)
 class Variable:
-    """Level k has the value `values[k]`. A widened variable has `padding` levels with no value."""
+    """Level k has the value `values[k]`. A widened variable has `padding` levels with no value.
+
+    One that presolve has narrowed had `declared` values in the source. A `defined` one takes its
+    value from a `Definition`, so a circuit sees one level and no function mentions it.
+    """
 
     name: str
     values: tuple[DomainValue, ...]
@@ -25,10 +29,19 @@ class Variable:
     padding: int = 0
     slack: bool = False
     location: Location | None = None
+    declared: int | None = None
+    defined: bool = False
 
     @property
     def levels(self) -> int:
-        return len(self.values) + self.padding
+        return 1 if self.defined else len(self.values) + self.padding
+
+
+class Definition(NamedTuple):
+    """The variable has the value `values[level]`, where `level` is a function of others."""
+
+    variable: int
+    level: Expr
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +73,7 @@ class Problem:
     penalties: tuple[Expr, ...] = ()
     location: Location | None = None
     exported: Expr | None = None
+    definitions: tuple[Definition, ...] = ()
 
     @cached_property
     def minimand(self) -> Expr:

@@ -64,16 +64,21 @@ def variable_facts(
             groups[name].append(index)
 
     def fact(group: list[int]) -> Fact:
-        first = variables[group[0]]
+        members = [variables[index] for index in group]
+        first = max(members, key=lambda variable: variable.levels)
         lines = [f"Domain: `{_domain(first.values)}` ({_counted(len(first.values), 'value')})"]
         if len(group) > 1:
             lines.insert(0, f"{len(group)} variables")
+        if changes := [_presolved(v) for v in members if v.declared or v.defined]:
+            lines.append(f"Presolve: {_listed(changes, 3)}")
+        if first.levels == 1 and changes:
+            return Fact("\n".join(f"- {line}" for line in [*lines, "Qubits: 0"]))
         if first.encoding is None:
             least = _counted((first.levels - 1).bit_length(), "qubit")
             lines += ["Encoding: `auto`", f"Qubits: at least {least} a variable"]
             return Fact("\n".join(f"- {line}" for line in lines))
-        codes = list(dict.fromkeys(code_of(variables[index]) for index in group))
-        chosen = ", chosen by `auto`" * automatic[group[0]]
+        codes = list(dict.fromkeys(code_of(v) for v in members if v.levels > 1 or not changes))
+        chosen = ", chosen by `auto`" * any(automatic[index] for index in group)
         lines.append(f"Encoding: {', '.join(f'`{code.name}`' for code in codes)}{chosen}")
         sizes = " or ".join(map(str, sorted({code.width for code in codes})))
         total = sum(widths[index] for index in group)
@@ -89,6 +94,14 @@ def variable_facts(
         return Fact("\n".join(f"- {line}" for line in lines))
 
     return {name: fact(group) for name, group in groups.items()}
+
+
+def _presolved(variable: Variable) -> str:
+    if variable.defined:
+        return f"`{variable.name}` is a function of other variables"
+    if len(variable.values) == 1:
+        return f"`{variable.name}` is fixed at `{shown(variable.values[0])}`"
+    return f"`{variable.name}` keeps {len(variable.values)} of {variable.declared} values"
 
 
 def _domain(values: Sequence[SourceValue]) -> str:

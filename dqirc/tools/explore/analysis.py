@@ -90,7 +90,7 @@ def _feasible(
     problem: Problem, requirements: Sequence[Requirement], terms: int
 ) -> dict[str, Any] | None:
     """How many assignments meet the constraints, and the best of them, if all can be tried."""
-    sizes = {index: len(variable.values) for index, variable in enumerate(problem.variables)}
+    sizes = {i: v.levels - v.padding for i, v in enumerate(problem.variables)}
     if not enumerable(sizes, terms + sum(len(r.function.terms) for r in requirements)):
         return None
     levels = grid(sizes)

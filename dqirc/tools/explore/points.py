@@ -25,6 +25,7 @@ from dqirc.lowering.exchange.enforcement import enforce
 from dqirc.lowering.exchange.widening import widen
 from dqirc.lowering.options import Exchange
 from dqirc.problem.model.program import Program
+from dqirc.problem.presolve.reduction import presolve
 from dqirc.support.diagnostics import (
     CompileError,
     CompileWarning,
@@ -96,7 +97,10 @@ def survey(source: Source, folder: Path, options: Options, grid: Grid) -> Outcom
         if stage_of(module) != "dqir":
             mend = "use the source, or IR saved before `lower-encoding`"
             raise CompileError("this IR is already encoded", mend)
-        return _variants(read_program(module, resolve_cost=False), _still_open(grid, module))
+        program = read_program(module, resolve_cost=False)
+        if options.presolve and not options.exact:
+            program = presolve(program)
+        return _variants(program, _still_open(grid, module))
 
     return replace(_attempt(variants), files=tuple(files))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from math import prod
 from typing import Any
 
 from dqirc.dialects.modules import parse_module
@@ -37,8 +38,9 @@ def read_layout(source: Source) -> tuple[dict[str, Any], Problem | None]:
     text = str(parse_json(source, *found.span(1)))
     problem = read_problem(parse_module(Source(f"{source.name} (its problem)", text)))
     entries = [*layout["variables"], *layout.get("slack", [])]
-    if {e["name"]: e["values"] for e in entries} != {
-        v.name: [*v.values] for v in problem.variables
+    # The entry of a defined variable lists only the values that it reaches.
+    if {e["name"]: None if "terms" in e else e["values"] for e in entries} != {
+        v.name: None if v.defined else [*v.values] for v in problem.variables
     }:
         message = "the layout and the problem have different variables"
         raise CompileError(message, "compile the file again", source.at(start))
@@ -65,10 +67,12 @@ def _check(layout: Any, place: Location) -> None:
     try:
         entries = [*layout["variables"], *layout.get("slack", [])]
         sound = (
-            version == FORMAT_VERSION
+            type(version) is int
+            and version >= 1
             and COUNT.accepts(layout["qubits"])
             and all(_is_variable(entry, layout["qubits"]) for entry in entries)
             and len({entry["name"] for entry in entries}) == len(entries)
+            and _has_sound_terms(layout["variables"])
             and all(type(name) is str for name in layout["parameters"])
             and all(type(name) is str for name in layout.get("renamed", {}).values())
             and all(map(is_real, layout.get("bound", {}).values()))
@@ -79,13 +83,26 @@ def _check(layout: Any, place: Location) -> None:
         raise CompileError("this layout is damaged", "compile again; see docs/layout.md", place)
 
 
+def _has_sound_terms(entries: Any) -> bool:
+    sizes = {entry["name"]: len(entry["values"]) for entry in entries if "terms" not in entry}
+    return all(
+        type(term["of"]) is type(term["table"]) is list
+        and len(term["table"]) == prod(sizes[name] for name in term["of"])
+        and all(is_real(number) and abs(number) < 2**53 for number in term["table"])
+        for entry in entries
+        for term in entry.get("terms", [])
+    )
+
+
 def _is_variable(entry: Any, qubits: int) -> bool:
     words, own = entry["codewords"], entry["qubits"]
     return (
         type(entry["name"]) is str
         and all(type(entry[key]) is list for key in ("values", "codewords", "qubits"))
         and all(type(value) is str or is_real(value) for value in entry["values"])
-        and 0 < len(entry["values"]) == len(set(words)) == len(words)
+        and len(entry["values"]) > 0
+        and len(set(words)) == len(words)
+        and (len(words) == len(entry["values"]) or ("terms" in entry and not words))
         and all(COUNT.accepts(qubit) and qubit < qubits for qubit in own)
         and all(len(word) == len(own) and not word.strip("01") for word in words)
     )

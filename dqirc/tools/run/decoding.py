@@ -52,6 +52,8 @@ class Decoder:
         self.problem = problem
         self._levels = [
             {int("0" + word, 2): level for level, word in enumerate(entry["codewords"])}
+            if "terms" not in entry
+            else {}
             for entry in self.entries
         ]
 
@@ -84,8 +86,12 @@ class Decoder:
         )
 
     def levels(self, word: int, *, repair: bool = False) -> tuple[int, ...]:
+        """Return each variable's level. A defined one has 0, until `ranked` works it out."""
         found = []
         for entry, known in zip(self.entries, self._levels, strict=True):
+            if not known:
+                found.append(0)
+                continue
             own = gather(word, entry["qubits"])
             if repair and own not in known:
                 own = min(known, key=lambda codeword: (codeword ^ own).bit_count())
@@ -107,18 +113,36 @@ class Decoder:
         rows = np.array([levels for levels, _ in outcomes], int).reshape(
             len(outcomes), len(self.entries)
         )
-        judged = zip(outcomes.items(), *self.judge(rows), strict=True)
+        self._fill_defined(rows)
+        judged = zip(outcomes.items(), map(tuple, rows.tolist()), *self.judge(rows), strict=True)
         samples = [
             Sample(
                 self.assignment(levels), count, INVALID not in levels, feasible, objective, mended
             )
-            for ((levels, mended), count), objective, feasible in judged
+            for ((_, mended), count), levels, objective, feasible in judged
         ]
         sign = -1 if self.problem and self.problem.maximize else 1
         return sorted(
             samples,
             key=lambda s: (not s.valid, not s.feasible, sign * (s.objective or 0), -s.count),
         )
+
+    def _fill_defined(self, rows: Array) -> None:
+        """Give each variable that is a function of others its level in each row."""
+        columns = {entry["name"]: column for column, entry in enumerate(self.entries)}
+        for column, entry in enumerate(self.entries):
+            if "terms" not in entry:
+                continue
+            total, valid = np.zeros(len(rows)), np.ones(len(rows), bool)
+            for term in entry["terms"]:
+                places = np.zeros(len(rows), int)
+                for source in map(columns.__getitem__, term["of"]):
+                    places = places * len(self.entries[source]["values"]) + rows[:, source].clip(0)
+                    valid &= rows[:, source] != INVALID
+                total += np.array(term["table"])[places]
+            levels = np.rint(total)
+            valid &= (levels >= 0) & (levels < len(entry["values"]))
+            rows[:, column] = np.where(valid, levels, INVALID)
 
     def assignment(self, levels: tuple[int, ...]) -> dict[str, DomainValue | None]:
         return {

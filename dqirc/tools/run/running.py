@@ -161,7 +161,7 @@ class Run:
         every, allowed = np.broadcast_arrays(
             *judged(self.problem, space.levels), np.empty(space.shape)
         )[:2]
-        guesses = prod(len(variable.values) for variable in self.problem.variables)
+        guesses = prod(v.declared or len(v.values) for v in self.problem.variables)
         found["random"] = {"p_feasible": int(allowed.sum()) / guesses}
         if self.problem.objective and allowed.any():
             best = float(every[allowed].min())

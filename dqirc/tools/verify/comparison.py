@@ -17,6 +17,7 @@ from dqirc.dialects.programs import read_program, write_variable
 from dqirc.driver.compilation import load
 from dqirc.driver.manager import require_stage
 from dqirc.driver.options import Options
+from dqirc.emit.defined import defined_entries
 from dqirc.ir.core import Builder, Module
 from dqirc.lowering.exchange.enforcement import mixer_groups
 from dqirc.lowering.exchange.widening import widen
@@ -28,6 +29,7 @@ from dqirc.problem.algebra.merging import blocks_of
 from dqirc.problem.model import program as model
 from dqirc.problem.model.design import Design
 from dqirc.problem.model.problem import Problem
+from dqirc.problem.presolve.pins import is_open, named_variables
 from dqirc.support.diagnostics import CompileError, Source
 from dqirc.support.progress import tracked
 from dqirc.synthesis.circuit.gates import Gate
@@ -38,6 +40,7 @@ from dqirc.tools.verify.joined import JOINABLE, Joiner, are_alike
 from dqirc.tools.verify.meaning import number
 from dqirc.tools.verify.outcome import Unchecked, Wrong
 from dqirc.tools.verify.penalty_check import check_penalties
+from dqirc.tools.verify.presolve_check import Presolved
 from dqirc.tools.verify.registers import Encoded, Register
 
 FLAGS_MEND = "if it came from this source, give `verify` the flags that it was compiled with"
@@ -73,8 +76,11 @@ def verify(source: Source, folder: Path, qasm: Source, options: Options) -> list
     with warnings.catch_warnings(action="ignore"):  # the compile has given them
         module, _ = load(source, folder, _inferred(options, names))
     require_stage(module, "dqir", "`dqirc verify`")
-    written = _as_enforced(_in_file_order(module, recorded, qasm), recorded, options, qasm)
+    ordered = _in_file_order(module, recorded, qasm)
+    presolved = _presolved(ordered, recorded, qasm)
+    written = _as_enforced(replace(ordered, problem=presolved.problem()), recorded, options, qasm)
     program = model.with_cost(written)
+    _check_defined_entries(recorded, layout, qasm)
     encoded = Encoded(
         _registers(program.problem, layout, file, qasm), mixer_groups(program.problem), file.qubits
     )
@@ -82,6 +88,8 @@ def verify(source: Source, folder: Path, qasm: Source, options: Options) -> list
     values |= {new: values[old] for new, old in renamed.items() if old in values}
     verifier = _Verifier(written, program, design, file, encoded, values, options)
     findings = [_finding(*c) for c in tracked(list(verifier.checks()), "checking statements")]
+    if presolved.kept or presolved.levels:
+        findings.insert(0, _finding("presolve", None, presolved.check))
     return verifier.with_joined_statements(findings)
 
 
@@ -110,13 +118,26 @@ def _in_file_order(module: Module, recorded: Problem, qasm: Source) -> model.Pro
         op = declared.pop(variable.name, None)
         if op is None and variable.slack:
             op = write_variable(Builder(Module()), variable)
-        if op is None or tuple(op["values"]) != variable.values:
+        left = set(variable.values)
+        if op is None or tuple(v for v in op["values"] if v in left) != variable.values:
             raise _differ(f"the variable `{variable.name}`", qasm)
         ordered.append(op)
     for name in declared:
         raise _differ(f"the variable `{name}`", qasm)
     module.operations = ordered + [op for op in module.operations if op.kind is not dqir.VAR]
     return read_program(module, resolve_cost=False)
+
+
+def _presolved(program: model.Program, recorded: Problem, qasm: Source) -> Presolved:
+    """Presolve may touch only what the circuit leaves to it. `Presolved.check` does the rest."""
+    presolved, variables = Presolved(program.problem, recorded), program.problem.variables
+    named = named_variables(program.statements)
+    in_alldiff = {v for constraint in program.problem.constraints for v in constraint.variables}
+    for index in [*presolved.kept, *presolved.levels]:
+        pinned = index in named or variables[index].codewords or variables[index].defined
+        if pinned or not is_open(program) or (index in presolved.levels and index in in_alldiff):
+            raise _differ(f"the variable `{variables[index].name}`", qasm)
+    return presolved
 
 
 def _as_enforced(
@@ -146,11 +167,19 @@ def _as_enforced(
     return replace(program, problem=replace(program.problem, penalties=recorded.penalties))
 
 
+def _check_defined_entries(recorded: Problem, layout: Mapping[str, Any], qasm: Source) -> None:
+    entries = {entry["name"]: entry for entry in [*layout["variables"], *layout.get("slack", [])]}
+    for name, due in defined_entries(recorded.variables, recorded.definitions, entries).items():
+        if entries[name] != due:
+            message = f"the layout and the problem define `{name}` differently"
+            raise CompileError(message, "compile the file again", qasm.at(0))
+
+
 def _registers(
     problem: Problem, layout: Mapping[str, Any], file: QasmFile, qasm: Source
 ) -> dict[int, Register]:
     entries = {entry["name"]: entry for entry in [*layout["variables"], *layout.get("slack", [])]}
-    qubits = [qubit for entry in entries.values() for qubit in entry["qubits"]]
+    qubits = [q for entry in entries.values() if "terms" not in entry for q in entry["qubits"]]
     if (
         layout["qubits"] != file.qubits
         or len(set(qubits)) < len(qubits)

@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache, partial
 from itertools import product
 from math import isfinite, prod
 
 import numpy as np
 
+from dqirc.problem.algebra.expansion import as_expression, expand
 from dqirc.problem.algebra.expression import Expr
 from dqirc.problem.constraints.requirement import Requirement
 from dqirc.problem.model.problem import Problem
+from dqirc.problem.presolve.implication import implications
+from dqirc.problem.presolve.rewriting import unpadded
+from dqirc.problem.presolve.rules import Rule, rules_of
 from dqirc.support.arrays import Array
 from dqirc.tools.verify.outcome import Unchecked, Wrong
 from dqirc.tools.verify.registers import graded_levels
@@ -24,17 +30,18 @@ def check_penalties(problem: Problem) -> str:
     """At its best slack, each must be zero where its constraint holds and positive elsewhere.
 
     The penalties come in the order of their constraints. Any after those are for the new levels of
-    widened variables. A constraint that was dropped must always hold.
+    widened variables. A constraint that was dropped must always hold, or follow from another.
     """
     waiting, sampled = list(problem.penalties), False
-    for constraint in problem.constraints:
+    implied = cache(partial(_implied_places, problem))
+    for place, constraint in enumerate(problem.constraints):
         if constraint.method == "mixer":
             continue
-        levels, count, whole = _assignments(problem, constraint.scope)
+        levels, count, whole = assignments(problem, constraint.scope)
         sampled |= not whole
         holds = np.broadcast_to(Requirement(constraint, problem.variables).holds(levels), count)
         if constraint.method not in ("penalty", "slack"):
-            if not holds.all():
+            if not holds.all() and place not in implied():
                 raise Wrong(f"nothing enforces `{constraint.name}`")
             continue
         fitting = (p for p in waiting if _is_sound(p, problem, levels, holds))
@@ -42,7 +49,7 @@ def check_penalties(problem: Problem) -> str:
             raise Wrong(f"no penalty is zero just where `{constraint.name}` holds")
         waiting.remove(penalty)
     for penalty in waiting:
-        levels, count, whole = _assignments(problem, list(penalty.sizes))
+        levels, count, whole = assignments(problem, list(penalty.sizes))
         sampled |= not whole
         if np.any(penalty.evaluate(levels)):
             raise Wrong("the file has a penalty that no constraint accounts for")
@@ -50,7 +57,26 @@ def check_penalties(problem: Problem) -> str:
     return f"zero just where their constraints hold, on {scope}"
 
 
-def _assignments(problem: Problem, scope: Sequence[int]) -> tuple[dict[int, Array], int, bool]:
+def _implied_places(problem: Problem) -> set[int]:
+    """Return the places of the constraints that are enforced, or follow from one that is."""
+    canonical = canonical_rules(unpadded(problem))
+    places = {r.place for r in canonical if r.constraint.method in ("mixer", "penalty", "slack")}
+    pairs = [(strong.place, weak.place) for strong, weak in implications(canonical)]
+    while more := {weak for strong, weak in pairs if strong in places} - places:
+        places |= more
+    return places
+
+
+def canonical_rules(problem: Problem) -> list[Rule]:
+    """Return the source's constraints as presolve saw them, which is after `canonicalize`."""
+    constraints = tuple(
+        replace(c, function=c.function and as_expression(expand(c.function)))
+        for c in problem.constraints
+    )
+    return rules_of(replace(problem, constraints=constraints))
+
+
+def assignments(problem: Problem, scope: Sequence[int]) -> tuple[dict[int, Array], int, bool]:
     """Return levels for these variables, how many assignments they are, and whether that is all."""
     sizes = [len(problem.variables[variable].values) for variable in scope]
     if whole := prod(sizes) <= _LISTED_STATES:

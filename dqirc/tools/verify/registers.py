@@ -32,6 +32,8 @@ class Register(NamedTuple):
 
     @staticmethod
     def of(variable: Variable, entry: Mapping[str, Any]) -> Register:
+        if variable.defined:
+            return Register(variable, (), (0,))
         words = tuple(int("0" + word, 2) for word in entry["codewords"])
         if variable.padding:
             words += code_for(variable.encoding or "binary", variable.levels).words[len(words) :]
@@ -96,6 +98,7 @@ class Encoded:
         shown = [
             f"{v.name} = {v.values[k]!r}" if k < len(v.values) else f"{v.name} invalid"
             for v, k in zip(variables, levels, strict=True)
+            if not v.defined
         ]
         return ", ".join(shown[:8]) + ", ..." * (len(shown) > 8)
 

@@ -14,7 +14,7 @@ from dqirc.ir.passes.registry import registered
 from dqirc.support.diagnostics import CompileError, Source
 from support.command import dqirc, error, output
 
-SOURCE = "var x, y, z: 0..2\nminimize x * y + (y == z)\nsubject to x + y == 2"
+SOURCE = "var x, y, z: 0..2\nminimize x * y + (y == z)\nsubject to x + y == 2 by mixer"
 LOWER = "lower-encoding,schedule-pauli-frame"
 
 

@@ -8,7 +8,7 @@ import pytest
 import dqirc as library
 from support.command import dqirc, error, output
 
-SOURCE = "const k = 2\nvar x, y: 0..2\nminimize k * x * y\nsubject to x + y == 2"
+SOURCE = "const k = 2\nvar x, y: 0..2\nminimize k * x * y\nsubject to x + y == 2 by mixer"
 ANNEAL = ["--algorithm=anneal", "--steps=2"]
 # A flag, a pipeline after which it is too late, and flags that it needs beside it.
 LATE = [

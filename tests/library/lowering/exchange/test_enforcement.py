@@ -21,8 +21,9 @@ def test_a_strict_mixer_is_taken_where_one_exists_and_never_broken_by_another():
     subject to y[1] - y[2] == 1
     subject to y[0] != 1
     subject to x[1] <= y[1]"""
-    assert methods(source) == ["penalty", "mixer", "mixer", "mixer", "penalty"]
-    assert set(methods(source, "--exchange=penalty")) == {"penalty"}
+    assert methods(source, "--no-presolve") == ["penalty", "mixer", "mixer", "mixer", "penalty"]
+    assert methods(source) == ["penalty", "mixer", "dropped", "dropped", "penalty"]
+    assert set(methods(source, "--no-presolve", "--exchange=penalty")) == {"penalty"}
     assert "shares variables with `line 3`" in dqirc("-", "--stats", stdin=source).err
 
 
