@@ -69,7 +69,7 @@ class Style(NamedTuple):
 
 # The styles differ in how they trade light terms against a short return and few layers. A small
 # pattern or budget tries only the first few for its objective.
-STYLES = {
+STYLES: dict[str, tuple[Style, ...]] = {
     "depth": (Style(12, 5, 2, 15), Style(25, 5, 1, 8), Style(20, 22, 2, 30), Style(5, 5, 3, 15)),
     "cx": (Style(8, 8), Style(15, 14), Style(3, 8), Style(30, 22)),
     "zz": (
