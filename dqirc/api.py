@@ -23,7 +23,7 @@ from dqirc.frontend.readers.models.formats import SUFFIXES
 from dqirc.ir.core import Module
 from dqirc.lowering.mixers.permutations import PermutationMixer
 from dqirc.lowering.mixers.plan import VariableMixer
-from dqirc.lowering.options import Exchange
+from dqirc.lowering.options import Exchange, StartChoice
 from dqirc.problem.algorithms.templates import Algorithm, Schedule
 from dqirc.support.diagnostics import Source, UsageError, did_you_mean
 from dqirc.support.effort import Effort, GateSet, Objective
@@ -53,6 +53,7 @@ class _Flags(TypedDict, total=False):
     max_qubits: int | None
     mixer: VariableMixer
     permutation_mixer: PermutationMixer
+    start: StartChoice
     exchange: Exchange
     widen: bool
     presolve: bool

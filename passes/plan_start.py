@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 from dqirc.dialects import decision_records as records
 from dqirc.dialects.modules import circuit_of
+from dqirc.dialects.settings import record_settings, settings_of
 from dqirc.ir.core import Module
 from dqirc.ir.passes.base import Pass
 from dqirc.lowering.options import LoweringOptions
 from dqirc.lowering.starts.choice import plan_start
-from dqirc.support.diagnostics import located
+from dqirc.support.diagnostics import located, warn
 
 
 @dataclass(frozen=True)
@@ -19,8 +20,17 @@ class PlanStart(LoweringOptions, Pass):
     requires = ("penalty-exchange", "fit-imaginary-time", "choose-encodings")
 
     def run(self, module: Module) -> None:
+        decided = records.read_starts(module)
         if start := records.read_request(module):
             groups, codes = records.read_groups(module), records.read_codes(module)
             with located(circuit_of(module).regions[0].operations[0].location):
-                plans = plan_start(start, groups, codes, self, records.read_starts(module))
+                plans = plan_start(start, groups, codes, self, decided)
             records.add_records(module, plans)
+        if "start" in settings_of(module):
+            return
+        record_settings(module, start=self.start)
+        if decided and self.start != LoweringOptions.start:
+            message = f"`{self.start}` does not replace the starts that the IR has"
+            warn(message, "edit or delete their `dqir.start`", decided[0].location)
+        elif start and start.kind == "equal" and self.start == "cheap":
+            warn("annealing needs an equal start, so `cheap` has no effect", "leave out --start")

@@ -17,7 +17,7 @@ from dqirc.frontend.source_file import Unparsed, typed_constant
 from dqirc.frontend.values import as_float
 from dqirc.lowering.mixers.permutations import PermutationMixer
 from dqirc.lowering.mixers.plan import VariableMixer
-from dqirc.lowering.options import Exchange
+from dqirc.lowering.options import Exchange, StartChoice
 from dqirc.problem.algorithms.templates import Algorithm, Schedule
 from dqirc.support import limits
 from dqirc.support.diagnostics import CompileError, Source, printable
@@ -116,6 +116,7 @@ def add_compile_flags(parser: ArgumentParser) -> None:
     flag(
         "--permutation-mixer", choices=get_args(PermutationMixer), help="for alldiff (default auto)"
     )
+    flag("--start", choices=get_args(StartChoice), help="within constraints (default auto)")
     flag("--exchange", choices=get_args(Exchange), help="mixer or penalty by (default strict)")
     flag("--widen", action="store_true", help="widen domains to powers of 2 against a penalty")
     flag("--no-presolve", action="store_true", help="keep every value and constraint as written")

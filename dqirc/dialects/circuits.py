@@ -99,7 +99,9 @@ def write_registers(module: Module, codes: Sequence[Code], circuit: EncodedCircu
         )
     for qubits in circuit.registers[len(codes) :]:
         builder.add(pauli.ANCILLA, qubits=qubits)
-    if circuit.design and circuit.design != Design():
+    # Beside a constraint with a mixer, even an empty design says something: the start is equal.
+    tied = any(op.get("method") == "mixer" for op in module.find(dqir.CONSTRAINT))
+    if circuit.design and (tied or circuit.design != Design()):
         builder.add(pauli.DESIGN, json=json.dumps(design_data(circuit.design)))
 
 

@@ -28,7 +28,7 @@ def _check_start(op: Operation) -> str | None:
             return "needs in `levels` one level of each variable"
         if abs(op["angle"]) >= _MOST_ANGLE:
             return f"needs an `angle` below {_MOST_ANGLE:,.0f} in size"
-    return _check_ancillas(op, usable=op["method"] == "arrangements")
+    return _check_ancillas(op, usable=op["method"] in ("arrangements", "spread"))
 
 
 def _on_variables(name: str, check: Check | None = None, **attributes: Attribute) -> OpDefinition:

@@ -10,7 +10,7 @@ from typing import Any, get_args
 
 from dqirc.lowering.mixers.permutations import PermutationMixer
 from dqirc.lowering.mixers.plan import VariableMixer
-from dqirc.lowering.options import Exchange, LoweringOptions
+from dqirc.lowering.options import Exchange, LoweringOptions, StartChoice
 from dqirc.problem.algorithms.templates import Algorithm, AlgorithmOptions, Schedule
 from dqirc.support.diagnostics import UsageError
 from dqirc.support.effort import Effort, GateSet, Objective
@@ -23,6 +23,7 @@ _CHOICES = {
     "effort": get_args(Effort),
     "mixer": get_args(VariableMixer),
     "permutation_mixer": get_args(PermutationMixer),
+    "start": get_args(StartChoice),
     "exchange": get_args(Exchange),
 }
 

@@ -66,12 +66,14 @@ class Lowering:
         writer = Statements(self.program.problem.variables, mixer, self.expanded)
         steps, size = [], 0
         design = Design(moves_of(mixer.plan.strict), bool(mixer.plan.formulas))
+        notes: dict[str, str] = {}
         if self.start:
             self._require_all(decisions.starts, "has no `dqir.start`", "plan-start")
             with located(statements[0].location):
                 preparation = Preparation(self.start, decisions.starts, self.groups, target)
                 steps += [Step(part, 0, statements[0].location) for part in preparation.actions()]
             design = replace(design, starts=preparation.records())
+            notes = preparation.notes()
         for index, statement in zip(model.source_numbers(statements), statements, strict=True):
             with located(statement.location):
                 for action in writer.actions(statement):
@@ -80,7 +82,7 @@ class Lowering:
                     limits.GATES.check(size, "the circuit")
         measured = any(isinstance(statement, model.Measure) for statement in statements)
         registers = tuple(target.registers)
-        return EncodedCircuit(registers, tuple(steps), measured, mixer.notes(), design)
+        return EncodedCircuit(registers, tuple(steps), measured, mixer.notes() | notes, design)
 
     def _require_all(
         self, decided: Sequence[MixerDesign | StartPlan], lack: str, step: str

@@ -14,6 +14,7 @@ from dqirc.support.diagnostics import CompileError, UsageError
 from dqirc.support.effort import Effort, GateSet, Objective, favours_depth
 
 Exchange: TypeAlias = Literal["strict", "depth", "penalty"]
+StartChoice: TypeAlias = Literal["auto", "equal", "cheap"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +27,7 @@ class LoweringOptions:
     max_qubits: int | None = None
     mixer: VariableMixer = "strict"
     permutation_mixer: PermutationMixer = "auto"
+    start: StartChoice = "auto"
     exchange: Exchange = "strict"
     widen: bool = False
 

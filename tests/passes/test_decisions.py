@@ -33,6 +33,8 @@ subject to half: sum(s) == 4
 BEFORE = DEFAULT_PIPELINE.partition(",lower-encoding")[0]
 ANGLES = {"gamma_0": 0.4, "beta_0": 0.7}
 SWAP = {"encoding": "binary", "permutation_mixer": "swap"}
+# With these, HALF has a spread start to edit.
+SPREAD = SWAP | {"start": "cheap"}
 
 
 def saved(source, **flags):
@@ -98,6 +100,7 @@ def test_other_methods_and_weaker_assumptions_give_the_same_state():
     for old, new in [
         (r'(start %t.*method = )"\w+"', r'\1"arrangements"'),
         (r'(start %t.*method = )"\w+"', r'\1"superposition"'),
+        (r'(start %t.*method = )"\w+"', r'\1"permutations"'),
         (r"  dqir.assume_feasible.*\n", ""),
         ("valid = true", "valid = false"),
     ]:
@@ -105,7 +108,7 @@ def test_other_methods_and_weaker_assumptions_give_the_same_state():
 
 
 def test_a_spread_starts_from_its_levels_in_the_order_of_its_operands():
-    text = edited(saved(HALF), r"start %s_0, %s_1", "start %s_1, %s_0")
+    text = edited(saved(HALF, start="cheap"), r"start %s_0, %s_1", "start %s_1, %s_0")
     text = edited(text, r"levels = .*}", "levels = [1, 0, 1, 1, 1, 0, 0, 0], angle = 0.0}")
     text = edited(text, r"dqir.mix (%\d+), %beta_0", r"dqir.evolve \1, %beta_0, %gamma_0")
     text = edited(text, r"evolve (%\d+), %beta_0", r"evolve \1, %zero")
@@ -129,12 +132,15 @@ def test_a_spread_starts_from_its_levels_in_the_order_of_its_operands():
         (HALF, r"levels = \[0", "levels = [2", "one level of each variable"),
         (HALF, 'kind = "feasible"', 'kind = "equal"', "equal amplitudes"),
         (HALF, '"spread".*}', '"arrangements"}', "needs an alldiff"),
+        (HALF, '"spread".*}', '"permutations"}', "needs an alldiff with as many values"),
+        (HALF, '"spread"', '"spread", ancillas = 1', "with no ancillas"),
+        (TOUR, r'(start %t.*method = )"\w+"', r'\1"dicke"', "needs a fixed sum"),
     ],
 )
 @pytest.mark.filterwarnings("ignore:.*withdrawn")
 def test_a_decision_that_does_not_fit_is_refused(source, old, new, message):
     with pytest.raises(dqirc.CompileError, match=message):
-        dqirc.compile(edited(saved(source, **SWAP), old, new))
+        dqirc.compile(edited(saved(source, **SPREAD if source is HALF else SWAP), old, new))
 
 
 def test_an_assumption_that_an_edit_makes_false_is_withdrawn():
@@ -178,7 +184,7 @@ def test_decisions_outlive_a_pass_that_rewrites_the_whole_program():
     ids=["order", "searched alldiff", "searched sum", "spread order", "listed"],
 )
 def test_run_and_verify_follow_an_edited_design(source, old, new, tmp_path):
-    original = saved(source, **SWAP)
+    original = saved(source, **SPREAD if source is HALF else SWAP)
     text, flags = edited(original, old, new), [f"--bind={k}={v}" for k, v in ANGLES.items()]
     assert gates(dqirc.compile(text)) != gates(dqirc.compile(original))
     run, module = prepare_run(Source("edited", text), Path(), Options())

@@ -9,7 +9,7 @@ from math import inf
 
 from dqirc.lowering.allocation import code_of
 from dqirc.lowering.options import LoweringOptions
-from dqirc.lowering.starts.feasibility import MOST_EQUAL_STATES, starts_feasible
+from dqirc.lowering.starts.feasibility import has_equal_start, starts_feasible
 from dqirc.lowering.starts.request import Start, read_start
 from dqirc.problem.algebra.expansion import as_expression
 from dqirc.problem.algebra.merging import merged
@@ -157,7 +157,6 @@ def _refusal(
         return f"it shares variables with `{owners[shared[0]]}`, which has the mixer"
     if not starts_feasible(start, requirement):
         return "the circuit does not start within it"
-    equal = start is not None and start.kind == "equal" and not isinstance(group, Arrangement)
-    if equal and group.count > MOST_EQUAL_STATES:
+    if start is not None and start.kind == "equal" and not has_equal_start(group):
         return "it has too many solutions to start in all of them"
     return None

@@ -2,18 +2,26 @@
 
 from __future__ import annotations
 
-from math import pi, prod
+from math import prod
 
 import numpy as np
 
 from dqirc.lowering.starts.request import Start
+from dqirc.problem.constraints.groups import Arrangement, FixedSum, Group
 from dqirc.problem.constraints.requirement import ENUMERATED, Requirement
 
 # The most states of an equal superposition that is prepared state by state.
 MOST_EQUAL_STATES = 1024
-# A group with more feasible states than this starts in one, spread by its mixer at this angle.
-FEW_STATES = 64
-SPREADING_ANGLE = pi / 4
+
+
+def is_dicke(group: Group) -> bool:
+    """Say whether the group is a fixed sum of variables with at most two values."""
+    return isinstance(group, FixedSum) and all(len(ladder) <= 2 for ladder in group.ladders)
+
+
+def has_equal_start(group: Group) -> bool:
+    """Say whether some method prepares equal amplitudes on all the group's solutions."""
+    return isinstance(group, Arrangement) or is_dicke(group) or group.count <= MOST_EQUAL_STATES
 
 
 def starts_feasible(start: Start | None, requirement: Requirement) -> bool:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,17 +16,22 @@ from dqirc.encodings.code import Code
 from dqirc.lowering.allocation import Action, QubitAllocator
 from dqirc.lowering.decisions import StartPlan, by_variables
 from dqirc.lowering.mixers.constrained import searched_mixer, sum_mixer
-from dqirc.lowering.mixers.partial import Placed, joint_word, moves_of, placed_gates
+from dqirc.lowering.mixers.partial import joint_word, moves_of
+from dqirc.lowering.mixers.permutations import design, designs
 from dqirc.lowering.mixers.plan import is_searchable
 from dqirc.lowering.starts.arrangements import arrangement_state, gains_from_flag
-from dqirc.lowering.starts.feasibility import MOST_EQUAL_STATES
+from dqirc.lowering.starts.dicke import sum_state
+from dqirc.lowering.starts.feasibility import MOST_EQUAL_STATES, is_dicke
+from dqirc.lowering.starts.permutations import can_permute, permutation_state
 from dqirc.lowering.starts.request import Start
+from dqirc.lowering.starts.spreading import Sweep, spread_state, sweep_from
 from dqirc.lowering.starts.states import level_state, word_state
 from dqirc.problem.algebra.operator import Operator, table_operator
 from dqirc.problem.constraints.groups import Arrangement, FixedSum, Group
 from dqirc.problem.model.design import SpreadStart
 from dqirc.support.diagnostics import CompileError
-from dqirc.synthesis.circuit.angle import UNIT, Angle
+from dqirc.support.effort import GateSet
+from dqirc.synthesis.circuit.angle import UNIT
 from dqirc.synthesis.circuit.encoded import Rotations
 from dqirc.synthesis.circuit.gates import Gate, Gates
 from dqirc.synthesis.circuit.pauli_terms import Registers
@@ -36,11 +42,16 @@ _MEND = "change this `dqir.start`, or delete it so that `plan-start` chooses aga
 
 
 class Site(NamedTuple):
-    """A plan, the group that it prepares, and the codes of all variables."""
+    """A plan, the group that it prepares, the codes of all variables, and the machine's gates."""
 
     plan: StartPlan
     group: Group
     codes: Sequence[Code]
+    gate_set: GateSet
+
+    @property
+    def own_codes(self) -> list[Code]:
+        return [self.codes[variable] for variable in self.plan.variables]
 
 
 class StartMethod(NamedTuple):
@@ -57,73 +68,93 @@ class StartMethod(NamedTuple):
 
 
 def _arrangements(site: Site, registers: Registers, ancillas: Sequence[int]) -> Gates:
-    variables = site.plan.variables
-    codes = [site.codes[variable] for variable in variables]
-    return arrangement_state(codes, [registers[variable] for variable in variables], ancillas)
+    own = [registers[variable] for variable in site.plan.variables]
+    return arrangement_state(site.own_codes, own, ancillas, site.gate_set)
 
 
 def _can_arrange(site: Site) -> bool:
-    flagged = gains_from_flag([site.codes[variable] for variable in site.plan.variables])
+    flagged = gains_from_flag(site.own_codes)
     return isinstance(site.group, Arrangement) and (flagged or not site.plan.ancillas)
+
+
+def _permutations(site: Site, registers: Registers, ancillas: Sequence[int]) -> Gates:
+    own = [registers[variable] for variable in site.plan.variables]
+    return permutation_state(site.own_codes, own, site.gate_set)
+
+
+def _dicke(site: Site, registers: Registers, ancillas: Sequence[int]) -> Gates:
+    assert isinstance(site.group, FixedSum)
+    return sum_state(site.group, site.codes, registers, site.gate_set)
 
 
 def _superposition(site: Site, registers: Registers, ancillas: Sequence[int]) -> Gates:
     if site.group.count > MOST_EQUAL_STATES:
         raise CompileError(
             f"an equal superposition is made of at most {MOST_EQUAL_STATES:,} solutions",
-            "write `by penalty`",
+            "write `by penalty`, or do not ask for an equal start",
             site.plan.location,
         )
-    return _equally(site.group.states.tolist(), site, registers)
-
-
-def _equally(states: Sequence[Sequence[int]], site: Site, registers: Registers) -> Gates:
     codes = [site.codes[variable] for variable in site.group.sizes]
-    gates = word_state({joint_word(codes, tuple(state)): 1.0 for state in states})
+    words = tuple(joint_word(codes, tuple(state)) for state in site.group.states.tolist())
     qubits = [qubit for variable in site.group.sizes for qubit in registers[variable]]
-    return Gates.of(gates).tiled(np.array([qubits]))
+    return _equally(words, site.gate_set).tiled(np.array([qubits]))
+
+
+@lru_cache(maxsize=64)
+def _equally(words: tuple[int, ...], gate_set: GateSet) -> Gates:
+    return Gates.of(word_state(dict.fromkeys(words, 1.0), gate_set))
+
+
+def sweep_of(site: Site) -> Sweep:
+    """Return the moves of a spread start."""
+    plan, group, codes, gate_set = site
+    if isinstance(group, FixedSum):
+        mixer = sum_mixer(group, plan.variables, codes, gate_set)
+    elif isinstance(group, Arrangement):
+        can_swap = "swap" in designs(plan.variables, codes, plan.ancillas)
+        mixer = design("swap" if can_swap else "values", plan.variables, codes, gate_set)
+    else:
+        mixer = searched_mixer(group, codes, gate_set)
+    return sweep_from(dict(zip(plan.variables, plan.levels, strict=True)), mixer)
 
 
 def _spread(site: Site, registers: Registers, ancillas: Sequence[int]) -> Gates:
-    spreading = placed_gates(_spreading_mixer(site), registers, ())
-    one = _equally([_first_levels(site)], site, registers)
-    return Gates.join([one, spreading.at_angle(Angle(site.plan.angle))])
-
-
-def _first_levels(site: Site) -> tuple[int, ...]:
-    """Return the plan's levels in the order of the group's variables."""
-    pairs = zip(site.plan.variables, site.plan.levels, strict=True)
-    return tuple(level for _, level in sorted(pairs))
-
-
-def _spreading_mixer(site: Site) -> list[Placed]:
-    if isinstance(site.group, FixedSum):
-        return sum_mixer(site.group, site.plan.variables, site.codes, "cx")
-    return searched_mixer(site.group, site.codes, "cx")
+    return spread_state(sweep_of(site), site.plan.angle, site.codes, registers, ancillas)
 
 
 def _can_spread(site: Site) -> bool:
     levels = dict(zip(site.plan.variables, map(np.array, site.plan.levels), strict=True))
-    has_mixer = isinstance(site.group, FixedSum) or is_searchable(site.group)
+    has_mixer = isinstance(site.group, Arrangement) or (
+        not site.plan.ancillas and (isinstance(site.group, FixedSum) or is_searchable(site.group))
+    )
     return has_mixer and all(r.holds(levels).all() for r in site.group.requirements)
 
 
 def _spread_record(site: Site) -> SpreadStart:
-    moves = moves_of(_spreading_mixer(site))
-    return SpreadStart((*site.group.sizes,), _first_levels(site), site.plan.angle, moves)
+    sweep, variables = sweep_of(site), tuple(site.group.sizes)
+    levels = tuple(sweep.levels[variable] for variable in variables)
+    return SpreadStart(variables, levels, site.plan.angle, moves_of(sweep.moves))
 
 
 METHODS = {
     "superposition": StartMethod(_superposition, lambda site: True, ""),
+    "permutations": StartMethod(
+        _permutations,
+        lambda site: isinstance(site.group, Arrangement) and can_permute(site.own_codes),
+        "an alldiff with as many values as variables, in the binary or gray encoding",
+    ),
     "arrangements": StartMethod(
         _arrangements,
         _can_arrange,
         "an alldiff, and for ancillas one compact encoding of 5 values or more",
     ),
+    "dicke": StartMethod(
+        _dicke, lambda site: is_dicke(site.group), "a fixed sum of two-valued variables"
+    ),
     "spread": StartMethod(
         _spread,
         _can_spread,
-        "feasible `levels`, and a fixed sum or constraints on few assignments",
+        "feasible `levels`, and an alldiff or, with no ancillas, a fixed sum or few assignments",
         _spread_record,
     ),
 }
@@ -152,7 +183,7 @@ class Preparation:
                 if not tied.isdisjoint(plan.variables):
                     needs = "variables that `prepare` does not leave to a constraint"
             elif group := owners.get(frozenset(plan.variables)):
-                self.sites.append(Site(plan, group, target.variable_codes))
+                self.sites.append(Site(plan, group, target.variable_codes, target.options.gates))
                 if not METHODS[plan.method].fits(self.sites[-1]):
                     needs = METHODS[plan.method].needs
                 elif METHODS[plan.method].record and start.kind == "equal":
@@ -168,7 +199,9 @@ class Preparation:
         for variable in self.free:
             code = target.codes[variable]
             amplitudes = self.start.amplitudes(variable, len(code))
-            gates = level_state(code, tuple((np.abs(amplitudes) ** 2).tolist()))
+            gates = level_state(
+                code, tuple((np.abs(amplitudes) ** 2).tolist()), target.options.gates
+            )
             alike[code, gates].append(target.registers[variable])
             if variable in self.start.given:
                 phases.append(table_operator([variable], -np.angle(amplitudes)))
@@ -186,3 +219,9 @@ class Preparation:
         return tuple(
             record(site) for site in self.sites if (record := METHODS[site.plan.method].record)
         )
+
+    def notes(self) -> dict[str, str]:
+        """Tell the user of each group that does not start in an equal superposition."""
+        spread = (site.group for site in self.sites if METHODS[site.plan.method].record)
+        names = (group.requirements[0].constraint.name for group in spread)
+        return {f"start of {name}": "one solution, spread by partial mixers" for name in names}

@@ -70,6 +70,10 @@ class Arrangement(Group):
             rows = np.column_stack([rows[parents], levels])
         return rows
 
+    def one_state(self) -> list[int]:
+        """Return rising levels, evenly spaced."""
+        return [place * self.levels // len(self.sizes) for place in range(len(self.sizes))]
+
 
 @dataclass(frozen=True, eq=False)
 class FixedSum(Group):

@@ -201,19 +201,52 @@ def _check_spread(spread: SpreadStart, gates: list[Gate], part: Encoded, values:
         raise Wrong(f"it starts from {part.describe(first)}, which is infeasible")
     head, left = unmatched(part, gates, rotations, values, front=False, back=True)
     try:
-        _require_prepared(turned(part, left, first), head, part, values, "the recorded state")
-    except Unchecked:
+        _require_spread(spread._replace(moves=spread.moves[: len(left)]), head, part, values)
+    except Unchecked as reason:
         # The moves before the first that did not match spread too far. Take those off as well,
-        # after the X gates that set the first levels, and look for a fault in the rest.
-        flips = part.word(first).bit_count()
-        if not all(gate.name == "x" for gate in head[:flips]):
-            raise
-        middle, left = unmatched(part, head[flips:], left, values, front=True, back=False)
+        # after the gates that prepare the opening ones, and look for a fault in the rest.
+        count, length = _opening(left, head, part)
+        try:
+            _require_spread(
+                spread._replace(moves=spread.moves[:count]), head[:length], part, values
+            )
+        except Wrong:
+            raise reason from None
+        middle, left = unmatched(part, head[length:], left[count:], values, front=True, back=False)
         rows = part.feasible_states(64)
         due = [turned(part, left, row) for row in rows]
         require_close(part, rows, due, middle, values, "the recorded moves")
         raise
     return "the recorded state"
+
+
+def _opening(rotations: list[Rotation], gates: list[Gate], part: Encoded) -> tuple[int, int]:
+    """Count the first rotations that share no variable, and the first gates within them."""
+    owners: dict[int, int] = {}
+    count = length = 0
+    for rotation in rotations:
+        qubits = [qubit for place in rotation.places for qubit in part.listed[place].qubits]
+        if not owners.keys().isdisjoint(qubits):
+            break
+        owners |= dict.fromkeys(qubits, count)
+        count += 1
+    for position, gate in enumerate(gates, 1):
+        if gate.control >= 0:
+            if owners.get(gate.control, -1) != owners.get(gate.target):
+                break
+            length = position
+    return count, length
+
+
+def _require_spread(spread: SpreadStart, gates: list[Gate], part: Encoded, values: Values) -> None:
+    """Compare the state piece by piece, since moves on separate variables make a product."""
+    levels = dict(zip(spread.variables, spread.levels, strict=True))
+    untied = Encoded(part.registers, (), part.qubits)
+    for piece, own in untied.parts(gates, [move.variables for move in spread.moves]):
+        moves = (move for move in spread.moves if move.variables[0] in piece.registers)
+        rotations = [Rotation.of(move, spread.angle, piece) for move in moves]
+        due = turned(piece, rotations, tuple(levels[variable] for variable in piece.registers))
+        _require_prepared(due, own, piece, values, "the recorded state")
 
 
 def _require_prepared(

@@ -29,7 +29,12 @@ CASES = {
     "converted": (ARRANGED, {"permutation_mixer": "gray", "encoding": "binary"}),
     "value swaps": (ARRANGED, {"permutation_mixer": "values", "encoding": "onehot"}),
     "spare values": (ARRANGED.replace("0..2", "0..3"), {"algorithm": "ansatz"}),
-    "spread sum": ("var b[9]: 0..1\nminimize b[0] * b[4] - b[8]\nsubject to sum(b) == 4", {}),
+    "spread sum": (
+        "var b[9]: 0..1\nminimize b[0] * b[4] - b[8]\nsubject to sum(b) == 4",
+        {"start": "cheap"},
+    ),
+    "spread order": (ARRANGED, {"start": "cheap", "gates": "zz"}),
+    "dicke": ("var b[7]: 0..1\nminimize b[0] * b[4] - b[6]\nsubject to sum(b) == 3", {}),
     "searched": (FREE + "subject to x + 2 * y < 5 by mixer", {}),
     "warm": (
         FREE + "param g\ncircuit { prepare x with amplitudes [1, 2j, 0, -1, 1]; mix by 1 - g }",
