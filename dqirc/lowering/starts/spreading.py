@@ -40,6 +40,7 @@ def sweep_from(levels: Mapping[int, int], mixer: Sequence[Placed]) -> Sweep:
     """Follow each variable's chances through the mixer, as if the variables were independent."""
     chances = {variable: defaultdict(float, {level: 1.0}) for variable, level in levels.items()}
     opening, later, touched, bits = [], [], set[int](), 0.0
+    pairs: list[LevelPair]
     for placed in mixer:
         own = [chances[variable] for variable in placed.variables]
         if placed.partial.swaps:

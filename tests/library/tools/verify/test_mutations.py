@@ -42,7 +42,7 @@ def without(qasm, statement):
 
 
 def mutants(qasm, count):
-    """Yield files with one rotation dropped, reversed or nudged, or with one gate added."""
+    """Yield files with one rotation dropped, reversed or nudged, or with a rotation added."""
     lines = qasm.splitlines()
     places = [i for i, line in enumerate(lines) if CALL.match(line) and "(" in line]
     for turn, index in enumerate(random.Random(0).choices(places, k=count)):
@@ -51,7 +51,8 @@ def mutants(qasm, count):
             "",
             line.replace("(", "(-").replace("--", ""),
             line.replace("(", "(0.01+").replace("+-", "-"),
-            f"{line} h {line.split()[-1]}",
+            # The axis is oblique, since a Hadamard gate can meet its own eigenstate.
+            f"{line} rx(0.3) {line.split()[-1]} ry(0.2) {line.split()[-1]}",
         ][turn % 4]
         yield "\n".join([*lines[:index], damage, *lines[index + 1 :]])
 
