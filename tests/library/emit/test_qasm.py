@@ -51,7 +51,7 @@ def test_layout(tmp_path):
     text = output("var c[1]: 0..2 as gray\nvar s: {'a'}", "--layout", tmp_path / "l.json")
     assert json.loads((tmp_path / "l.json").read_text()) == Circuit(text).layout
     assert Circuit(text).layout == {
-        "format": 1,
+        "format": 2,
         "qubits": 2,
         "parameters": ["gamma_0", "beta_0"],
         "variables": [

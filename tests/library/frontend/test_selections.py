@@ -90,7 +90,7 @@ def test_as_constraints(written, meant):
 
 
 def test_each_condition_of_a_list_keeps_its_form():
-    listed = stats("var x[4]: 0..1\nsubject to [alldiff(x[:2]), sum(x[2:]) == 1]")
+    listed = stats("var x[4]: 0..1\nsubject to [alldiff(x[:2]), sum(x[2:]) == 1]", "--no-presolve")
     assert [constraint["method"] for constraint in listed["constraints"]] == ["mixer", "mixer"]
 
 

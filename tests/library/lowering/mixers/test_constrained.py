@@ -147,7 +147,7 @@ def test_both_gate_sets_make_the_same_moves(encoding, source):
 @pytest.mark.parametrize("encoding", ENCODINGS)
 @pytest.mark.parametrize("source", CONSTRAINED)
 def test_sums_and_other_constraints(encoding, source):
-    start = compiled(source + START, f"--encoding={encoding}")
+    start = compiled(source + START, f"--encoding={encoding}", "--no-presolve")
     feasible = [values for values in start.assignments if CONSTRAINED[source](*values)]
     assert leakage(start.columns([0], feasible)) < 1e-10
     assert_mixes(source, feasible, f"--encoding={encoding}")
