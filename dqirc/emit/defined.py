@@ -29,7 +29,8 @@ def defined_entries(
     for index, level in definitions:
         variable = variables[index]
         sources = {v: entries[variables[v].name] for v in level.sizes}
-        entry = {"name": variable.name, "values": list(variable.values), "encoding": "defined"}
+        entry: dict[str, Any] = {"name": variable.name, "values": list(variable.values)}
+        entry["encoding"] = "defined"
         if len(sources) > 1 and (words_left := words_left - level.entries) < 0:
             entry |= {"qubits": [], "codewords": [], "terms": _terms(level, sources)}
         else:

@@ -6,6 +6,8 @@ import json
 import pytest
 
 import dqirc as library
+from dqirc.dialects.programs import read_problem
+from dqirc.tools.editor.facts import variable_facts
 from support.circuits import compiled
 from support.command import dqirc, error, output, stats
 
@@ -145,3 +147,11 @@ def test_presolved_ir_resumes_and_can_be_analysed():
     report = json.loads(dqirc("analyze", "-", "--json", stdin=saved).out)
     assert report["feasible"] == {"count": len(FEASIBLE), "optimum": min(FEASIBLE.values())}
     assert "needs a `dqir.define`" in error(saved.replace("dqir.define ", "// ", 1))
+
+
+def test_hover_says_what_became_of_a_variable():
+    variables = read_problem(library.compile(SOURCE, effort=0)._module).variables
+    facts = variable_facts(variables, [v.name for v in variables], [True] * len(variables))
+    assert "`t[0]` is fixed at `1`" in facts["t[0]"].text and "Qubits: 0" in facts["t[0]"].text
+    assert "`{0, 2, 3}`" in facts["t"].text and "`t[1]` keeps 3 of 4 values" in facts["t"].text
+    assert "`total` is a function of other variables" in facts["total"].text

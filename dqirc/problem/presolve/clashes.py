@@ -33,11 +33,15 @@ def refuse_clashes(rules: Sequence[Rule], propagation: Propagation) -> None:
     """Raise CompileError if the rules are found to have no solution."""
     if propagation.broken:
         raise _report(_thinned(propagation.culprits()))
-    links = ([~index, *rule.scope] for index, rule in enumerate(rules))
-    variables = {variable: None for rule in rules for variable in rule.scope}
+    scopes = [rule.scope for rule in rules]
+    components = connected(dict.fromkeys(chain.from_iterable(scopes)), scopes)
+    component_of = {v: number for number, members in enumerate(components) for v in members}
+    parts: list[list[Rule]] = [[] for _ in components]
+    for rule in rules:
+        if rule.scope:
+            parts[component_of[rule.scope[0]]].append(rule)
     budget = Budget(_LISTING_WORK, 2)
-    for members in connected(chain(range(-len(rules), 0), variables), links):
-        part = [rules[index] for index in sorted(~member for member in members if member < 0)]
+    for part in parts:
         if len(part) > 1 and _lists_nothing(part, propagation.domains, budget):
             raise _report(_thinned(part))
 
@@ -62,10 +66,10 @@ def _lists_nothing(rules: Sequence[Rule], domains: Mapping[int, Domain], budget:
             columns.update({v: column.repeat(len(levels)) for v, column in columns.items()})
             columns[variable], count = np.tile(np.array(levels, np.int32), count), rows
             if rule.form.relation == "alldiff" and rule.form.group:
-                others = [columns[v] for v in rule.scope if v in columns and v != variable]
-                count = (
-                    keep(np.not_equal(others, columns[variable]).all(axis=0)) if others else rows
-                )
+                distinct = np.ones(rows, bool)
+                for other in (columns.keys() & rule.scope) - {variable}:
+                    distinct &= columns[other] != columns[variable]
+                count = keep(distinct)
         if not budget.spend(_STEP_WORK + (count + 100) * len(columns)):
             return False
         holds = rule.form.holds([columns[variable] for variable in rule.scope])

@@ -172,7 +172,8 @@ def _differences(table: Table, axis: int) -> list[Array] | None:
     numbers = table.numbers
     if not isinstance(numbers, rational.Exact):
         return None
-    layers, steps = np.moveaxis(numbers.held(8 * numbers.largest), axis, 0), []
+    layers = np.moveaxis(numbers.held(8 * numbers.largest), axis, 0)
+    steps: list[Array] = []
     while len(layers) and layers.any():
         if len(steps) == 3:
             return None

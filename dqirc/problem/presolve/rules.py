@@ -174,6 +174,6 @@ def _shape(function: tree.Expr, axes: Mapping[int, int]) -> Hashable:
         args = tuple(numbers[arg] for arg in node.args)
         if isinstance(node, tree.Apply):
             return node.function, node.table, args
-        return type(node), node.weights if isinstance(node, tree.Sum) else None, args
+        return node.weights if isinstance(node, tree.Sum) else None, args
 
     return tuple(map(part, numbers))
