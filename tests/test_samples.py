@@ -14,7 +14,6 @@ def distinct(*values):
 
 # What the mixers of each sample keep, beside valid codewords.
 KEPT = {
-    "exam_slots": lambda first, *others: first != "morning",
     "portfolio": lambda *z: sum(z) == 1,
     "scheduling": distinct,
     "tardiness": distinct,

@@ -28,7 +28,11 @@ PAST = {
     "product": ("var x[40]: 0..9\nminimize prod(1 + v for v in x)", "2:1", limits.TERMS),
     "square": ("var x[1000]: 0..99\nminimize sum(x) ** 2", "2:1", limits.STRINGS),
     "statements": (X + "circuit { for i in range(10**6) { mix by 1 } }", "2:11", limits.STATEMENTS),
-    "gates": ("var x[900]: range(900)\nsubject to alldiff(x)", "1:5", limits.GATES),
+    "gates": (
+        "var x[900]: range(900)\nsubject to alldiff(x)\ncircuit { for i in 0..299 { mix by 1 } }",
+        "3:29",
+        limits.GATES,
+    ),
 }
 
 

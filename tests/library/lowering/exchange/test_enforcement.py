@@ -24,7 +24,8 @@ def test_a_strict_mixer_is_taken_where_one_exists_and_never_broken_by_another():
     assert methods(source, "--no-presolve") == ["penalty", "mixer", "mixer", "mixer", "penalty"]
     assert methods(source) == ["penalty", "mixer", "dropped", "dropped", "penalty"]
     assert set(methods(source, "--no-presolve", "--exchange=penalty")) == {"penalty"}
-    assert "shares variables with `line 3`" in dqirc("-", "--stats", stdin=source).err
+    report = dqirc("-", "--stats", "--no-presolve", stdin=source).err
+    assert "shares variables with `line 3`" in report
 
 
 def test_a_start_outside_a_constraint_gets_a_penalty_or_a_warning():

@@ -103,7 +103,7 @@ def test_sppm_follows_its_hamiltonian():
 @pytest.mark.parametrize("ancillas", [False, True])
 def test_the_equal_superposition_of_arrangements(encoding, shape, ancillas):
     source, feasible = arrangement(*shape)
-    flags = [f"--encoding={encoding}"]
+    flags = [f"--encoding={encoding}", "--start=equal"]
     if not ancillas:
         flags.append(f"--max-qubits={stats(source + ' for i in []', *flags)['qubits']}")
     state = compiled(source + START, *flags).columns([0], feasible)[:, 0]

@@ -43,7 +43,9 @@ def assert_equal_on(circuit, solutions):
     ("count", "total"), [*((n, k) for n in (2, 3, 4, 7) for k in range(1, n)), (10, 5), (13, 4)]
 )
 def test_dicke_states(count, total, gates):
-    circuit = compiled(choosing(count, total) + START, "--start=equal", f"--gates={gates}")
+    # Presolve would define one of two bits by the other.
+    flags = "--start=equal", "--no-presolve", f"--gates={gates}"
+    circuit = compiled(choosing(count, total) + START, *flags)
     assert_equal_on(circuit, [b for b in circuit.assignments if sum(b) == total])
 
 
@@ -132,7 +134,7 @@ def test_the_cheap_start_of_a_sum_is_its_mixer_on_one_solution(source, encoding)
         (choosing(14, 4), "dicke", "dicke", "spread"),
         (choosing(50, 16), "spread", "dicke", "spread"),
         (choosing(50, 1), "dicke", "dicke", "spread"),
-        (choosing(2, 1), "dicke", "dicke", "dicke"),
+        (choosing(2, 1) + " by mixer", "dicke", "dicke", "dicke"),
         (ordering(12), "permutations", "permutations", "spread"),
         (ordering(40), "spread", "permutations", "spread"),
         (ordering(4, 9), "arrangements", "arrangements", "spread"),
