@@ -4,22 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from functools import cache
 from math import inf
 
 from dqirc.lowering.allocation import code_of
+from dqirc.lowering.exchange.penalising import with_penalties
 from dqirc.lowering.options import LoweringOptions
 from dqirc.lowering.starts.feasibility import has_equal_start, starts_feasible
 from dqirc.lowering.starts.request import Start, read_start
-from dqirc.problem.algebra.expansion import as_expression
-from dqirc.problem.algebra.merging import merged
 from dqirc.problem.constraints.groups import Arrangement, FixedSum, Group, groups_of, natural_group
-from dqirc.problem.constraints.penalties import Penalty, penalty_for
 from dqirc.problem.constraints.requirement import Requirement
-from dqirc.problem.constraints.weights import above, most_to_gain
-from dqirc.problem.model.problem import Constraint, Problem, Variable
+from dqirc.problem.model.problem import Constraint, Problem
 from dqirc.problem.model.program import ImaginaryTime, Program
-from dqirc.support.diagnostics import CompileError, located
+from dqirc.support.diagnostics import CompileError
 
 
 def mixer_groups(problem: Problem) -> list[Group]:
@@ -57,28 +53,8 @@ def enforce(
     refusals = dict.fromkeys(open_places, "only penalties can act here")
     if not only_penalties:
         refusals = _give_mixers(program, constraints, requirements, open_places, without_mixer)
-    variables, penalties = list(problem.variables), list(problem.penalties)
-    gain = cache(lambda: most_to_gain(problem, requirements))
-    forms = _forms_within([requirements[place] for place in refusals], len(variables), spare)
-    for (place, refusal), penalty in zip(refusals.items(), forms, strict=True):
-        constraint = constraints[place]
-        with located(constraint.location):
-            weight = constraint.weight or above(gain()) / penalty.least
-            penalties.append(as_expression(merged(penalty.function * weight)))
-        variables += (
-            Variable(f"slack.{place}.{bit}", (0, 1), "binary", slack=True)
-            for bit in range(penalty.slack_bits)
-        )
-        constraints[place] = replace(
-            constraint,
-            method="slack" if penalty.slack_bits else "penalty",
-            weight=weight,
-            reason=f"{refusal}; the penalty is {penalty.form}",
-        )
-    decided = replace(
-        problem, variables=tuple(variables), constraints=tuple(constraints), penalties=(*penalties,)
-    )
-    return replace(program, problem=decided)
+    decided = replace(problem, constraints=tuple(constraints))
+    return replace(program, problem=with_penalties(decided, requirements, refusals, spare))
 
 
 def spare_qubits(program: Program, options: LoweringOptions) -> float:
@@ -88,28 +64,6 @@ def spare_qubits(program: Program, options: LoweringOptions) -> float:
     default = "binary" if options.encoding == "auto" else options.encoding
     encoded = (replace(v, encoding=v.encoding or default) for v in program.problem.variables)
     return options.spare_qubits([code_of(variable) for variable in encoded]) or 0
-
-
-def _forms_within(
-    requirements: Sequence[Requirement], first_slack: int, spare: float | None
-) -> list[Penalty]:
-    """Choose the penalties so that each has room for its ancillas beside the slack of all."""
-    ancillas, forms = spare or 0, _forms(requirements, first_slack, spare or 0)
-    while spare is not None and (left := spare - sum(f.slack_bits for f in forms)) < ancillas:
-        if left < 0:
-            # Slack does not fit either, so the indicators will have to be tables.
-            return _forms(requirements, first_slack, inf)
-        ancillas, forms = left, _forms(requirements, first_slack, left)
-    return forms
-
-
-def _forms(requirements: Sequence[Requirement], next_slack: int, ancillas: float) -> list[Penalty]:
-    forms = []
-    for requirement in requirements:
-        with located(requirement.constraint.location):
-            forms.append(penalty_for(requirement, next_slack, ancillas))
-        next_slack += forms[-1].slack_bits
-    return forms
 
 
 def _give_mixers(
