@@ -10,7 +10,7 @@ from dqirc.cli.arguments import add_compile_flags, at_least, options_from, read_
 from dqirc.cli.reports import Report, Table, add_json_flag, show
 from dqirc.cli.samples import add_top_flag, assignment_text, samples_table
 from dqirc.cli.terminal import progress_bars
-from dqirc.tools.run.running import Backend, run_program
+from dqirc.tools.run.running import Backend, Sampling, run_program
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -31,8 +31,9 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     source, folder = read_input(arguments.program)
     with progress_bars():
-        sampling = arguments.backend, arguments.shots, arguments.seed
-        found = run_program(source, folder, options_from(arguments), *sampling)
+        sampling = Sampling(arguments.backend, arguments.shots, arguments.seed)
+        result = run_program(source, folder, options_from(arguments), sampling)
+    found = result.as_json()
     show(arguments, found, _report(found, arguments))
     return 0
 
@@ -58,9 +59,8 @@ def _report(found: dict[str, Any], arguments: Namespace) -> Report:
 
 def _chances(found: dict[str, Any]) -> Table:
     guesses = {"random guess": found.get("random", {})}
-    feasible = guesses["random guess"].get("p_feasible", 0)
-    if 0 < feasible < 1:
-        guesses["feasible guess"] = {key: p / feasible for key, p in found["random"].items()}
+    if 0 < guesses["random guess"].get("p_feasible", 0) < 1:
+        guesses["feasible guess"] = found["feasible_guess"]
     rows = [
         [f"{label} sample", *(_percent(column.get(key)) for column in (found, *guesses.values()))]
         for key, label in (("p_feasible", "a feasible"), ("p_optimal", "an optimal"))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from dqirc.support.arrays import Array
 from dqirc.support.diagnostics import CompileError
 from dqirc.synthesis.circuit.gates import Gates
 from dqirc.synthesis.circuit.sparse_states import SparseStates, TooManyAmplitudes, simulate
-from dqirc.tools.run.reward import Reward
+from dqirc.tools.run.reward import Goal, Reward
 from dqirc.tools.run.simulation.subspace import SubspaceCircuit
 from dqirc.tools.run.simulation.unitaries import run, run_backward
 
@@ -22,7 +23,9 @@ MOST_SUBSPACE_STATES = 2**22
 MOST_SPARSE_STATES = 2**18
 MOST_AER_QUBITS = 28
 # Amplitudes times operations, for the whole of the tuning.
-_TUNING_WORK = 400_000_000
+_TUNING_WORK = 200_000_000
+# Calling an operation costs as much as this many amplitudes. Single precision pays only above it.
+_OVERHEAD = 5000
 _FEWEST_EVALUATIONS = 20
 _DIFFERENCE = 1e-6
 
@@ -37,10 +40,10 @@ class Outcomes(NamedTuple):
 class SubspaceBackend:
     description = "the states that its mixers can reach"
 
-    def __init__(self, circuit: SubspaceCircuit, problem: Problem) -> None:
+    def __init__(self, circuit: SubspaceCircuit, problem: Problem, goal: Goal) -> None:
         self.circuit = circuit
-        self.rewards = Reward(problem, circuit.space.levels)(circuit.space.levels)
-        work = (circuit.start.size + 5000) * max(1, len(circuit.operations))
+        self.rewards = Reward(problem, circuit.space.levels, goal)(circuit.space.levels)
+        work = (circuit.start.size + _OVERHEAD) * max(1, len(circuit.operations))
         self.evaluations = max(_FEWEST_EVALUATIONS, _TUNING_WORK // work)
 
     def state(self, values: Mapping[str, float]) -> Array:
@@ -49,14 +52,28 @@ class SubspaceBackend:
     def outcomes(self, values: Mapping[str, float]) -> Outcomes:
         return Outcomes(self.circuit.space.levels, np.abs(self.state(values)) ** 2)
 
+    def _pulled(self, values: Mapping[str, float]) -> tuple[Array, Array]:
+        """Return the final state, and the rewards times it, at the precision of tuning."""
+        start, rewards = self._tuning_arrays
+        state = run(self.circuit.operations, start, values)
+        return state, rewards * state
+
+    @cached_property
+    def _tuning_arrays(self) -> tuple[Array, Array]:
+        start, rewards = self.circuit.start, self.rewards
+        if start.size < _OVERHEAD:
+            return start, rewards
+        # Tiny rewards would become subnormal numbers, on which processors are slow.
+        rewards = np.where(rewards > 1e-12, rewards, 0)
+        return start.astype(np.complex64), rewards.astype(np.float32)
+
     def mean(self, values: Mapping[str, float]) -> float:
-        return float((self.outcomes(values).chances * self.rewards).sum())
+        return float(np.vdot(*self._pulled(values)).real)
 
     def mean_and_gradient(self, values: Mapping[str, float]) -> tuple[float, Mapping[str, float]]:
-        state, gradient = self.state(values), defaultdict[str, float](float)
-        pull = 2 * self.rewards * state
-        run_backward(self.circuit.operations, state, pull, values, gradient)
-        return float(np.vdot(state, pull).real / 2), gradient
+        (state, pull), gradient = self._pulled(values), defaultdict[str, float](float)
+        run_backward(self.circuit.operations, state, 2 * pull, values, gradient)
+        return float(np.vdot(state, pull).real), gradient
 
 
 class GateBackend:
@@ -65,13 +82,13 @@ class GateBackend:
     description = "the compiled gates"
 
     def __init__(
-        self, gates: Gates, target: QubitAllocator, problem: Problem, parameters: int
+        self, gates: Gates, target: QubitAllocator, problem: Problem, parameters: int, goal: Goal
     ) -> None:
         self.gates = list(gates)
         self.qubits = gates.qubits
         self.target = target
         probe = self.outcomes(defaultdict(lambda: 0.3))
-        self.reward, self.size = Reward(problem, probe.levels), len(probe.chances)
+        self.reward, self.size = Reward(problem, probe.levels, goal), len(probe.chances)
         work = 6 * (self.size + 1000) * len(self.gates) * (parameters + 1)
         if parameters and work * _FEWEST_EVALUATIONS > 50 * _TUNING_WORK:
             raise CompileError(

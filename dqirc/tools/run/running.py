@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
-from math import prod
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from dqirc.dialects.circuits import read_circuit, read_design
 from dqirc.dialects.decision_records import read_codes, read_decisions
-from dqirc.dialects.programs import parameters_of, read_program
-from dqirc.driver.compilation import CIRCUIT, compile_module
-from dqirc.driver.manager import require_stage
+from dqirc.dialects.programs import parameters_of, read_program, write_program
+from dqirc.driver.compilation import CIRCUIT, compile_module, pipeline_for
+from dqirc.driver.manager import require_stage, run_passes
 from dqirc.driver.options import Options
 from dqirc.emit.layout import layout_of
 from dqirc.ir.core import Module
@@ -22,42 +22,63 @@ from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.mixers.plan import first_approximate
 from dqirc.lowering.options import LoweringOptions
 from dqirc.lowering.zstrings.diagonal import Freedom
-from dqirc.support.arrays import Array
+from dqirc.problem.model.program import Program
 from dqirc.support.diagnostics import CompileError, Source, UsageError
 from dqirc.synthesis.circuit.gates import Gates
 from dqirc.tools.run import backends
 from dqirc.tools.run.backends import GateBackend, Outcomes, SubspaceBackend
-from dqirc.tools.run.decoding import INVALID, Decoder
-from dqirc.tools.run.reward import judged
+from dqirc.tools.run.chances import Baseline, baseline_of, chances_of
+from dqirc.tools.run.decoding import INVALID, Decoder, Sample
+from dqirc.tools.run.result import RunResult
+from dqirc.tools.run.reward import Goal
 from dqirc.tools.run.simulation.space import Space, count_states
 from dqirc.tools.run.simulation.subspace import SubspaceCircuit, stays_in_subspace
 from dqirc.tools.run.tuning import roles_of, tune
 
 Backend: TypeAlias = Literal["subspace", "aer"]
-_TIE = 1e-9
 
 
-def run_program(
-    source: Source, folder: Path, options: Options, backend: Backend, shots: int, seed: int
-) -> dict[str, Any]:
-    """What `dqirc run --json` prints."""
+@dataclass(frozen=True)
+class Sampling:
+    """Where the samples come from, and how many are drawn."""
+
+    backend: Backend = "subspace"
+    shots: int = 1000
+    seed: int = 0
+
+
+def run_program(source: Source, folder: Path, options: Options, sampling: Sampling) -> RunResult:
     run, compiled = prepare_run(source, folder, options)
-    return run.report(compiled, backend, shots, seed)
+    return run.result(compiled, sampling)
+
+
+def tuned_angles(
+    program: Program, options: Options, goal: Goal = "good", evaluations: int | None = None
+) -> dict[str, float]:
+    """Compile a program that has a circuit, and return tuned values for its free parameters.
+
+    `evaluations` bounds how often the circuit is simulated with its gradient.
+    """
+    module, runs = write_program(program), list[Run]()
+    run_passes(module, pipeline_for(options, CIRCUIT, module), partial(_collect_run, runs))
+    simulator = runs[0].backend(module, goal)
+    simulator.evaluations = min(simulator.evaluations, evaluations or simulator.evaluations)
+    return tune(simulator, {}, roles_of(runs[0].program, parameters_of(module)), seed=0)
 
 
 def prepare_run(source: Source, folder: Path, options: Options) -> tuple[Run, Module]:
-    runs = []
-
-    def observe(name: str, module: Module, seconds: float) -> None:
-        if name == "parse":
-            require_stage(module, "dqir", "`dqirc run`")
-        if name == "prove-assumptions":
-            runs.append(Run(module))
-
     if options.pass_pipeline is not None:
         raise UsageError("`dqirc run` uses the default pipeline", "leave out --pass-pipeline")
-    compiled, _ = compile_module(source, folder, options, CIRCUIT, observe)
+    runs: list[Run] = []
+    compiled, _ = compile_module(source, folder, options, CIRCUIT, partial(_collect_run, runs))
     return runs[0], compiled
+
+
+def _collect_run(runs: list[Run], name: str, module: Module, seconds: float) -> None:
+    if name == "parse":
+        require_stage(module, "dqir", "`dqirc run`")
+    if name == "prove-assumptions":
+        runs.append(Run(module))
 
 
 class Run:
@@ -86,20 +107,21 @@ class Run:
                 self.problem.location,
             )
 
-    def backend(self, compiled: Module) -> SubspaceBackend | GateBackend:
+    def backend(self, compiled: Module, goal: Goal = "best") -> SubspaceBackend | GateBackend:
         if self.in_subspace and self.lowering.start:
             codes, design = self.target.variable_codes, read_design(compiled)
             circuit = SubspaceCircuit(self.lowering, codes, design, self.lowering.start)
             bound = layout_of(compiled).get("bound", {})
             circuit.keep_parameters({*parameters_of(compiled), *bound})
-            return SubspaceBackend(circuit, self.problem)
+            return SubspaceBackend(circuit, self.problem, goal)
         gates = Gates.join(
             [s.action for s in read_circuit(compiled).steps if isinstance(s.action, Gates)]
         )
-        return GateBackend(gates, self.target, self.problem, len(parameters_of(compiled)))
+        return GateBackend(gates, self.target, self.problem, len(parameters_of(compiled)), goal)
 
-    def report(self, compiled: Module, backend: Backend, shots: int, seed: int) -> dict[str, Any]:
+    def result(self, compiled: Module, sampling: Sampling) -> RunResult:
         """`compiled` is the same program as gates."""
+        backend, shots, seed = sampling.backend, sampling.shots, sampling.seed
         layout, names = layout_of(compiled), parameters_of(compiled)
         if backend == "aer":
             backends.require_aer_fits(layout["qubits"])
@@ -117,15 +139,16 @@ class Run:
         else:
             outcomes, method = self._from_aer(compiled, values, shots, seed), "Aer"
         samples = self._samples(Decoder(layout, self.problem), outcomes, shots, seed, backend)
-        return {
-            "best": samples[0],
-            "parameters": values,
-            **self._chances(outcomes),
-            "simulated": method,
-            "qubits": layout["qubits"],
-            "shots": shots,
-            "samples": samples,
-        }
+        baseline = self._baseline()
+        return RunResult(
+            samples=samples,
+            parameters=values,
+            chances=chances_of(self.problem, outcomes, baseline),
+            baseline=baseline,
+            simulated=method,
+            qubits=layout["qubits"],
+            shots=shots,
+        )
 
     def _from_aer(
         self, compiled: Module, values: dict[str, float], shots: int, seed: int
@@ -138,7 +161,7 @@ class Run:
 
     def _samples(
         self, decoder: Decoder, outcomes: Outcomes, shots: int, seed: int, backend: Backend
-    ) -> list[dict[str, Any]]:
+    ) -> tuple[Sample, ...]:
         chances = outcomes.chances.ravel() / outcomes.chances.sum()
         drawn = np.round(chances * shots).astype(int)
         if backend != "aer":
@@ -150,27 +173,9 @@ class Run:
                 levels = np.broadcast_to(outcomes.levels[index], outcomes.chances.shape)[places]
                 columns.append(np.where(levels < len(variable.values), levels, INVALID).tolist())
         rows = zip(zip(*columns, strict=True), drawn[drawn > 0].tolist(), strict=True)
-        return [asdict(sample) for sample in decoder.ranked((row, False, n) for row, n in rows)]
+        return tuple(decoder.ranked((row, False, n) for row, n in rows))
 
-    def _chances(self, outcomes: Outcomes) -> dict[str, Any]:
-        values, feasible = judged(self.problem, outcomes.levels)
-        found: dict[str, Any] = {"p_feasible": _share(outcomes.chances * feasible)}
+    def _baseline(self) -> Baseline | None:
         if self.states > backends.MOST_SUBSPACE_STATES:
-            return found
-        space = Space(self.sizes, self.lowering.groups)
-        every, allowed = np.broadcast_arrays(
-            *judged(self.problem, space.levels), np.empty(space.shape)
-        )[:2]
-        guesses = prod(v.declared or len(v.values) for v in self.problem.variables)
-        found["random"] = {"p_feasible": int(allowed.sum()) / guesses}
-        if self.problem.objective and allowed.any():
-            best = float(every[allowed].min())
-            limit = best + _TIE * min(abs(best) + 1e-3 * np.ptp(every), np.ptp(every))
-            found["p_optimal"] = _share(outcomes.chances * feasible * (values <= limit))
-            found["random"]["p_optimal"] = int((allowed & (every <= limit)).sum()) / guesses
-            found["optimum"] = 0.0 - best if self.problem.maximize else best
-        return found
-
-
-def _share(chances: Array) -> float:
-    return min(1.0, round(float(chances.sum()), 12))
+            return None
+        return baseline_of(self.problem, Space(self.sizes, self.lowering.groups))

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache, cached_property
-from math import prod
 
 import numpy as np
 
@@ -22,7 +21,7 @@ from dqirc.problem.model.design import Design, Levels, Move
 from dqirc.support.arrays import Array
 from dqirc.synthesis.circuit.angle import UNIT, Angle
 from dqirc.tools.run.simulation.space import FUSED_LENGTH, Space
-from dqirc.tools.run.simulation.unitaries import Exchange, Fused, Phases, Unitary, run
+from dqirc.tools.run.simulation.unitaries import Exchange, Phases, Unitary, fused, run
 
 
 def stays_in_subspace(lowering: Lowering, *, approximate: bool) -> bool:
@@ -119,10 +118,7 @@ class SubspaceCircuit:
             by_axis[exchange.axis].append(exchange)
         operations: list[Unitary] = []
         for axis, parts in by_axis.items():
-            pays = (
-                self.space.shape[axis] <= FUSED_LENGTH and prod(self.space.shape) > FUSED_LENGTH**2
-            )
-            operations += [Fused(parts)] if pays else parts
+            operations += [fused(parts)] if self.space.shape[axis] <= FUSED_LENGTH else parts
         return operations
 
     def _pairs(self, move: Move) -> Sequence[tuple[Levels, Levels]]:

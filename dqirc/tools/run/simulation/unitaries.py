@@ -1,6 +1,8 @@
 """Unitaries on a state held as a tensor of levels, and exact gradients by running them backwards.
 
 A state has the shape (before, axis, after) when an operation meets it: it acts on the middle.
+An operation keeps the state's precision, since tuning runs in single precision. A new kind of
+move is a `_Rotation`, which needs only its generator and its exponential.
 """
 
 from __future__ import annotations
@@ -50,8 +52,10 @@ class _Rotation(Unitary):
             slope = float(np.vdot(pull, self.generated(state)).imag)
             for name, weight in self.angle.weights:
                 gradient[name] += weight * slope
-        by = -self.angle.value(values)
-        return self.turned(state, by), self.turned(pull, by)
+        return self.undone(state, pull, self.angle.value(values))
+
+    def undone(self, state: Array, pull: Array, by: float) -> tuple[Array, Array]:
+        return self.turned(state, -by), self.turned(pull, -by)
 
 
 class Phases(_Rotation):
@@ -62,17 +66,25 @@ class Phases(_Rotation):
         # Costs take few distinct values, and looking those up is faster than an exponential.
         self.distinct, places = np.unique(energies, return_inverse=True)
         self.places = places.reshape(energies.shape)
+        self._single = energies.astype(np.float32)
 
     def at_angle(self, angle: Angle) -> Phases:
         twin = copy(self)
         twin.angle = angle
         return twin
 
+    def _factors(self, by: float, like: Array) -> Array:
+        return np.asarray(np.exp(-1j * by * self.distinct).astype(like.dtype).take(self.places))
+
     def turned(self, state: Array, by: float) -> Array:
-        return np.asarray(state * np.exp(-1j * by * self.distinct)[self.places])
+        return np.asarray(state * self._factors(by, state))
+
+    def undone(self, state: Array, pull: Array, by: float) -> tuple[Array, Array]:
+        factors = self._factors(-by, state)
+        return state * factors, pull * factors
 
     def generated(self, state: Array) -> Array:
-        return np.asarray(state * self.energies)
+        return np.asarray(state * (self._single if state.dtype == np.complex64 else self.energies))
 
 
 class Exchange(_Rotation):
@@ -83,11 +95,36 @@ class Exchange(_Rotation):
 
     def generated(self, state: Array) -> Array:
         taken = _around(state, self.axis).take(self.partners, axis=1)
-        return np.asarray(taken * self.weights[:, None]).reshape(state.shape)
+        taken *= self.weights.astype(state.dtype)[:, None]
+        return np.asarray(taken).reshape(state.shape)
 
     def turned(self, state: Array, by: float) -> Array:
-        kept = _around(state, self.axis) * np.where(self.weights == 0, 1, cos(by))[:, None]
-        return np.asarray(kept.reshape(state.shape) - 1j * sin(by) * self.generated(state))
+        around = _around(state, self.axis)
+        taken = around.take(self.partners, axis=1)
+        taken *= (-1j * sin(by) * self.weights).astype(state.dtype)[:, None]
+        taken += around * np.where(self.weights == 0, 1, cos(by)).astype(state.dtype)[:, None]
+        return np.asarray(taken).reshape(state.shape)
+
+
+class Commuting(_Rotation):
+    """G is a small dense matrix on one axis: the sum of exchanges that commute."""
+
+    def __init__(self, axis: int, generator: Array, angle: Angle) -> None:
+        self.axis, self.generator, self.angle = axis, generator, angle
+        self.spectrum, self.basis = np.linalg.eigh(generator)
+
+    def _matrix(self, by: float) -> Array:
+        return np.asarray(self.basis * np.exp(-1j * by * self.spectrum) @ self.basis.conj().T)
+
+    def generated(self, state: Array) -> Array:
+        return _times(self.generator, state, self.axis)
+
+    def turned(self, state: Array, by: float) -> Array:
+        return _times(self._matrix(by), state, self.axis)
+
+    def undone(self, state: Array, pull: Array, by: float) -> tuple[Array, Array]:
+        matrix = self._matrix(-by)
+        return _times(matrix, state, self.axis), _times(matrix, pull, self.axis)
 
 
 class Fused(Unitary):
@@ -100,22 +137,35 @@ class Fused(Unitary):
     def _matrix(self, values: Values) -> Array:
         return run(self.parts, np.eye(len(self.parts[0].partners), dtype=complex), values)
 
-    def _times(self, matrix: Array, state: Array) -> Array:
-        around = _around(state, self.axis)
-        product = around[..., 0] @ matrix.T if around.shape[2] == 1 else matrix @ around
-        return np.asarray(product).reshape(state.shape)
-
     def forward(self, state: Array, values: Values) -> Array:
-        return self._times(self._matrix(values), state)
+        return _times(self._matrix(values), state, self.axis)
 
     def backward(
         self, state: Array, pull: Array, values: Values, gradient: dict[str, float]
     ) -> tuple[Array, Array]:
         matrix = self._matrix(values)
-        state = self._times(matrix.conj().T, state)
+        state = _times(matrix.conj().T, state, self.axis)
         ends = _around(pull, self.axis), _around(state, self.axis).conj()
-        run_backward(self.parts, matrix, np.tensordot(*ends, ((0, 2), (0, 2))), values, gradient)
-        return state, self._times(matrix.conj().T, pull)
+        overlap = np.tensordot(*ends, ((0, 2), (0, 2))).astype(complex)
+        run_backward(self.parts, matrix, overlap, values, gradient)
+        return state, _times(matrix.conj().T, pull, self.axis)
+
+
+def fused(parts: Sequence[Exchange]) -> Unitary:
+    """Return one matrix for exchanges that follow each other on a short axis."""
+    total = np.zeros((len(parts[0].partners),) * 2, complex)
+    for part in parts:
+        generator = np.eye(len(total))[part.partners] * part.weights[:, None]
+        if part.angle != parts[0].angle or not np.allclose(total @ generator, generator @ total):
+            return Fused(parts)
+        total += generator
+    return Commuting(parts[0].axis, total, parts[0].angle)
+
+
+def _times(matrix: Array, state: Array, axis: int) -> Array:
+    around, matrix = _around(state, axis), matrix.astype(state.dtype)
+    product = around[..., 0] @ matrix.T if around.shape[2] == 1 else matrix @ around
+    return np.asarray(product).reshape(state.shape)
 
 
 def _around(state: Array, axis: int) -> Array:
