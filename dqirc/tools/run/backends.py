@@ -63,6 +63,9 @@ class SubspaceBackend:
         start, rewards = self.circuit.start, self.rewards
         if start.size < _OVERHEAD:
             return start, rewards
+        # Freeing one large block makes the C allocator keep smaller ones from then on. Otherwise
+        # it returns each state to the system, and a quarter of the time goes on page faults.
+        np.empty(30 << 20, np.uint8)
         # Tiny rewards would become subnormal numbers, on which processors are slow.
         rewards = np.where(rewards > 1e-12, rewards, 0)
         return start.astype(np.complex64), rewards.astype(np.float32)

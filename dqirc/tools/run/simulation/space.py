@@ -12,7 +12,7 @@ from dqirc.problem.constraints.groups import Group
 from dqirc.support.arrays import Array
 
 # Free variables share an axis up to this length, so that their mixers become one matrix.
-FUSED_LENGTH = 32
+FUSED_LENGTH = 16
 
 
 def count_states(sizes: Sequence[int], groups: Sequence[Group]) -> int:
