@@ -124,11 +124,8 @@ class _Search:
         return _Point(-log(self.landscape.mean(self.values(angles)) + _FLOOR), angles)
 
     def ramp(self, gamma: float, beta: float) -> Array:
-        return np.where(
-            self.turns_cost,
-            gamma * (0.25 + 0.75 * self.progress),
-            beta * (1 - 0.75 * self.progress),
-        )
+        rising, falling = 0.25 + 0.75 * self.progress, 1 - 0.75 * self.progress
+        return np.asarray(np.where(self.turns_cost, gamma * rising, beta * falling))
 
     def ramps(self) -> list[_Point]:
         return sorted(self.probe(self.ramp(gamma, beta)) for gamma, beta in _RAMPS)
