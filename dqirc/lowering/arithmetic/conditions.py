@@ -66,6 +66,8 @@ class ConditionReader:
         self._first_qubit = dict(zip(codes, starts, strict=True))
         self._factor = cache(self._read_factor)
         self._wide = cache(self._read_wide)
+        self._tabulated = cache(self._read_table)
+        self._argument = cache(self._read_argument)
 
     def weighted(self, function: Operator) -> Weighted:
         """Return conditions whose weighted sum is the function, but for a constant."""
@@ -113,9 +115,10 @@ class ConditionReader:
             terms = [((*literals, new), a * b) for literals, a in terms for new, b in part]
         return [(self.formulas.all_of(literals), weight) for literals, weight in terms]
 
-    def _tabulated(self, factor: Factor, scale: float = 1.0) -> _Summand:
+    def _read_table(self, factor: Factor, scale: float = 1.0) -> _Summand:
         array = factor.table.array * scale
-        return _Summand(np.unique(array).tolist(), lambda v: self._table(factor.scope, array >= v))
+        at_least = cache(lambda value: self._table(factor.scope, array >= value))
+        return _Summand(np.unique(array).tolist(), at_least)
 
     def _table(self, scope: Iterable[int], holds: Array) -> Literal:
         return self._factor(Factor(tuple(scope), Table.of(holds)))
@@ -164,7 +167,7 @@ class ConditionReader:
         values = sorted({value for arg in args for value in arg.values if low <= value <= high})
         return _Summand(values, lambda value: join(reaches(arg, value) for arg in args))
 
-    def _argument(self, function: Operator) -> _Summand:
+    def _read_argument(self, function: Operator) -> _Summand:
         if is_always_table(function.sizes):
             return self._tabulated(Factor(tuple(function.sizes), Table.of(function.tabulate())))
         varying = [term for term in function.terms.items() if term[0] != ONE]

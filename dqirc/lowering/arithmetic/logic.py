@@ -1,49 +1,29 @@
-"""Rotating about a weighted sum of conditions, with what they share computed once.
+"""Rotating about a weighted sum of conditions, on as many ancillas as pay for themselves.
 
-The aim is the fewest two-qubit gates on a given number of ancillas. Each condition is a term: a
-set of literals that must all hold. A batch starts with one term. While ancillas are left, the
-shared part that saves the most gates is computed and held, and the terms that have it join the
-batch. Then each term of the batch gets its phase, and the held parts are uncomputed. Every batch
-takes at least one term, so it ends.
-
-For example, the terms abcd and abef hold ab, and then take direct phases on three qubits each.
+batches.py groups the conditions for a given number of ancillas. Here a few such numbers are priced,
+and the gates are written for the one that is taken.
 """
 
 from __future__ import annotations
 
-from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Hashable, Iterator, Mapping
 from functools import cache, lru_cache
-from heapq import nlargest
-from itertools import combinations, count
-from typing import TypeAlias
 
 from dqirc.encodings.code import Code
-from dqirc.lowering.arithmetic.bit_formulas import Literal, NoFormula
+from dqirc.lowering.arithmetic.batches import Batch, Batcher, Conditions, gathered
+from dqirc.lowering.arithmetic.bit_formulas import NoFormula
 from dqirc.lowering.arithmetic.conditions import ConditionReader
-from dqirc.lowering.arithmetic.toffolis import (
-    DIRECT_PHASE,
-    Circuit,
-    TooFewAncillas,
-    Wire,
-    direct_phase,
-)
+from dqirc.lowering.arithmetic.toffolis import DIRECT_PHASE, Circuit, TooFewAncillas, direct_phase
 from dqirc.problem.algebra.operator import Operator
-from dqirc.support.bits import ones
 from dqirc.synthesis.circuit.gates import Gate, Gates, inverse
 
-Term: TypeAlias = frozenset[Literal]
-
-# A Toffoli and its inverse take this many gates.
-_TOFFOLI = 6
 # A further ancilla has to save this many gates, which is a little more than one Toffoli does.
 _ANCILLA_WORTH = 8
 # These numbers of ancillas for shared parts are tried, in turn, until one does not pay.
 _HELD = (1, 2, 4, 8, 12, 16)
-# Of the sets of terms that share two literals, this many of the largest are priced.
-_PRICED_SETS = 6
+# Each try batches every term. Where all tries would batch more terms than this, which takes about
+# 0.2 s, only the last is made: among so many terms, an ancilla that is used at all pays.
+_BATCHED_TERMS = 1500
 
 
 class LogicRotation:
@@ -53,25 +33,28 @@ class LogicRotation:
         reader = ConditionReader(codes)
         self.formulas, self.qubits = reader.formulas, reader.qubits
         weighted = reader.weighted(function)
-        self.terms = [frozenset(self.formulas.conjuncts(literal)) for literal, _ in weighted]
+        terms = [frozenset(self.formulas.conjuncts(literal)) for literal, _ in weighted]
+        self.conditions = Conditions(self.formulas, self.qubits, terms)
         self.weights = [weight for _, weight in weighted]
-        self.need = cache(self._need)
         self.gates = cache(self._gates)
+        self._batched = cache(self._batch)
+        self._gates_by_shape: dict[Hashable, int] = {}
 
     def best_ancillas(self, most: int | None) -> int | None:
         """Return how many ancillas are worth having, or None if `most` are too few."""
 
-        def price(ancillas: int) -> float:
-            return int((self.gates(ancillas).controls >= 0).sum()) + _ANCILLA_WORTH * ancillas
+        def price(ancillas: int) -> int:
+            return self._batched(ancillas)[1] + _ANCILLA_WORTH * ancillas
 
-        tidy, untidy = (
-            max((self.need(term, tidy) for term in self.terms), default=0) for tidy in (True, False)
-        )
-        fitting = [n for n in sorted({tidy, untidy}) if most is None or n <= most]
-        if not fitting:
+        needs = self.conditions.tidy_needs, self.conditions.untidy_needs
+        fewest = sorted({max(each, default=0) for each in needs})
+        if not (fitting := [n for n in fewest if most is None or n <= most]):
             return None
+        if len(self.weights) * len(_HELD) > _BATCHED_TERMS:
+            more = fitting[-1] + _HELD[-1]
+            return max(fitting[0], self._used(more if most is None else min(more, most)))
         base = best = min(fitting, key=price)
-        for held in _HELD if len(self.terms) > 1 else ():
+        for held in _HELD if len(self.weights) > 1 else ():
             more = base + held if most is None else min(base + held, most)
             if price(more) < price(best):
                 best = more
@@ -79,28 +62,62 @@ class LogicRotation:
                 break
         return best
 
-    def free_wires(self, ancillas: int) -> list[Wire]:
-        return [Wire(self.qubits + place) for place in range(ancillas)]
+    def _used(self, ancillas: int) -> int:
+        """Return how many of these ancillas the fullest batch holds or keeps for a term."""
+        used = (
+            ancillas - len(batch.free) + self.conditions.reserve(place, ancillas)
+            for batch in self._batched(ancillas)[0]
+            for place in batch.terms
+        )
+        return max(used, default=0)
 
-    def _need(self, term: Term, tidy: bool) -> int:
-        """Return the fewest ancillas with which the term can be computed alone."""
+    def _batch(self, ancillas: int) -> tuple[list[Batch], int]:
+        """Return the batches on so many ancillas, and their two-qubit gates."""
 
-        def fits(ancillas: int) -> bool:
-            with suppress(TooFewAncillas):
-                circuit = Circuit(self.formulas, {}, tidy=tidy)
-                circuit.gather(sorted(term), self.free_wires(ancillas), DIRECT_PHASE)
-                return True
-            return False
+        def counted(*, sharing: bool) -> tuple[list[Batch], int]:
+            batches = list(Batcher(self.conditions, ancillas).batches(sharing=sharing))
+            return batches, sum(self._two_qubit(batch, ancillas) for batch in batches)
 
-        enough = next(filter(fits, (2**power for power in count())))
-        return bisect_left(range(enough), True, key=fits)
-
-    def _gates(self, ancillas: int) -> Gates:
         try:
-            return Gates.of(_Batches(self, ancillas).gates(sharing=True))
+            return counted(sharing=True)
         except TooFewAncillas:
             # A held part can no longer lend its inputs as targets, so a term may need more room.
-            return Gates.of(_Batches(self, ancillas).gates(sharing=False))
+            return counted(sharing=False)
+
+    def _two_qubit(self, batch: Batch, ancillas: int) -> int:
+        view = Circuit(self.formulas, batch.held, tidy=False)
+        total = 2 * sum(gate.control >= 0 for gate in batch.holding)
+        for place, term in batch.terms.items():
+            key = (
+                view.shape(sorted(term)),
+                len(batch.free),
+                self.conditions.reserve(place, ancillas),
+            )
+            if key not in self._gates_by_shape:
+                phase = self._phase(batch, place, ancillas)
+                self._gates_by_shape[key] = sum(gate.control >= 0 for gate in phase)
+            total += self._gates_by_shape[key]
+        return total
+
+    def _gates(self, ancillas: int) -> Gates:
+        def written(batch: Batch) -> Iterator[Gate]:
+            yield from batch.holding
+            for place in batch.terms:
+                yield from self._phase(batch, place, ancillas)
+            yield from inverse(batch.holding)
+
+        return Gates.of(gate for batch in self._batched(ancillas)[0] for gate in written(batch))
+
+    def _phase(self, batch: Batch, place: int, ancillas: int) -> list[Gate]:
+        term = batch.terms[place]
+        try:
+            circuit, wires = gathered(self.formulas, batch.held, term, batch.free, DIRECT_PHASE)
+        except TooFewAncillas:
+            # Groups are filled greedily, so what fits in some ancillas is not sure to fit in more.
+            fewest = batch.free[: self.conditions.reserve(place, ancillas)]
+            circuit, wires = gathered(self.formulas, batch.held, term, fewest, DIRECT_PHASE)
+        phase = direct_phase(wires, self.weights[place])
+        return [*circuit.gates, *phase, *inverse(circuit.gates)]
 
 
 @lru_cache(maxsize=256)
@@ -110,137 +127,3 @@ def logic_rotation(function: Operator, codes: tuple[Code, ...]) -> LogicRotation
         return LogicRotation(function, dict(zip(function.sizes, codes, strict=True)))
     except NoFormula:
         return None
-
-
-class _Batches:
-    """One pass over the terms. A set of terms is a bit mask of their places."""
-
-    def __init__(self, rotation: LogicRotation, ancillas: int) -> None:
-        self.rotation, self.formulas, self.ancillas = rotation, rotation.formulas, ancillas
-        self.terms = list(rotation.terms)
-        self.held: dict[Literal, Wire] = {}
-        self.view = Circuit(self.formulas, self.held, tidy=False)
-        # These give the terms that have a literal as a member, and a node at any depth.
-        self.members: dict[Literal, int] = defaultdict(int)
-        self.users: dict[Literal, int] = defaultdict(int)
-        for place, term in enumerate(self.terms):
-            for literal in term:
-                self.members[literal] |= 1 << place
-            for node in self._open_nodes(term):
-                self.users[node] |= 1 << place
-
-    def gates(self, *, sharing: bool) -> Iterator[Gate]:
-        pending = (1 << len(self.terms)) - 1
-        while pending:
-            batch, eligible = pending & -pending, pending
-            free, holding = self.rotation.free_wires(self.ancillas), list[Gate]()
-            while sharing and (found := self._hold_best(batch, eligible, free)):
-                gates, sharers = found
-                holding += gates
-                batch |= sharers
-                eligible &= ~self._readers(gates, eligible & ~batch)
-            yield from holding
-            for place in ones(batch):
-                yield from self._phase(place, free)
-            yield from inverse(holding)
-            self.held.clear()
-            pending &= ~batch
-
-    def _phase(self, place: int, free: list[Wire]) -> list[Gate]:
-        if not self.terms[place]:
-            return []
-        try:
-            circuit, wires = self._gathered(self.terms[place], free, DIRECT_PHASE, set())
-        except TooFewAncillas:
-            # Groups are filled greedily, so what fits in some ancillas is not sure to fit in more.
-            fewest = free[: self._reserve(place)]
-            circuit, wires = self._gathered(self.terms[place], fewest, DIRECT_PHASE, set())
-        phase = direct_phase(wires, self.rotation.weights[place])
-        return [*circuit.gates, *phase, *inverse(circuit.gates)]
-
-    def _gathered(
-        self, term: Term, free: list[Wire], most: int, kept: set[int]
-    ) -> tuple[Circuit, list[Wire]]:
-        with suppress(TooFewAncillas):
-            circuit = Circuit(self.formulas, self.held, tidy=False)
-            return circuit, circuit.gather(sorted(term), free, most, kept)
-        circuit = Circuit(self.formulas, self.held, tidy=True)
-        return circuit, circuit.gather(sorted(term), free, most, kept)
-
-    def _open_nodes(self, literals: Iterable[Literal]) -> Iterator[Literal]:
-        """Yield the nodes in these literals that take gates to compute."""
-        for literal in literals:
-            if not self.view.ready(literal):
-                yield literal & ~1
-                yield from self._open_nodes(self.formulas[literal].inputs)
-
-    def _readers(self, gates: list[Gate], terms: int) -> int:
-        """Return those of the terms that read a qubit which the gates have used as a target."""
-        overwritten = {gate.target for gate in gates}
-        if len(overwritten) == 1:
-            return 0
-        return sum(1 << p for p in ones(terms) if overwritten & self._reads(self.terms[p]))
-
-    def _reads(self, literals: Iterable[Literal]) -> set[int]:
-        return set().union(*map(self.view.reads, literals))
-
-    def _shared_parts(self, batch: int, eligible: int) -> list[tuple[int, Term, int]]:
-        """Return parts of the batch's terms, each after its saving and before its sharers."""
-        nodes, sets = set[Literal](), set[int]()
-        for place in ones(batch):
-            nodes.update(self._open_nodes(self.terms[place]))
-            masks = [self.members[literal] & eligible for literal in self.terms[place]]
-            distinct = {mask for mask in masks if mask & mask - 1}
-            sets.update(mask for mask in distinct if masks.count(mask) > 1)
-            sets.update(a & b for a, b in combinations(distinct, 2))
-        parts = [
-            (2 * self.formulas.gates(node) * (users.bit_count() - 1), frozenset([node]), users)
-            for node in sorted(nodes)
-            for users in [self.users[node] & eligible]
-        ]
-        for sharers in nlargest(_PRICED_SETS, sorted(sets), key=int.bit_count):
-            terms = [self.terms[place] for place in ones(sharers)]
-            common = frozenset.intersection(*terms)
-            joins = len(common) - 1
-            inner = sum(self.formulas.gates(part) for part in common if not self.view.ready(part))
-            saved = sum(_phase_gates(len(t)) - _phase_gates(len(t) - joins) for t in terms)
-            parts.append((saved + 2 * inner * (len(terms) - 1) - _TOFFOLI * joins, common, sharers))
-        return sorted((part for part in parts if part[0] > 0), key=lambda part: -part[0])
-
-    def _hold_best(
-        self, batch: int, eligible: int, free: list[Wire]
-    ) -> tuple[list[Gate], int] | None:
-        """Compute a shared part on ancillas taken out of `free`. Return its gates and sharers."""
-        for _, part, sharers in self._shared_parts(batch, eligible)[:_PRICED_SETS]:
-            whole = self.formulas.all_of(part)
-            terms = {place: self.terms[place] for place in ones(batch | sharers)}
-            if len(part) > 1:
-                terms |= {place: terms[place] - part | {whole} for place in ones(sharers)}
-                # A term that turns out to contradict itself is left empty, and gets no phase.
-                terms |= {p: frozenset() for p in ones(sharers) if whole ^ 1 in terms[p]}
-            if whole in self.held:
-                continue
-            self.held[whole] = Wire(-1)
-            kept = self._reads(literal for term in terms.values() for literal in term)
-            del self.held[whole]
-            for taken in range(1, len(free) - max(map(self._reserve, terms)) + 1):
-                with suppress(TooFewAncillas):
-                    circuit, (self.held[whole],) = self._gathered(part, free[:taken], 1, kept)
-                    del free[:taken]
-                    for place, term in terms.items():
-                        for literal in term ^ self.terms[place]:
-                            self.members[literal] ^= 1 << place
-                        self.terms[place] = term
-                    return circuit.gates, sharers
-        return None
-
-    def _reserve(self, place: int) -> int:
-        """Return how many ancillas must stay free for a term."""
-        term = self.rotation.terms[place]
-        untidy = self.rotation.need(term, False)
-        return untidy if untidy <= self.ancillas else self.rotation.need(term, True)
-
-
-def _phase_gates(wires: int) -> int:
-    """Return about how many gates a phase on the AND of so many wires takes."""
-    return (0, 0, 1)[wires] if wires < DIRECT_PHASE else 5 + _TOFFOLI * (wires - DIRECT_PHASE)

@@ -11,7 +11,7 @@ known values. So they serve as the targets of later Toffolis.
 from __future__ import annotations
 
 from collections import Counter, deque
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from contextlib import suppress
 from math import pi, prod
 from typing import NamedTuple
@@ -55,7 +55,9 @@ class Circuit:
     def ready(self, literal: Literal) -> Wire | None:
         """Return the wire that has the literal, if it takes no gates."""
         kind, inputs = self.formulas[literal]
-        wire = Wire(inputs[0]) if kind == "qubit" else self.held.get(literal & ~1)
+        if kind == "qubit":
+            return Wire(inputs[0], literal & 1)
+        wire = self.held.get(literal & ~1)
         return wire.negated() if wire and literal & 1 else wire
 
     def reads(self, literal: Literal) -> set[int]:
@@ -63,6 +65,18 @@ class Circuit:
         if wire := self.ready(literal):
             return {wire.qubit}
         return set().union(*map(self.reads, self.formulas[literal].inputs))
+
+    def shape(self, literals: Iterable[Literal]) -> Hashable:
+        """Return a key that is equal for literals whose gates differ only in qubits and signs."""
+        numbers: dict[int, int] = {}
+
+        def of(literal: Literal) -> Hashable:
+            if wire := self.ready(literal & ~1):
+                return numbers.setdefault(wire.qubit, len(numbers))
+            kind, inputs = self.formulas[literal]
+            return kind, *map(of, inputs)
+
+        return tuple(map(of, literals))
 
     def gather(
         self,

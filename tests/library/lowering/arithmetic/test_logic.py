@@ -87,6 +87,24 @@ def test_random_sums_of_conditions(seed):
     assert_rotates(function, codes, random.choice(["cx", "zz"]), lambda n: n + more, levels)
 
 
+@pytest.mark.parametrize("most", [None, 1, 3])
+def test_hundreds_of_conditions_share_their_parts(most):
+    random = Random(0)
+    leaves = [[table_operator([v], np.array([s, 1 - s])) for s in (0, 1)] for v in range(12)]
+    terms = (
+        every([random.choice(leaf) for leaf in random.sample(leaves, random.randint(4, 6))])
+        for _ in range(300)
+    )
+    function = Operator.total(term * random.uniform(-2, 2) for term in terms)
+    rotation = LogicRotation(function, dict.fromkeys(range(12), BIT))
+    best = rotation.best_ancillas(most)
+    assert best == most if most else best > 3
+    gates = [rotation.gates(count).resources().two_qubit for count in (1, best)]
+    assert best == 1 or gates[1] < 0.8 * gates[0]
+    levels = random.sample(list(itertools.product(range(2), repeat=12)), 40)
+    assert_rotates(function, [BIT] * 12, "zz", lambda _: best, levels)
+
+
 def near(circuit, assignment):
     """The assignment, and those that differ from it in one variable."""
     changed = (
