@@ -24,7 +24,7 @@ from dqirc.ir.core import Module
 from dqirc.lowering.mixers.permutations import PermutationMixer
 from dqirc.lowering.mixers.plan import VariableMixer
 from dqirc.lowering.options import Exchange, StartChoice
-from dqirc.problem.algorithms.templates import Algorithm, Schedule
+from dqirc.problem.algorithms.templates import Algorithm, AngleMethod, Schedule
 from dqirc.support.diagnostics import Source, UsageError, did_you_mean
 from dqirc.support.effort import Effort, GateSet, Objective
 from dqirc.support.files import from_text, read_source
@@ -40,6 +40,7 @@ _SUFFIXES = (".dqir", ".ir", *SUFFIXES)
 
 class _Flags(TypedDict, total=False):
     bind: Mapping[str, float]
+    angles: AngleMethod
     encoding: str
     algorithm: Algorithm
     layers: int

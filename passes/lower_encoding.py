@@ -30,6 +30,7 @@ class LowerEncoding(LoweringOptions, Pass):
         "design-mixers",
         "plan-start",
         "prove-assumptions",
+        "choose-angles",
         "plan-arithmetic",
     )
 

@@ -18,7 +18,7 @@ from dqirc.frontend.values import as_float
 from dqirc.lowering.mixers.permutations import PermutationMixer
 from dqirc.lowering.mixers.plan import VariableMixer
 from dqirc.lowering.options import Exchange, StartChoice
-from dqirc.problem.algorithms.templates import Algorithm, Schedule
+from dqirc.problem.algorithms.templates import Algorithm, AngleMethod, Schedule
 from dqirc.support import limits
 from dqirc.support.diagnostics import CompileError, Source, printable
 from dqirc.support.effort import Effort, GateSet, Objective
@@ -107,6 +107,7 @@ def add_compile_flags(parser: ArgumentParser) -> None:
         default=[],
         help="fix a parameter (repeatable)",
     )
+    flag("--angles", choices=get_args(AngleMethod), help="choose those that --bind leaves free")
     flag("--exact", action="store_true", help="the paper's lowering, on invalid codewords too")
     flag("--optimize", choices=get_args(Objective), help="what to make small (default balanced)")
     flag("--gates", choices=get_args(GateSet), help="zz has rzz as one gate (default cx)")

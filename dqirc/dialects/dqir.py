@@ -210,6 +210,7 @@ CONSTRAINT = OpDefinition(
 )
 DEFINE = OpDefinition("dqir.define", (VARIABLE, OPERATOR))
 BOUND = OpDefinition("dqir.bound", attributes={"name": attr.TEXT, "value": attr.REAL})
+ANGLE = OpDefinition("dqir.angle", attributes={"name": attr.TEXT, "value": attr.REAL})
 EXPORT = OpDefinition("dqir.export", (OPERATOR,))
 NOTE = OpDefinition("dqir.note", attributes={"subject": attr.TEXT, "text": attr.TEXT})
 SETTINGS = OpDefinition(

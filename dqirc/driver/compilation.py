@@ -12,7 +12,7 @@ from pathlib import Path
 from time import perf_counter
 
 from dqirc.dialects import dqir
-from dqirc.dialects.binding import bind
+from dqirc.dialects.binding import bind, bind_chosen_angles
 from dqirc.dialects.modules import STAGES, parse_module, stage_of
 from dqirc.dialects.programs import write_program
 from dqirc.dialects.settings import record_flags, record_settings, settings_of
@@ -40,7 +40,7 @@ from dqirc.support.diagnostics import CompileError, Source, warn
 BEFORE_LOWERING = (
     "canonicalize,presolve,penalty-exchange,fit-imaginary-time,choose-encodings,simplify"
 )
-_PLANNING = "design-mixers,plan-start,prove-assumptions,plan-formulas,plan-arithmetic"
+_PLANNING = "design-mixers,plan-start,prove-assumptions,choose-angles,plan-formulas,plan-arithmetic"
 DEFAULT_PIPELINE = f"{BEFORE_LOWERING},{_PLANNING},lower-encoding,schedule-pauli-frame"
 # Pauli strings have no mixer, so `penalty-exchange` runs here even if it has run before.
 _EXPORT = "penalty-exchange,choose-encodings,allocate-registers"
@@ -151,6 +151,8 @@ def compile_module(
         record_flags(module, pass_flags(options, default_passes()))
     run_passes(module, pipeline_for(options, request, module), observer)
     bind(module, values if late else {})
+    if stage_of(module) != "dqir":
+        bind_chosen_angles(module)
     if request.strings and any(op.get("method") == "mixer" for op in module.find(dqir.CONSTRAINT)):
         raise CompileError(
             "this IR is already lowered, with mixers in the place of penalties",

@@ -11,13 +11,14 @@ from typing import Any, get_args
 from dqirc.lowering.mixers.permutations import PermutationMixer
 from dqirc.lowering.mixers.plan import VariableMixer
 from dqirc.lowering.options import Exchange, LoweringOptions, StartChoice
-from dqirc.problem.algorithms.templates import Algorithm, AlgorithmOptions, Schedule
+from dqirc.problem.algorithms.templates import Algorithm, AlgorithmOptions, AngleMethod, Schedule
 from dqirc.support.diagnostics import UsageError
 from dqirc.support.effort import Effort, GateSet, Objective
 
 _CHOICES = {
     "algorithm": (None, *get_args(Algorithm)),
     "schedule": (None, *get_args(Schedule)),
+    "angles": (None, *get_args(AngleMethod)),
     "optimize": get_args(Objective),
     "gates": get_args(GateSet),
     "effort": get_args(Effort),
@@ -34,6 +35,7 @@ class Options(LoweringOptions, AlgorithmOptions):
 
     constants: Mapping[str, Any] = field(default_factory=dict)
     bind: Mapping[str, float] = field(default_factory=dict)
+    angles: AngleMethod | None = None
     pass_pipeline: str | None = None
     presolve: bool = True
     # The names of those that the user gave, since a default that is asked for can be refused too.

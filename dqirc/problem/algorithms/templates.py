@@ -13,6 +13,7 @@ from dqirc.support import limits
 
 Algorithm: TypeAlias = Literal["qaoa", "anneal", "ansatz", "qite"]
 Schedule: TypeAlias = Literal["linear", "smooth"]
+AngleMethod: TypeAlias = Literal["ramp", "auto"]
 
 DEFAULT_TIME = 10.0
 _ANNEAL_STEP, _QITE_STEP = 0.25, 1.0

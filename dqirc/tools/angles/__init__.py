@@ -1,0 +1,1 @@
+"""Choosing the angles of a circuit of any size, which docs/angles.md describes."""

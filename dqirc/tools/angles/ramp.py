@@ -1,0 +1,137 @@
+"""Angles in closed form: the cost's rise and the mixer's fall, as in annealing.
+
+Two numbers set their sizes, and both are read off a sample of assignments and moves. The `step` is
+the root mean square of what one move does to the cost, and a cost's angle is about its inverse.
+The `frequency` is the rate at which the mixer makes the cost forget its value, which is 2 k for
+terms of k bits under bit flips. A mixer's angle is about a quarter period at that frequency.
+
+For a maximum cut of degree 3 the step is the root of 3 and the frequency 4, and one layer gets
+angles near the best ones, which are 0.62 and -0.39.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cache
+from math import prod, sqrt
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+
+from dqirc.problem.algebra.transitions import moved_variables
+from dqirc.support.arrays import Array
+from dqirc.synthesis.circuit.angle import Angle
+from dqirc.tools.angles.layers import Function, LayeredCircuit, Mixing
+from dqirc.tools.angles.walks import moved, typical_states, values_on
+
+_COST_RAMP = (0.6, 1.8)
+_MIXER_RAMP = (2.2, 0.7)
+_SAMPLED_LEVELS = 4_000_000
+_FEWEST_SAMPLES, _MOST_SAMPLES = 512, 8192
+_LEAST_FREQUENCY = 2.0
+
+
+class Scale(NamedTuple):
+    """`sign` is -1 for a function that falls as the problem's cost rises, and else 1."""
+
+    step: float
+    frequency: float
+    sign: float
+
+
+class Probe:
+    """Typical assignments, each beside what one random move of the mixer makes of it."""
+
+    def __init__(self, circuit: LayeredCircuit) -> None:
+        random, variables = np.random.default_rng(0), circuit.problem.variables
+        count = min(max(_SAMPLED_LEVELS // len(variables), _FEWEST_SAMPLES), _MOST_SAMPLES)
+        before = typical_states(circuit, count, random)
+        after, moves = before.copy(), circuit.design.mixer
+        if moves and not circuit.approximate:
+            self.moves = len(moves)
+            for index, columns in _shares(len(moves), count, random):
+                own, levels, _ = moved(circuit, moves[index], before[:, columns])
+                after[own, columns] = levels
+        else:
+            # No design says what this mixer does, so it is taken to change one variable at a time.
+            movable = [index for index, variable in enumerate(variables) if variable.levels > 1]
+            self.moves = len(movable)
+            for index, columns in _shares(len(movable), count, random):
+                held, size = after[movable[index], columns], variables[movable[index]].levels
+                held[:] = (held + random.integers(1, size, len(held))) % size
+        self.acted = max(int((before != after).any(axis=0).sum()), 1)
+        states = np.hstack([before, after])
+        self.values = cache(lambda function: values_on(function, states).reshape(2, -1))
+        self.cost = circuit.problem.cost
+
+    def scale(self, terms: Sequence[tuple[Function, float]]) -> Scale | None:
+        """Measure a weighted sum of functions. Return None if no move changes it."""
+        values: Array = sum(weight * self.values(f) for f, weight in terms) + np.zeros((2, 1))
+        size = float(np.ptp(values))
+        before, after = (values - values[0, 0]) / (size or 1)
+        if not (squares := float(np.sum((after - before) ** 2))) > 1e-20:
+            return None
+        frequency = self.moves * squares / len(before) / (before.var() + after.var())
+        cost = self.values(self.cost)[0]
+        sign = -1.0 if (before - before.mean()) @ (cost - cost.mean()) < 0 else 1.0
+        return Scale(size * sqrt(squares / self.acted), max(frequency, _LEAST_FREQUENCY), sign)
+
+
+def _shares(items: int, count: int, random: np.random.Generator) -> Iterator[tuple[int, slice]]:
+    """Deal `count` columns evenly among the items, or among a sample if there are more."""
+    chosen = random.permutation(items)[:count].tolist()
+    for place, item in enumerate(chosen):
+        yield item, slice(place, None, len(chosen))
+
+
+def ramp_angles(circuit: LayeredCircuit, probe: Probe) -> dict[str, float]:
+    """Return a value for each name. One that serves several layers takes the mean of theirs."""
+    wanted: dict[str, list[float]] = defaultdict(list)
+    of_cost = probe.scale([(probe.cost, 1.0)])
+    for number, layer in enumerate(circuit.layers):
+        progress = (number + 0.5) / len(circuit.layers)
+        free = [(function, _slope(angle)) for function, angle in layer.phases if angle.weights]
+        if scale := probe.scale(free):
+            gamma = scale.sign * _along(_COST_RAMP, progress) / scale.step
+            for name in _names(angle for _, angle in layer.phases):
+                wanted[name].append(gamma)
+        felt = of_cost or scale
+        beta = -_along(_MIXER_RAMP, progress) / (felt.frequency if felt else _LEAST_FREQUENCY)
+        for name in _names(angle for _, angle in layer.mixings):
+            wanted[name].append(beta / _strength(layer.mixings))
+    return {name: fmean(wanted[name] or [0.0]) for name in circuit.names}
+
+
+def _along(ends: tuple[float, float], progress: float) -> float:
+    return ends[0] + progress * (ends[1] - ends[0])
+
+
+def _names(angles: Iterator[Angle]) -> list[str]:
+    return list(dict.fromkeys(name for angle in angles for name, _ in angle.weights))
+
+
+def _slope(angle: Angle) -> float:
+    """Return how fast the angle grows when all its parameters grow together."""
+    return sum(weight for _, weight in angle.weights)
+
+
+def _strength(mixings: Sequence[Mixing]) -> float:
+    """Return how many times as fast as the compiler's mixer these turn, with the sign.
+
+    For the user's own operators that is their mean in the uniform state, for each variable that
+    they move. It is 1 for a sum of X, and counts as 1 where it vanishes, as for a sum of Y.
+    """
+    built_in, mean, variables = 0.0, 0.0, set[int]()
+    for operator, angle in mixings:
+        if operator is None:
+            built_in += _slope(angle)
+        elif angle.weights:
+            variables |= moved_variables(operator)
+            for monomial, coefficient in operator.terms.items():
+                means = (f.table.array.sum() / prod(f.sizes.values()) for f in monomial.factors)
+                if not monomial.diagonal:
+                    mean += _slope(angle) * complex(coefficient * prod(means)).real
+    total = built_in + mean / max(len(variables), 1)
+    return total if abs(total) > 1e-9 else 1.0
