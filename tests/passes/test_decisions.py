@@ -177,7 +177,7 @@ def test_decisions_outlive_a_pass_that_rewrites_the_whole_program():
     [
         (TOUR, "mixer %t_0, %t_1, %t_2", "mixer %t_2, %t_0, %t_1"),
         (TOUR, '"swap", ancillas = 1', '"search"'),
-        (HALF, '"trade"', '"search"'),
+        (HALF, '"chords"', '"search"'),
         (HALF, "start %s_0, %s_1, %s_2", "start %s_1, %s_2, %s_0"),
         (HALF, '"spread".*}', '"superposition"}'),
     ],

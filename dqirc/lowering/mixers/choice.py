@@ -12,6 +12,9 @@ from dqirc.lowering.options import LoweringOptions
 from dqirc.problem.constraints.groups import Arrangement, FixedSum, Group
 from dqirc.support.diagnostics import CompileError
 
+# A unit moves two places a layer, so three layers take it along a chain of this many variables.
+_CROSSED_CHAIN = 7
+
 
 def design_mixers(
     groups: Sequence[Group],
@@ -28,6 +31,8 @@ def design_mixers(
     spare, shared = options.spare_qubits(codes), sum(mixer.ancillas for mixer in decided)
     for group in groups:
         name, ancillas = "trade" if isinstance(group, FixedSum) else "search", 0
+        if name == "trade" and _gains_from_chords(group, codes, options):
+            name = "chords"
         if isinstance(group, Arrangement):
             name = _permutation_design(group, codes, options)
         if name == "swap" and swap_needs_ancilla(codes[group.variables[0]]):
@@ -38,6 +43,16 @@ def design_mixers(
         location = group.requirements[0].constraint.location
         designs.append(MixerDesign(tuple(group.sizes), name, ancillas, location))
     return designs
+
+
+def _gains_from_chords(group: Group, codes: Sequence[Code], options: LoweringOptions) -> bool:
+    """Say whether a fixed sum is a long chain of bits, on which a further link takes two gates.
+
+    On choosing a third of 9 to 14 bits, chords gave 1.3 to 2 times the chance of an optimum at three
+    layers, with their gates' errors counted. Whoever asks for the least depth or gates gets none.
+    """
+    bits = all(codes[variable].width == 1 for variable in group.sizes)
+    return bits and len(group.sizes) > _CROSSED_CHAIN and options.optimize == "balanced"
 
 
 def _permutation_design(group: Arrangement, codes: Sequence[Code], options: LoweringOptions) -> str:

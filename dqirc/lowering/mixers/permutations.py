@@ -47,6 +47,14 @@ def neighbouring(variables: Sequence[int]) -> list[tuple[int, int]]:
     return links[::2] + links[1::2]
 
 
+def chords(variables: Sequence[int]) -> list[tuple[int, int]]:
+    """Return the links that close a chain into a ring, and join each place to the opposite one."""
+    if len(variables) < 4:
+        return []
+    across = zip(variables, variables[(len(variables) + 1) // 2 :], strict=False)
+    return [(variables[0], variables[-1]), *across]
+
+
 def all_pairs(variables: Sequence[int]) -> list[tuple[int, int]]:
     pairs = list(combinations(variables, 2))
     return [pair for _, pair in sorted(zip(rounds_of(pairs), pairs, strict=True))]

@@ -105,6 +105,11 @@ def _trading(site: Site) -> list[Placed]:
     return sum_mixer(site.group, site.variables, site.codes, site.gate_set)
 
 
+def _trading_across(site: Site) -> list[Placed]:
+    chains = [site.variables, *permutations.chords(site.variables)]
+    return [placed for chain in chains for placed in _trading(site._replace(variables=chain))]
+
+
 def _searching(site: Site) -> list[Placed]:
     assert site.group
     return searched_mixer(site.group, site.codes, site.gate_set)
@@ -137,6 +142,11 @@ DESIGNS = {
     "sppm": MixerKind(_permuting, _is_permutable, _ALLDIFF, approximate=True),
     "trade": MixerKind(
         _trading,
+        lambda site: isinstance(site.group, FixedSum),
+        "the variables of one fixed sum with a mixer",
+    ),
+    "chords": MixerKind(
+        _trading_across,
         lambda site: isinstance(site.group, FixedSum),
         "the variables of one fixed sum with a mixer",
     ),

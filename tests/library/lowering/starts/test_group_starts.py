@@ -120,7 +120,8 @@ def test_the_cheap_start_is_one_order_spread_by_swaps(encoding, gates):
 def test_the_cheap_start_of_a_sum_is_its_mixer_on_one_solution(source, encoding):
     flags = f"--encoding={encoding}", "--gates=zz"
     cheap = compiled(source + START, "--start=cheap", *flags)
-    mixer = compiled(source + f"\ncircuit {{ mix by {pi / 4} }}", *flags)
+    # The start sweeps the chain alone, which is the whole mixer when gates are to be few.
+    mixer = compiled(source + f"\ncircuit {{ mix by {pi / 4} }}", "--optimize=cx", *flags)
     levels = json.loads(re.search(r"// dqirc design: (.*)", cheap.qasm)[1])["starts"][0]["levels"]
     first = [variable["values"][k] for variable, k in zip(mixer.variables, levels, strict=True)]
     assert_same_up_to_phase(cheap.state(), mixer.columns([mixer.encode(first)])[:, 0])
