@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import reduce
+from functools import lru_cache, reduce
 from math import inf
 
+from dqirc.problem.algebra.expression import SMALL_TABLE
 from dqirc.problem.algebra.operator import Operator, Wide, table_operator, wide_operator
 
 
@@ -18,7 +19,15 @@ def substituted(operator: Operator, value_of: Callable[[Wide], Operator]) -> Ope
 
 
 def as_table(wide: Wide) -> Operator:
+    return _remembered_table(wide) if wide.alone.entries <= SMALL_TABLE else _table(wide)
+
+
+def _table(wide: Wide) -> Operator:
     return table_operator(wide.alone.sizes, wide.alone.tabulate())
+
+
+# Each encoding that is tried asks for the same tables, once to price them and once to lower them.
+_remembered_table = lru_cache(maxsize=4096)(_table)
 
 
 def tabulated(operator: Operator, most_entries: float = inf) -> Operator:
