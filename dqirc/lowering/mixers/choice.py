@@ -48,8 +48,8 @@ def design_mixers(
 def _gains_from_chords(group: Group, codes: Sequence[Code], options: LoweringOptions) -> bool:
     """Say whether a fixed sum is a long chain of bits, on which a further link takes two gates.
 
-    On choosing a third of 9 to 14 bits, chords gave 1.3 to 2 times the chance of an optimum at three
-    layers, with their gates' errors counted. Whoever asks for the least depth or gates gets none.
+    On choosing a third of 9 to 14 bits, chords gave 1.3 to 2 times the chance of an optimum at
+    three layers, with errors counted. Whoever asks for the least depth or gates gets none.
     """
     bits = all(codes[variable].width == 1 for variable in group.sizes)
     return bits and len(group.sizes) > _CROSSED_CHAIN and options.optimize == "balanced"
