@@ -7,8 +7,10 @@ from dqirc.dialects.modules import circuit_of
 from dqirc.dialects.settings import record_settings, settings_of
 from dqirc.ir.core import Module
 from dqirc.ir.passes.base import Pass
+from dqirc.lowering.mixers.reflections import WEIGHTS
 from dqirc.lowering.options import LoweringOptions
 from dqirc.lowering.starts.choice import plan_start
+from dqirc.lowering.starts.request import IMPLIED_START
 from dqirc.support.diagnostics import located, warn
 
 
@@ -21,7 +23,8 @@ class PlanStart(LoweringOptions, Pass):
 
     def run(self, module: Module) -> None:
         decided = records.read_starts(module)
-        if start := records.read_request(module):
+        reflects = any(mixer.design in WEIGHTS for mixer in records.read_mixers(module))
+        if start := records.read_request(module) or (IMPLIED_START if reflects else None):
             groups, codes = records.read_groups(module), records.read_codes(module)
             with located(circuit_of(module).regions[0].operations[0].location):
                 plans = plan_start(start, groups, codes, self, decided)

@@ -7,6 +7,7 @@ from dqirc.ir import attributes as attr
 from dqirc.ir.core import Attribute, Check, Module, OpDefinition, Operation, Value
 from dqirc.ir.verifier import invalid
 from dqirc.lowering.mixers.plan import DESIGNS
+from dqirc.lowering.mixers.reflections import WEIGHTS
 from dqirc.lowering.starts.preparation import METHODS, PRODUCT
 
 # The design record of a QASM file holds no larger angle.
@@ -38,7 +39,7 @@ def _on_variables(name: str, check: Check | None = None, **attributes: Attribute
 MIXER = _on_variables(
     "dqir.mixer",
     lambda op: _check_ancillas(op, usable=op["design"] == "swap"),
-    design=attr.one_of(*DESIGNS),
+    design=attr.one_of(*DESIGNS, *WEIGHTS),
     ancillas=attr.COUNT.or_absent(),
 )
 START = _on_variables(

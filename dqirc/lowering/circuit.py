@@ -14,11 +14,13 @@ from dqirc.lowering.mixers.choice import design_mixers
 from dqirc.lowering.mixers.mixing import Mixer
 from dqirc.lowering.mixers.partial import moves_of
 from dqirc.lowering.mixers.plan import plan_mixer
+from dqirc.lowering.mixers.reflecting import Reflector
+from dqirc.lowering.mixers.reflections import WEIGHTS
 from dqirc.lowering.options import LoweringOptions
 from dqirc.lowering.reachability import breaches, freedom_of, provable
 from dqirc.lowering.starts.choice import plan_start
 from dqirc.lowering.starts.preparation import Preparation
-from dqirc.lowering.starts.request import read_start
+from dqirc.lowering.starts.request import IMPLIED_START, read_start
 from dqirc.lowering.statements import Statements
 from dqirc.lowering.table_sample import with_sampled_tables
 from dqirc.problem.algebra.expansion import expand
@@ -48,7 +50,8 @@ class Lowering:
     def trial(self, codes: Sequence[Code], options: LoweringOptions) -> EncodedCircuit:
         """Decide as the passes would, and lower. Choices are made by comparing such trials."""
         mixers = design_mixers(self.groups, codes, options) if self.mixes else []
-        starts = plan_start(self.start, self.groups, codes, options) if self.start else []
+        start = self.start or (IMPLIED_START if options.mixer in WEIGHTS else None)
+        starts = plan_start(start, self.groups, codes, options) if start else []
         assumptions = provable(mixers, self.kept, exact=options.exact)
         return self.lower(codes, Decisions(mixers, starts, assumptions), options)
 
@@ -62,18 +65,26 @@ class Lowering:
         )
         if self.mixes:
             self._require_all(designs, "has no `dqir.mixer`", "design-mixers")
-        mixer = Mixer(plan_mixer(designs, self.groups, codes, options.gates), target)
-        writer = Statements(self.program.problem.variables, mixer, self.expanded)
+        plan = plan_mixer(designs, self.groups, codes, options.gates)
+        variables, reflector = self.program.problem.variables, None
         steps, size = [], 0
-        design = Design(moves_of(mixer.plan.strict), bool(mixer.plan.formulas))
+        design = Design(
+            moves_of(plan.strict), bool(plan.formulas), reflections=(*plan.reflections,)
+        )
         notes: dict[str, str] = {}
-        if self.start:
+        if self.start or plan.reflections:
+            start = self.start or IMPLIED_START
             self._require_all(decisions.starts, "has no `dqir.start`", "plan-start")
             with located(statements[0].location):
-                preparation = Preparation(self.start, decisions.starts, self.groups, target)
-                steps += [Step(part, 0, statements[0].location) for part in preparation.actions()]
+                preparation = Preparation(start, decisions.starts, self.groups, target)
+                actions = preparation.actions() if self.start else ()
+                steps += [Step(part, 0, statements[0].location) for part in actions]
+                if plan.reflections:
+                    reflector = Reflector(plan.reflections, preparation, variables)
             design = replace(design, starts=preparation.records())
             notes = preparation.notes()
+        mixer = Mixer(plan, target, reflector)
+        writer = Statements(variables, mixer, self.expanded)
         for index, statement in zip(model.source_numbers(statements), statements, strict=True):
             with located(statement.location):
                 for action in writer.actions(statement):

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dqirc.encodings.code import Code
 from dqirc.lowering.decisions import MixerDesign
 from dqirc.lowering.mixers import permutations
+from dqirc.lowering.mixers.reflections import OVER_GROUPS
 from dqirc.lowering.mixers.swaps import swap_needs_ancilla
 from dqirc.lowering.options import LoweringOptions
 from dqirc.problem.constraints.groups import Arrangement, FixedSum, Group
@@ -24,6 +25,9 @@ def design_mixers(
 ) -> list[MixerDesign]:
     """Return designs for the variables that those in `decided` leave out."""
     taken = {variable for mixer in decided for variable in mixer.variables}
+    if options.mixer in OVER_GROUPS:
+        left = tuple(variable for variable in range(len(codes)) if variable not in taken)
+        return [MixerDesign(left, options.mixer)] if left else []
     groups = [group for group in groups if taken.isdisjoint(group.sizes)]
     taken.update(*(group.sizes for group in groups))
     free = tuple(variable for variable in range(len(codes)) if variable not in taken)

@@ -12,6 +12,7 @@ from dqirc.lowering.allocation import Action, QubitAllocator
 from dqirc.lowering.mixers.approximate import LEAKAGE_ANGLE, leakage
 from dqirc.lowering.mixers.partial import Placed, placed_gates
 from dqirc.lowering.mixers.plan import MixerPlan
+from dqirc.lowering.mixers.reflecting import Reflector
 from dqirc.problem.algebra.merging import merged
 from dqirc.problem.algebra.operator import Operator
 from dqirc.support.diagnostics import CompileError
@@ -24,7 +25,10 @@ from dqirc.synthesis.circuit.pauli_terms import PauliTerms
 class Mixer:
     """Writes the gates of a plan at any angle."""
 
-    def __init__(self, plan: MixerPlan, target: QubitAllocator) -> None:
+    def __init__(
+        self, plan: MixerPlan, target: QubitAllocator, reflector: Reflector | None = None
+    ) -> None:
+        self.reflector = reflector
         self.plan = plan
         self.target = target
 
@@ -44,6 +48,8 @@ class Mixer:
         yield self._strict.at_angle(angle)
         if self._formulas:
             yield Rotations(tuple((terms, angle) for terms in self._formulas))
+        if self.reflector:
+            yield from self.reflector.actions([angle] * len(self.plan.reflections))
 
     def _turns(self, prefix: str) -> list[tuple[Placed, Angle]]:
         """Each strict partial mixer with a parameter of its own. Changes of code need none."""
@@ -74,6 +80,9 @@ class Mixer:
         for _, formula, rows in self.plan.formulas:
             terms = (formula.terms(np.array([row])) for row in rows)
             yield Rotations(tuple((one, Angle.of(f"{prefix}_{next(numbers)}")) for one in terms))
+        if self.reflector:
+            angles = [Angle.of(f"{prefix}_{next(numbers)}") for _ in self.plan.reflections]
+            yield from self.reflector.actions(angles)
 
     @cached_property
     def degree(self) -> Operator:
@@ -85,7 +94,7 @@ class Mixer:
         )
 
     def notes(self) -> dict[str, str]:
-        notes = dict(self.plan.notes)
+        notes = self.plan.notes | (self.reflector.notes if self.reflector else {})
         for name, formula in dict.fromkeys(entry[:2] for entry in self.plan.formulas):
             leaked = leakage(formula.gates(), formula.codes)
             amount = "an unmeasured amount" if leaked is None else f"up to {leaked:.3g}"

@@ -17,12 +17,14 @@ from dqirc.lowering.mixers import permutations
 from dqirc.lowering.mixers.approximate import Formula, formula
 from dqirc.lowering.mixers.constrained import searched_mixer, sum_mixer
 from dqirc.lowering.mixers.partial import Placed
+from dqirc.lowering.mixers.reflections import WEIGHTS, reflections_of
 from dqirc.lowering.mixers.single import variable_mixer
 from dqirc.problem.constraints.groups import SEARCHED_ENTRIES, Arrangement, FixedSum, Group
+from dqirc.problem.model.design import Reflection
 from dqirc.support.diagnostics import CompileError
 from dqirc.support.effort import GateSet
 
-VariableMixer: TypeAlias = Literal["strict", "ry", "shift", "ring"]
+VariableMixer: TypeAlias = Literal["strict", "ry", "shift", "ring", "warm", "grover", "grover-each"]
 _MEND = "change this `dqir.mixer`, or delete it so that `design-mixers` chooses again"
 
 
@@ -40,6 +42,7 @@ class MixerPlan:
 
     strict: list[Placed] = field(default_factory=list)
     formulas: list[PlacedFormula] = field(default_factory=list)
+    reflections: list[Reflection] = field(default_factory=list)
     ancillas: int = 0
     notes: dict[str, str] = field(default_factory=dict)
 
@@ -159,7 +162,8 @@ DESIGNS = {
 
 
 def first_approximate(designs: Sequence[MixerDesign]) -> MixerDesign | None:
-    return next((mixer for mixer in designs if DESIGNS[mixer.design].approximate), None)
+    listed = (mixer for mixer in designs if mixer.design in DESIGNS)
+    return next((mixer for mixer in listed if DESIGNS[mixer.design].approximate), None)
 
 
 def plan_mixer(
@@ -170,6 +174,10 @@ def plan_mixer(
 ) -> MixerPlan:
     """Build the designs in their order. Refuse any that would not keep the constraints."""
     plan = MixerPlan(ancillas=sum(mixer.ancillas for mixer in designs))
+    for mixer in designs:
+        if mixer.design in WEIGHTS:
+            plan.reflections += reflections_of(mixer, groups, codes)
+    designs = [mixer for mixer in designs if mixer.design not in WEIGHTS]
     for mixer, site in zip(designs, _sites(designs, groups, codes, gate_set), strict=True):
         for part in DESIGNS[mixer.design].build(site):
             if isinstance(part, PlacedFormula):

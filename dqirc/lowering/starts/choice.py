@@ -16,6 +16,7 @@ from math import inf, log2, pi
 from dqirc.encodings.code import Code
 from dqirc.lowering.decisions import StartPlan
 from dqirc.lowering.mixers.partial import registers_for
+from dqirc.lowering.mixers.reflections import OVER_GROUPS
 from dqirc.lowering.mixers.swaps import swap_needs_ancilla
 from dqirc.lowering.options import LoweringOptions, StartChoice
 from dqirc.lowering.starts.arrangements import gains_from_flag
@@ -66,7 +67,9 @@ class _Candidates:
     def choose(self, wanted: StartChoice) -> StartPlan:
         if len(self.own) == 1:
             return self.listed
-        if wanted == "equal":
+        # A Grover mixer never reaches a solution that the start lacks.
+        needs_all = wanted == "auto" and self.options.mixer in OVER_GROUPS
+        if wanted == "equal" or (needs_all and has_equal_start(self.group)):
             return self._equal()
         cheap = self._cheap()
         affordable: float = self._resources(cheap).two_qubit

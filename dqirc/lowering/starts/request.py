@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dqirc.problem.model import program as model
+from dqirc.problem.model.design import Bias
 from dqirc.support.arrays import Array
 from dqirc.support.diagnostics import CompileError
 
@@ -25,8 +26,19 @@ class Start:
             return self.given[variable]
         return np.full(levels, levels**-0.5) if self.kind else 1.0 * (np.arange(levels) == 0)
 
+    def with_biases(self, biases: Sequence[Bias]) -> Start:
+        """Return the start with the amplitudes that a warm start has chosen."""
+        lines = (
+            (bias.variables, np.sqrt(np.array(bias.chances) / sum(bias.chances))) for bias in biases
+        )
+        return Start(self.kind, {v: line for own, line in lines for v in own} | self.given)
+
     def is_left_to_constraints(self, variables: Collection[int]) -> bool:
         return self.kind in ("feasible", "equal") and self.given.keys().isdisjoint(variables)
+
+
+# A subroutine has no first state, so its reflections are about the equal superposition.
+IMPLIED_START = Start("equal", {})
 
 
 def read_start(program: model.Program) -> Start | None:

@@ -6,8 +6,8 @@ how they were chosen or built. docs/output.md describes the format.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any, Literal, NamedTuple
 
@@ -46,13 +46,32 @@ class SpreadStart(NamedTuple):
     moves: tuple[Move, ...]
 
 
+class Reflection(NamedTuple):
+    """At the angle b, exp(-i b weight |s><s|), where s is the first state of these variables."""
+
+    variables: tuple[int, ...]
+    weight: int
+
+
+class Bias(NamedTuple):
+    """Each of these variables starts with real amplitudes, and its levels have these chances."""
+
+    variables: tuple[int, ...]
+    chances: tuple[float, ...]
+
+
 @dataclass(frozen=True)
 class Design:
-    """`mixer` is in the order of its gates. If `approximate`, product formulas follow it."""
+    """`mixer` is in the order of its gates. If `approximate`, product formulas follow it.
+
+    The `reflections` mix other variables than the moves do, and come after them.
+    """
 
     mixer: tuple[Move, ...] = ()
     approximate: bool = False
     starts: tuple[SpreadStart, ...] = ()
+    reflections: tuple[Reflection, ...] = ()
+    biases: tuple[Bias, ...] = ()
 
 
 def design_data(design: Design) -> dict[str, Any]:
@@ -73,6 +92,11 @@ def design_data(design: Design) -> dict[str, Any]:
         "mixer": blocks(design.mixer),
         "approximate": design.approximate,
         "starts": [start._asdict() | {"moves": blocks(start.moves)} for start in design.starts],
+        "reflections": [
+            {"weight": weight, "on": [reflection.variables for reflection in alike]}
+            for weight, alike in groupby(design.reflections, key=lambda r: r.weight)
+        ],
+        "biases": [bias._asdict() for bias in design.biases],
     }
     data["turns"] = [
         {key: value for key, value in vars(turn).items() if value or type(value) is int}
@@ -113,9 +137,37 @@ def design_from(data: Any, sizes: Sequence[int]) -> Design | None:
             and {v for move in start.moves for v in move.variables} <= set(start.variables)
             for start in starts
         )
+        design = replace(design, reflections=_reflections(data), biases=_biases(data))
+        sound = sound and _are_sound(design, shape)
     except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
         return None
     return design if sound else None
+
+
+def _reflections(data: Any) -> tuple[Reflection, ...]:
+    blocks = data.get("reflections", [])
+    return tuple(Reflection((*on,), block["weight"]) for block in blocks for on in block["on"])
+
+
+def _biases(data: Any) -> tuple[Bias, ...]:
+    entries = data.get("biases", [])
+    return tuple(Bias((*b["variables"],), (*map(float, b["chances"]),)) for b in entries)
+
+
+def are_chances(chances: Sequence[float]) -> bool:
+    """Say whether these are chances, in any positive proportion."""
+    return all(0 <= chance <= 1 for chance in chances) and sum(chances) > 1e-9
+
+
+def _are_sound(design: Design, shape: Callable[[Sequence[int]], Levels]) -> bool:
+    """Check the reflections and the biases. `shape` raises ValueError for bad variables."""
+    reflected = [v for reflection in design.reflections for v in reflection.variables]
+    return (
+        all(shape(variables) and weight in (1, 2) for variables, weight in design.reflections)
+        and len(set(reflected)) == len(reflected)
+        and set(reflected).isdisjoint(v for move in design.mixer for v in move.variables)
+        and all(set(shape(v)) == {len(own)} and are_chances(own) for v, own in design.biases)
+    )
 
 
 def _turn(data: Any) -> Turn:

@@ -22,7 +22,7 @@ from dqirc.ir.core import Builder, Module
 from dqirc.lowering.exchange.enforcement import mixer_groups
 from dqirc.lowering.exchange.widening import widen
 from dqirc.lowering.mixers.choice import is_approximate
-from dqirc.lowering.starts.request import read_start
+from dqirc.lowering.starts.request import IMPLIED_START, Start, read_start
 from dqirc.problem.algebra.expansion import as_expression, expand
 from dqirc.problem.algebra.expression import Constant, Cost, add, walk
 from dqirc.problem.algebra.merging import blocks_of
@@ -35,7 +35,7 @@ from dqirc.support.progress import tracked
 from dqirc.synthesis.circuit.gates import Gate
 from dqirc.tools.readback.layout import read_design, read_layout
 from dqirc.tools.readback.qasm import QasmFile, Section, read_qasm
-from dqirc.tools.verify import checks, mixer_check, unrecorded
+from dqirc.tools.verify import checks, mixer_check, reflection_check, unrecorded
 from dqirc.tools.verify.joined import JOINABLE, Joiner, are_alike
 from dqirc.tools.verify.meaning import number
 from dqirc.tools.verify.outcome import Unchecked, Wrong
@@ -297,17 +297,31 @@ class _Verifier:
         design, problem = self.design or Design(), self.program.problem
         turning = [s for s in self.program.statements if not self._is_still_mix(s)]
         if self.design and model.mixes(turning) and not design.approximate:
-            yield (
-                "mixer design",
-                None,
-                partial(mixer_check.check_design, design.mixer, self.encoded),
-            )
+            check = partial(mixer_check.check_design, design.mixer, self.encoded)
+            if design.reflections:
+                check = partial(self._reflecting_design, design)
+            yield "mixer design", None, check
         if moves := [move for start in design.starts for move in start.moves]:
             check = partial(mixer_check.check_design, moves, self.encoded, joins=False)
             yield "start design", None, check
         unmixed = any(constraint.method != "mixer" for constraint in problem.constraints)
         if (unmixed or problem.penalties) and not self._lacks_penalties:
             yield "penalty design", None, partial(check_penalties, problem)
+
+    def _reflecting_design(self, design: Design) -> str:
+        return reflection_check.check_reflecting_design(self._start(), design, self.encoded)
+
+    def _start(self) -> Start:
+        """Return the source's start, with the file's biases where the source leaves a choice."""
+        start, design = read_start(self.program) or IMPLIED_START, self.design or Design()
+        biased = {variable for bias in design.biases for variable in bias.variables}
+        tied = {variable for group in self.encoded.groups for variable in group.sizes}
+        reflected = {v for reflection in design.reflections for v in reflection.variables}
+        # Annealing asks for its driver's ground state, which is biased only under a reflection.
+        is_open = start.is_left_to_constraints(biased) and tied.isdisjoint(biased)
+        if biased and not (is_open and (start.kind == "feasible" or biased <= reflected)):
+            raise Wrong("the file records a warm start that the source does not allow")
+        return start.with_biases(design.biases)
 
     @property
     def _lacks_penalties(self) -> bool:
@@ -339,8 +353,8 @@ class _Verifier:
         statement = self.program.statements[index]
         common = section.gates, self.encoded, self.values
         match statement:
-            case model.Prepare() | model.PrepareVariable() if start := read_start(self.program):
-                return checks.check_start(start, self.design, *common)
+            case model.Prepare() | model.PrepareVariable():
+                return checks.check_start(self._start(), self.design, *common)
             case model.Mix() | model.MixEach():
                 return self._mixer(statement, section)
             case model.EvolveEach():
@@ -391,13 +405,24 @@ class _Verifier:
                 return unrecorded.check_unrecorded_mixer(
                     None if statement.driver else angle, *common
                 )
-            angles = [angle] * len(design.mixer)
-            return mixer_check.check_mixer(design.mixer, angles, *common, driver=statement.driver)
+            angles = [angle] * (len(design.mixer) + len(design.reflections))
+            return self._recorded_mixer(design, angles, section, driver=statement.driver)
         if design is None:
             if len(shared := self._angles(statement.prefix)) > 1:
                 raise Unchecked("its angles differ, and the file records no mixer")
             return unrecorded.check_unrecorded_mixer(max(shared, default=0.0), *common)
-        names = [f"{statement.prefix}_{place}" for place in range(len(design.mixer))]
+        parts = len(design.mixer) + len(design.reflections)
+        names = [f"{statement.prefix}_{place}" for place in range(parts)]
         if missing := [name for name in names if name not in self.values]:
             raise Wrong(f"the file has no angle `{missing[0]}`")
-        return mixer_check.check_mixer(design.mixer, [self.values[name] for name in names], *common)
+        return self._recorded_mixer(design, [self.values[name] for name in names], section)
+
+    def _recorded_mixer(
+        self, design: Design, angles: list[float], section: Section, *, driver: bool = False
+    ) -> str:
+        common = angles, section.gates, self.encoded, self.values
+        if not design.reflections:
+            return mixer_check.check_mixer(design.mixer, *common, driver=driver)
+        return reflection_check.check_reflecting_mixer(
+            self._start(), design, *common, driver=driver
+        )
