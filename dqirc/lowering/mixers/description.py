@@ -12,7 +12,10 @@ from dqirc.encodings.code import Code
 from dqirc.lowering.mixers import permutations
 from dqirc.lowering.mixers.approximate import formula, leakage
 from dqirc.lowering.mixers.partial import placed_gates, registers_for
+from dqirc.lowering.mixers.reflecting import reflection_gates, variable_route
+from dqirc.lowering.mixers.reflections import WEIGHTS
 from dqirc.lowering.mixers.single import variable_mixer
+from dqirc.lowering.mixers.word_phase import MOST_ANCILLAS
 from dqirc.support import limits
 from dqirc.support.effort import GateSet
 from dqirc.synthesis.circuit.gates import CX, Gates
@@ -26,6 +29,11 @@ def describe_variable_mixer(code: Code, kind: str, gate_set: GateSet) -> dict[st
     if kind in ("shift", "ring"):
         ring = [(0, len(code) - 1)] * (kind == "ring" and len(code) > 2)
         parts = [(formula(kind, (code,)).gates(gate_set), [*pairwise(range(len(code))), *ring])]
+    elif kind in WEIGHTS:
+        route = variable_route(code, (1 / len(code),) * len(code), gate_set)
+        gates = reflection_gates(route, range(code.width, code.width + MOST_ANCILLAS), gate_set)
+        limits.TERMS.check(len(code) ** 2 / 2, "this mixer's graph")
+        parts = [(gates, [*combinations(range(len(code)), 2)])]
     else:
         partials = variable_mixer(code, "y" if kind == "ry" else "x", gate_set)
         parts = [(p.gates, [(u, v) for (u,), (v,) in p.pairs]) for p in partials]

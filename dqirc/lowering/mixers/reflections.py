@@ -35,7 +35,7 @@ def reflections_of(
             mixer.location,
         )
     free = sorted(own.difference(*(group.sizes for group in met)))
-    units = [(v,) for v in free if len(codes[v]) > 1]
+    units: list[tuple[int, ...]] = [(v,) for v in free if len(codes[v]) > 1]
     units += [tuple(group.sizes) for group in met]
     if mixer.design == "grover" and units:
         units = [tuple(sorted(variable for unit in units for variable in unit))]

@@ -26,6 +26,14 @@ _WORK = 30_000_000
 _FEWEST_STATES, _MOST_STATES = 20, 256
 
 
+def _reflections_by_variable(design: Design, encoded: Encoded) -> dict[int, Reflection]:
+    """Return each variable's reflection, or raise Wrong if one cuts through a group."""
+    owner = {v: reflection for reflection in design.reflections for v in reflection.variables}
+    if any(len({owner.get(v) for v in group.sizes}) > 1 for group in encoded.groups):
+        raise Wrong("a reflection takes only some of the variables of a constraint")
+    return owner
+
+
 def _within(encoded: Encoded, variables: Sequence[int]) -> Encoded:
     registers = {variable: encoded.registers[variable] for variable in variables}
     groups = [group for group in encoded.groups if group.variables[0] in registers]
@@ -88,6 +96,7 @@ def check_reflecting_mixer(
     driver: bool = False,
 ) -> str:
     """Compare the gates with the design's moves and then its reflections, each at its angle."""
+    _reflections_by_variable(design, encoded)
     moves = list(zip(design.mixer, angles, strict=False))
     owners: dict[int, list[tuple[Reflection, float]]] = defaultdict(list)
     for reflection, angle in zip(design.reflections, angles[len(moves) :], strict=True):
@@ -126,9 +135,7 @@ def check_reflecting_design(start: Start, design: Design, encoded: Encoded) -> s
 
     A reflection about a feasible state is strict, and joins just the assignments in that state.
     """
-    owner = {v: reflection for reflection in design.reflections for v in reflection.variables}
-    if any(len({owner.get(v) for v in group.sizes}) > 1 for group in encoded.groups):
-        raise Wrong("a reflection takes only some of the variables of a constraint")
+    owner = _reflections_by_variable(design, encoded)
     rest = _within(encoded, [variable for variable in encoded.registers if variable not in owner])
     finding = check_design(design.mixer, rest)
     partial = any(spread.variables[0] in owner for spread in design.starts) or any(

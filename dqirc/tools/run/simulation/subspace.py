@@ -20,6 +20,7 @@ from dqirc.problem.model import program as model
 from dqirc.problem.model.design import Design, Levels, Move
 from dqirc.support.arrays import Array
 from dqirc.synthesis.circuit.angle import UNIT, Angle
+from dqirc.tools.run.simulation.reflections import reflecting
 from dqirc.tools.run.simulation.space import FUSED_LENGTH, Space
 from dqirc.tools.run.simulation.unitaries import Exchange, Phases, Unitary, fused, run
 
@@ -46,7 +47,7 @@ class SubspaceCircuit:
         self.space = Space([len(code) for code in self.codes], lowering.groups)
         self._exchange = cache(self._find_exchange)
         self._energies: dict[Operator, Phases] = {}
-        self.start = self._first_state(start)
+        self.start = self._first_state(start.with_biases(design.biases))
         self.operations = [op for s in lowering.program.statements for op in self._operations(s)]
 
     def keep_parameters(self, names: Collection[str]) -> None:
@@ -91,11 +92,16 @@ class SubspaceCircuit:
                 by = as_angle(expanded(angle))
                 turned = by.scaled(-1) if driver else by
                 yield from self._mixing((move, turned) for move in self.design.mixer)
+                reflections = ((reflection, turned) for reflection in self.design.reflections)
+                yield from reflecting(self.space, self.start, reflections)
                 if driver:
                     yield self._degrees.at_angle(by)
             case model.MixEach(prefix):
                 moves = enumerate(self.design.mixer)
                 yield from self._mixing((move, Angle.of(f"{prefix}_{n}")) for n, move in moves)
+                numbered = enumerate(self.design.reflections, len(self.design.mixer))
+                reflections = ((own, Angle.of(f"{prefix}_{n}")) for n, own in numbered)
+                yield from reflecting(self.space, self.start, reflections)
 
     @cached_property
     def _degrees(self) -> Phases:

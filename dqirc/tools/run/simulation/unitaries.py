@@ -127,6 +127,22 @@ class Commuting(_Rotation):
         return _times(matrix, state, self.axis), _times(matrix, pull, self.axis)
 
 
+class Projection(_Rotation):
+    """G projects on the unit vector `about`, which broadcasts over the state in this `shape`."""
+
+    def __init__(self, shape: tuple[int, ...], about: Array, angle: Angle) -> None:
+        self.shape, self.about, self.angle = shape, about, angle
+        self.axes = tuple(axis for axis, length in enumerate(about.shape) if length > 1)
+
+    def generated(self, state: Array) -> Array:
+        about = self.about.astype(state.dtype)
+        overlap = (about.conj() * state.reshape(self.shape)).sum(self.axes, keepdims=True)
+        return np.asarray(overlap * about).reshape(state.shape)
+
+    def turned(self, state: Array, by: float) -> Array:
+        return np.asarray(state + complex(cos(by) - 1, -sin(by)) * self.generated(state))
+
+
 class Fused(Unitary):
     """Exchanges on one short axis, applied as a single matrix."""
 
