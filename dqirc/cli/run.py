@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from shlex import quote
 from typing import Any, get_args
 
-from dqirc.cli.arguments import add_compile_flags, at_least, options_from, read_input
+from dqirc.cli.arguments import add_compile_flags, at_least, options_from, read_input, real
 from dqirc.cli.reports import Report, Table, add_json_flag, show
 from dqirc.cli.samples import add_top_flag, assignment_text, samples_table
 from dqirc.cli.terminal import progress_bars
@@ -23,15 +23,27 @@ def configure(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--shots", type=at_least(1), default=1000, help="default: 1000")
     parser.add_argument("--seed", type=at_least(0), default=0, help="default: 0")
+    parser.add_argument(
+        "--noise",
+        metavar="RATE",
+        type=_rate,
+        help="sample on Aer, where each two-qubit gate fails with this chance, such as 0.001",
+    )
     add_top_flag(parser, 5)
     add_json_flag(parser)
     add_compile_flags(parser)
 
 
+def _rate(text: str) -> float:
+    if not 0 <= real(text) <= 1:
+        raise ArgumentTypeError(f"`{text}` is not a chance from 0 to 1")
+    return real(text)
+
+
 def run(arguments: Namespace) -> int:
     source, folder = read_input(arguments.program)
     with progress_bars():
-        sampling = Sampling(arguments.backend, arguments.shots, arguments.seed)
+        sampling = Sampling(arguments.backend, arguments.shots, arguments.seed, arguments.noise)
         result = run_program(source, folder, options_from(arguments), sampling)
     found = result.as_json()
     show(arguments, found, _report(found, arguments))
@@ -50,6 +62,8 @@ def _report(found: dict[str, Any], arguments: Namespace) -> Report:
     if "optimum" in found:
         facts["optimum"] = found["optimum"]
     facts |= {"qubits": found["qubits"], "simulated": found["simulated"]}
+    if "noise" in found:
+        facts["noise"] = f"{found['noise']:g} for each two-qubit gate"
     tables = [_chances(found), samples_table(found["samples"], arguments.top)]
     flags = [f"--bind {quote(f'{n}={v:.8g}')}" for n, v in found["parameters"].items()]
     # These decide which parameters there are.

@@ -17,6 +17,8 @@ from dqirc.synthesis.circuit.gates import CX, Gates
 
 # With one error in a thousand gates, a circuit of this many never runs without one.
 VERY_LARGE = 10_000
+# The chance that a two-qubit gate fails, which is about that of the best ion traps.
+_ERROR_RATE = 0.001
 _MOST_LISTED = 8
 _PARTS = ("start", "cost", "constraint", "domains", "mixer", "other")
 
@@ -37,6 +39,8 @@ def stats_of(module: Module) -> dict[str, Any]:
             gates = Gates.join([s.action for s in circuit.steps if isinstance(s.action, Gates)])
             stats |= {"gates": len(gates), **gates.resources()._asdict()}
             stats["cx"] = int((gates.kinds == CX).sum())
+            stats["error_rate"] = _ERROR_RATE
+            stats["p_no_error"] = (1 - _ERROR_RATE) ** stats["two_qubit"]
     return stats | {
         "constraints": [
             {key: op.get(key) for key in ("name", "method", "weight", "reason")}
@@ -82,6 +86,12 @@ def format_stats(stats: dict[str, Any]) -> str:
     lines = [
         f"{key + ':':<12} {value}" for key, value in (counts | {"encodings": encodings}).items()
     ]
+    if "p_no_error" in stats:
+        percent = 100 * stats["p_no_error"]
+        share = f"{percent:.3g}%" if percent >= 0.001 else "under 0.001%"
+        lines.append(
+            f"no error:    {share} of shots, at {stats['error_rate']:g} for each two-qubit gate"
+        )
     widened = len(stats["widened"])
     lines.append(
         f"domains:     {widened} widened against a validity penalty, the others kept by mixer"

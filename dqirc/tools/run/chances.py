@@ -38,7 +38,7 @@ class Baseline:
 
 def baseline_of(problem: Problem, space: Space) -> Baseline:
     costs, allowed, _ = np.broadcast_arrays(*judged(problem, space.levels), np.empty(space.shape))
-    guesses = prod(v.declared or len(v.values) for v in problem.variables)
+    guesses = prod(v.levels if v.slack else v.declared or len(v.values) for v in problem.variables)
     feasible = int(allowed.sum())
     if not (problem.objective and feasible):
         return Baseline(Chances(feasible / guesses), Chances(1.0) if feasible else None)

@@ -14,7 +14,8 @@ from dqirc.tools.run.decoding import Sample
 class RunResult:
     """The samples of a tuned circuit, best first, and the chances behind them.
 
-    `baseline` is None where the assignments are too many to list.
+    `baseline` is None where the assignments are too many to list. `noise` is the chance that
+    a two-qubit gate fails, and the samples and chances include its effect.
     """
 
     samples: tuple[Sample, ...]
@@ -24,6 +25,7 @@ class RunResult:
     simulated: str
     qubits: int
     shots: int
+    noise: float | None = None
 
     @property
     def best(self) -> Sample:
@@ -42,6 +44,7 @@ class RunResult:
             "simulated": self.simulated,
             "qubits": self.qubits,
             "shots": self.shots,
+            **_known({"noise": self.noise}),
             "samples": [asdict(sample) for sample in self.samples],
         }
 

@@ -26,7 +26,8 @@ def judged(problem: Problem, levels: Mapping[int, Array]) -> tuple[Array, Array]
     """The objective to be minimised, and whether each assignment is valid and feasible."""
     values, feasible = evaluate(problem, levels)
     for index, variable in enumerate(problem.variables):
-        feasible = feasible & (levels[index] >= 0) & (levels[index] < len(variable.values))
+        if not variable.slack:
+            feasible = feasible & (levels[index] >= 0) & (levels[index] < len(variable.values))
     return (-values if problem.maximize else values), feasible
 
 

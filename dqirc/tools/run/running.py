@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -29,6 +29,7 @@ from dqirc.tools.run import backends
 from dqirc.tools.run.backends import GateBackend, Outcomes, SubspaceBackend
 from dqirc.tools.run.chances import Baseline, baseline_of, chances_of
 from dqirc.tools.run.decoding import INVALID, Decoder, Sample
+from dqirc.tools.run.noise import noisy_outcomes, require_noise_fits
 from dqirc.tools.run.result import RunResult
 from dqirc.tools.run.reward import Goal
 from dqirc.tools.run.simulation.space import Space, count_states
@@ -40,11 +41,15 @@ Backend: TypeAlias = Literal["subspace", "aer"]
 
 @dataclass(frozen=True)
 class Sampling:
-    """Where the samples come from, and how many are drawn."""
+    """Where the samples come from, and how many are drawn.
+
+    `noise` is the chance that a two-qubit gate fails. With it, Aer is used whatever the backend.
+    """
 
     backend: Backend = "subspace"
     shots: int = 1000
     seed: int = 0
+    noise: float | None = None
 
 
 def run_program(source: Source, folder: Path, options: Options, sampling: Sampling) -> RunResult:
@@ -114,31 +119,37 @@ class Run:
             bound = layout_of(compiled).get("bound", {})
             circuit.keep_parameters({*parameters_of(compiled), *bound})
             return SubspaceBackend(circuit, self.problem, goal)
-        gates = Gates.join(
-            [s.action for s in read_circuit(compiled).steps if isinstance(s.action, Gates)]
-        )
-        return GateBackend(gates, self.target, self.problem, len(parameters_of(compiled)), goal)
+        gates, parameters = _gates(compiled), len(parameters_of(compiled))
+        return GateBackend(gates, self.target, self.problem, parameters, goal)
 
     def result(self, compiled: Module, sampling: Sampling) -> RunResult:
         """`compiled` is the same program as gates."""
         backend, shots, seed = sampling.backend, sampling.shots, sampling.seed
         layout, names = layout_of(compiled), parameters_of(compiled)
-        if backend == "aer":
+        on_aer = backend == "aer" or sampling.noise is not None
+        if sampling.noise is not None:
+            require_noise_fits(layout["qubits"], len(_gates(compiled)))
+        elif on_aer:
             backends.require_aer_fits(layout["qubits"])
         if names and not (self.problem.objective or self.problem.constraints):
             flags = " ".join(f"--bind {name}=0.5" for name in names[:4])
             raise CompileError(
                 "there is no objective to tune the angles for", f"give them: {flags}"
             )
-        simulator = self.backend(compiled) if names or backend != "aer" else None
+        simulator = self.backend(compiled) if names or not on_aer else None
         values: dict[str, float] = dict(layout.get("bound", {}))
         if simulator and names:
             values = tune(simulator, values, roles_of(self.program, names), seed)
-        if simulator and backend != "aer":
+        counted = on_aer and sampling.noise is None
+        if simulator and not on_aer:
             outcomes, method = simulator.outcomes(values), simulator.description
+        elif sampling.noise is None:
+            circuit = _bound_circuit(compiled, values)
+            outcomes, method = backends.aer_outcomes(circuit, self.target, shots, seed), "Aer"
         else:
-            outcomes, method = self._from_aer(compiled, values, shots, seed), "Aer"
-        samples = self._samples(Decoder(layout, self.problem), outcomes, shots, seed, backend)
+            circuit = _bound_circuit(compiled, values)
+            outcomes, method = noisy_outcomes(circuit, self.target, sampling.noise, seed)
+        samples = self._samples(Decoder(layout, self.problem), outcomes, shots, seed, counted)
         baseline = self._baseline()
         return RunResult(
             samples=samples,
@@ -148,23 +159,16 @@ class Run:
             simulated=method,
             qubits=layout["qubits"],
             shots=shots,
+            noise=sampling.noise,
         )
 
-    def _from_aer(
-        self, compiled: Module, values: dict[str, float], shots: int, seed: int
-    ) -> Outcomes:
-        from dqirc.emit.qiskit_circuit import qiskit_circuit
-
-        circuit, renamed = qiskit_circuit(compiled), layout_of(compiled).get("renamed", {})
-        bound = {p: values[renamed.get(p.name, p.name)] for p in circuit.parameters}
-        return backends.aer_outcomes(circuit.assign_parameters(bound), self.target, shots, seed)
-
     def _samples(
-        self, decoder: Decoder, outcomes: Outcomes, shots: int, seed: int, backend: Backend
+        self, decoder: Decoder, outcomes: Outcomes, shots: int, seed: int, counted: bool
     ) -> tuple[Sample, ...]:
+        """Draw the shots, unless the chances are already the `counted` frequencies of shots."""
         chances = outcomes.chances.ravel() / outcomes.chances.sum()
         drawn = np.round(chances * shots).astype(int)
-        if backend != "aer":
+        if not counted:
             drawn = np.random.default_rng(seed).multinomial(shots, chances)
         places = np.unravel_index(np.flatnonzero(drawn), outcomes.chances.shape)
         columns = []
@@ -179,3 +183,16 @@ class Run:
         if self.states > backends.MOST_SUBSPACE_STATES:
             return None
         return baseline_of(self.problem, Space(self.sizes, self.lowering.groups))
+
+
+def _gates(compiled: Module) -> Gates:
+    steps = read_circuit(compiled).steps
+    return Gates.join([step.action for step in steps if isinstance(step.action, Gates)])
+
+
+def _bound_circuit(compiled: Module, values: dict[str, float]) -> Any:
+    from dqirc.emit.qiskit_circuit import qiskit_circuit
+
+    circuit, renamed = qiskit_circuit(compiled), layout_of(compiled).get("renamed", {})
+    bound = {p: values[renamed.get(p.name, p.name)] for p in circuit.parameters}
+    return circuit.assign_parameters(bound)
