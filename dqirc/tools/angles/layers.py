@@ -18,6 +18,7 @@ from dqirc.problem.algebra.operator import Operator
 from dqirc.problem.algebra.transitions import by_parameters
 from dqirc.problem.model import program as model
 from dqirc.problem.model.design import Design
+from dqirc.support.arrays import Array
 from dqirc.support.diagnostics import located
 from dqirc.synthesis.circuit.angle import Angle
 from dqirc.tools.run.simulation.subspace import stays_in_subspace
@@ -77,6 +78,11 @@ class LayeredCircuit:
         plain = stays_in_subspace(self.lowering, approximate=self.approximate)
         drives = any(getattr(s, "driver", False) for s in self.lowering.program.statements)
         return plain and not drives and self.lowering.start is not None
+
+    def amplitudes(self, variable: int) -> Array:
+        """Return the first amplitudes of a variable, which are equal if a constraint starts it."""
+        assert self.lowering.start
+        return self.lowering.start.amplitudes(variable, len(self.codes[variable]))
 
     @cached_property
     def layers(self) -> list[Layer]:

@@ -30,7 +30,7 @@ _COST_RAMP = (0.6, 1.8)
 _MIXER_RAMP = (2.2, 0.7)
 _SAMPLED_LEVELS = 4_000_000
 _FEWEST_SAMPLES, _MOST_SAMPLES = 512, 8192
-_LEAST_FREQUENCY = 2.0
+LEAST_FREQUENCY = 2.0
 
 
 class Scale(NamedTuple):
@@ -76,7 +76,7 @@ class Probe:
         frequency = self.moves * squares / len(before) / (before.var() + after.var())
         cost = self.values(self.cost)[0]
         sign = -1.0 if (before - before.mean()) @ (cost - cost.mean()) < 0 else 1.0
-        return Scale(size * sqrt(squares / self.acted), max(frequency, _LEAST_FREQUENCY), sign)
+        return Scale(size * sqrt(squares / self.acted), max(frequency, LEAST_FREQUENCY), sign)
 
 
 def _shares(items: int, count: int, random: np.random.Generator) -> Iterator[tuple[int, slice]]:
@@ -98,7 +98,7 @@ def ramp_angles(circuit: LayeredCircuit, probe: Probe) -> dict[str, float]:
             for name in _names(angle for _, angle in layer.phases):
                 wanted[name].append(gamma)
         felt = of_cost or scale
-        beta = -_along(_MIXER_RAMP, progress) / (felt.frequency if felt else _LEAST_FREQUENCY)
+        beta = -_along(_MIXER_RAMP, progress) / (felt.frequency if felt else LEAST_FREQUENCY)
         for name in _names(angle for _, angle in layer.mixings):
             wanted[name].append(beta / _strength(layer.mixings))
     return {name: fmean(wanted[name] or [0.0]) for name in circuit.names}
