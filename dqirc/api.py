@@ -13,7 +13,7 @@ from dqirc.dialects.modules import print_module, stage_of
 from dqirc.dialects.programs import read_problem
 from dqirc.driver import compilation
 from dqirc.driver.manager import Observer, require_stage
-from dqirc.driver.options import Options
+from dqirc.driver.options import Options, WarmStart
 from dqirc.emit.layout import layout_of
 from dqirc.emit.pauli_sum import PauliSum, module_pauli_sum
 from dqirc.emit.qasm import QasmDialect, qasm
@@ -55,6 +55,8 @@ class _Flags(TypedDict, total=False):
     mixer: VariableMixer
     permutation_mixer: PermutationMixer
     start: StartChoice
+    warm_start: WarmStart
+    warm_epsilon: float
     exchange: Exchange
     widen: bool
     presolve: bool

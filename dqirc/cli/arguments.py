@@ -118,6 +118,8 @@ def add_compile_flags(parser: ArgumentParser) -> None:
         "--permutation-mixer", choices=get_args(PermutationMixer), help="for alldiff (default auto)"
     )
     flag("--start", choices=get_args(StartChoice), help="within constraints (default auto)")
+    flag("--warm-start", metavar="lp|FILE", help="start near the LP optimum, or a JSON assignment")
+    flag("--warm-epsilon", metavar="E", type=real, help="its chance of other values (default 0.1)")
     flag("--exchange", choices=get_args(Exchange), help="mixer or penalty by (default strict)")
     flag("--widen", action="store_true", help="widen domains to powers of 2 against a penalty")
     flag("--no-presolve", action="store_true", help="keep every value and constraint as written")

@@ -127,7 +127,15 @@ def _title(name: str, arguments: Namespace, study: Study) -> str:
     words = [Path(name).name]
     words += (f"-D {n}={v[:20]}" for n, v in arguments.constants if n not in study.swept)
     words += ["--exact"] * arguments.exact
-    for flag in ("gates", "algorithm", "layers", "mixer", "permutation_mixer", "start"):
+    for flag in (
+        "gates",
+        "algorithm",
+        "layers",
+        "mixer",
+        "permutation_mixer",
+        "start",
+        "warm_start",
+    ):
         if (value := getattr(arguments, flag)) is not None:
             words.append(f"--{flag.replace('_', '-')} {value}")
     return " ".join(words)

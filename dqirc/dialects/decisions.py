@@ -8,7 +8,8 @@ from dqirc.ir.core import Attribute, Check, Module, OpDefinition, Operation, Val
 from dqirc.ir.verifier import invalid
 from dqirc.lowering.mixers.plan import DESIGNS
 from dqirc.lowering.mixers.reflections import WEIGHTS
-from dqirc.lowering.starts.preparation import METHODS, PRODUCT
+from dqirc.lowering.starts.preparation import BIASED, METHODS, PRODUCT
+from dqirc.problem.model.design import are_chances
 
 # The design record of a QASM file holds no larger angle.
 _MOST_ANGLE = 1e6
@@ -23,6 +24,12 @@ def _check_ancillas(op: Operation, *, usable: bool) -> str | None:
 def _check_start(op: Operation) -> str | None:
     if {"levels" in op.attributes, "angle" in op.attributes} != {op["method"] == "spread"}:
         return "has `levels` and an `angle` for the method spread, and for no other"
+    if ("chances" in op.attributes) != (op["method"] == BIASED):
+        return "has `chances` for the method biased, and for no other"
+    if (chances := op.get("chances")) is not None and not (
+        are_chances(chances) and {*map(levels_of, op.operands)} == {len(chances)}
+    ):
+        return "needs in `chances` one for each level, from 0 to 1 and not all 0"
     if op["method"] == "spread":
         sizes = [levels_of(variable) for variable in op.operands]
         if len(op["levels"]) != len(sizes) or any(map(int.__ge__, op["levels"], sizes)):
@@ -45,10 +52,11 @@ MIXER = _on_variables(
 START = _on_variables(
     "dqir.start",
     _check_start,
-    method=attr.one_of(PRODUCT, *METHODS),
+    method=attr.one_of(PRODUCT, BIASED, *METHODS),
     ancillas=attr.COUNT.or_absent(),
     levels=attr.COUNTS.or_absent(),
     angle=attr.REAL.or_absent(),
+    chances=attr.REALS.or_absent(),
 )
 ASSUME = OpDefinition(
     "dqir.assume",

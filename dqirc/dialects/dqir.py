@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import get_args
 
 from dqirc.dialects.state import STATE, thread_fault
 from dqirc.ir import attributes as attr
 from dqirc.ir.core import Attribute, Check, OpDefinition, Operation, Type, Value
+from dqirc.lowering.starts.warm import MOST_EPSILON
 from dqirc.problem.algebra.functions import FUNCTIONS
 from dqirc.problem.model.problem import Method, Relation
 from dqirc.problem.model.program import StartKind
@@ -86,6 +89,15 @@ def _check_apply(op: Operation) -> str | None:
         return "has a `table` for the function lookup, and for no other"
     wanted = op["table"].ndim if op["function"] == "lookup" else FUNCTIONS[op["function"]][1]
     return None if wanted in (None, len(op.operands)) else f"needs {wanted} operands"
+
+
+def _check_warm_start(op: Operation) -> str | None:
+    if not 0 < op["epsilon"] <= MOST_EPSILON:
+        return f"needs an `epsilon` above 0 and at most {MOST_EPSILON}"
+    with suppress(ValueError, RecursionError):
+        if isinstance(json.loads(op.get("guess", "{}")), dict):
+            return None
+    return "needs a `guess` that is a JSON object"
 
 
 def _check_constraint(op: Operation) -> str | None:
@@ -213,6 +225,11 @@ BOUND = OpDefinition("dqir.bound", attributes={"name": attr.TEXT, "value": attr.
 ANGLE = OpDefinition("dqir.angle", attributes={"name": attr.TEXT, "value": attr.REAL})
 EXPORT = OpDefinition("dqir.export", (OPERATOR,))
 NOTE = OpDefinition("dqir.note", attributes={"subject": attr.TEXT, "text": attr.TEXT})
+WARM_START = OpDefinition(
+    "dqir.warm_start",
+    attributes={"epsilon": attr.REAL, "guess": attr.TEXT.or_absent()},
+    check=_check_warm_start,
+)
 SETTINGS = OpDefinition(
     "dqir.settings", attributes={"used": attr.TEXTS, "flags": attr.TEXTS.or_absent()}
 )

@@ -169,7 +169,10 @@ def parameters_of(module: Module) -> tuple[str, ...]:
 def replace_program(module: Module, program: model.Program) -> None:
     origins = {op.location: op.origin for op in module.walk() if op.origin}
     *problem, circuit = write_program(program).operations
-    settings, records = module.find(dqir.SETTINGS), module.find(dqir.BOUND, dqir.ANGLE, dqir.NOTE)
+    settings, records = (
+        module.find(dqir.SETTINGS),
+        module.find(dqir.BOUND, dqir.ANGLE, dqir.NOTE, dqir.WARM_START),
+    )
     # Decisions stay with their variables. Lowering refuses any that the new program has outdated.
     variables = {op["name"]: op.result for op in problem if op.kind is dqir.VAR}
     for op in module.find(*DECISIONS):

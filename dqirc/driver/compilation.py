@@ -26,6 +26,7 @@ from dqirc.driver.resuming import (
     pass_flags,
     resumed_options,
 )
+from dqirc.driver.warm_start import request_warm_start
 from dqirc.frontend.readers.models.formats import as_program
 from dqirc.frontend.source_file import evaluate_source
 from dqirc.ir.core import Module
@@ -138,6 +139,8 @@ def compile_module(
 ) -> tuple[Module, tuple[Path, ...]]:
     start = perf_counter()
     module, files = load(source, folder, options, request)
+    if not request.strings:
+        files += request_warm_start(module, options)
     if observer:
         observer("parse", module, perf_counter() - start)
     if request.operator or not request.penalties:

@@ -5,15 +5,20 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import inf
-from numbers import Integral
-from typing import Any, get_args
+from numbers import Integral, Real
+from os import PathLike
+from typing import Any, TypeAlias, get_args
 
 from dqirc.lowering.mixers.permutations import PermutationMixer
 from dqirc.lowering.mixers.plan import VariableMixer
 from dqirc.lowering.options import Exchange, LoweringOptions, StartChoice
+from dqirc.lowering.starts.warm import MOST_EPSILON
 from dqirc.problem.algorithms.templates import Algorithm, AlgorithmOptions, AngleMethod, Schedule
 from dqirc.support.diagnostics import UsageError
 from dqirc.support.effort import Effort, GateSet, Objective
+
+# "lp", the path of a JSON file, or values by name.
+WarmStart: TypeAlias = str | PathLike[str] | Mapping[str, Any]
 
 _CHOICES = {
     "algorithm": (None, *get_args(Algorithm)),
@@ -38,6 +43,8 @@ class Options(LoweringOptions, AlgorithmOptions):
     angles: AngleMethod | None = None
     pass_pipeline: str | None = None
     presolve: bool = True
+    warm_start: WarmStart | None = None
+    warm_epsilon: float | None = None
     # The names of those that the user gave, since a default that is asked for can be refused too.
     given: frozenset[str] = frozenset()
 
@@ -54,5 +61,13 @@ class Options(LoweringOptions, AlgorithmOptions):
                 raise UsageError(
                     f"`{name}` cannot be {value!r}", f"use a whole number from {least}"
                 )
+        if (epsilon := self.warm_epsilon) is not None:
+            if not (isinstance(epsilon, Real) and 0 < epsilon <= MOST_EPSILON):
+                mend = f"use a number above 0 and at most {MOST_EPSILON}"
+                raise UsageError(f"`warm_epsilon` cannot be {epsilon!r}", mend)
+            if self.warm_start is None:
+                raise UsageError("there is no warm start for the epsilon", "add --warm-start")
+        if self.warm_start is not None and self.mixer == "strict" and "mixer" not in self.given:
+            object.__setattr__(self, "mixer", "warm")
         if self.time is not None and not 0 < self.time < inf:
             raise UsageError(f"`time` cannot be {self.time!r}", "use a positive number")

@@ -81,8 +81,11 @@ class Lowering:
                 steps += [Step(part, 0, statements[0].location) for part in actions]
                 if plan.reflections:
                     reflector = Reflector(plan.reflections, preparation, variables)
-            design = replace(design, starts=preparation.records())
+            design = replace(design, starts=preparation.records(), biases=preparation.biases)
             notes = preparation.notes()
+            if start.kind == "equal" and not design.reflects_biases:
+                message = "annealing from a warm start needs a driver whose ground state that is"
+                raise CompileError(message, "use --mixer warm", statements[0].location)
         mixer = Mixer(plan, target, reflector)
         writer = Statements(variables, mixer, self.expanded)
         for index, statement in zip(model.source_numbers(statements), statements, strict=True):

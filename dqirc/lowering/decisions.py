@@ -21,7 +21,10 @@ class MixerDesign:
 
 @dataclass(frozen=True)
 class StartPlan:
-    """The `method` prepares these variables. A spread start turns from `levels` by `angle`."""
+    """The `method` prepares these variables. A spread start turns from `levels` by `angle`.
+
+    In a biased start, the levels of each variable have these `chances`.
+    """
 
     variables: tuple[int, ...]
     method: str
@@ -29,6 +32,7 @@ class StartPlan:
     levels: tuple[int, ...] = ()
     angle: float = 0.0
     location: Location | None = None
+    chances: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)

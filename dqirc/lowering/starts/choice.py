@@ -55,6 +55,13 @@ def plan_start(
     return plans + [_Candidates(group, codes, options).choose(wanted) for group in groups]
 
 
+def spread_from(
+    levels: tuple[int, ...], group: Group, codes: Sequence[Code], options: LoweringOptions
+) -> StartPlan:
+    """Return the plan that starts the group in this solution, and spreads it."""
+    return _Candidates(group, codes, options).spread(levels)
+
+
 class _Candidates:
     """The ways to start one group."""
 
@@ -71,7 +78,7 @@ class _Candidates:
         needs_all = wanted == "auto" and self.options.mixer in OVER_GROUPS
         if wanted == "equal" or (needs_all and has_equal_start(self.group)):
             return self._equal()
-        cheap = self._cheap()
+        cheap = self.spread(tuple(self.group.one_state()))
         affordable: float = self._resources(cheap).two_qubit
         if wanted == "auto":
             lost = log2(self.group.count) - sweep_of(self._site(cheap)).bits
@@ -105,8 +112,7 @@ class _Candidates:
         objective, gate_set = self.options.optimize, self.options.gates
         return min(built, self.listed, key=lambda p: self._resources(p).rank(objective, gate_set))
 
-    def _cheap(self) -> StartPlan:
-        levels = tuple(self.group.one_state())
+    def spread(self, levels: tuple[int, ...]) -> StartPlan:
         plan = replace(self.listed, method="spread", levels=levels, angle=_SPREADING_ANGLE)
         alike = isinstance(self.group, Arrangement) and len({c.codewords for c in self.own}) == 1
         if alike and len(self.own) > 2 and swap_needs_ancilla(self.own[0]):

@@ -28,7 +28,7 @@ from dqirc.lowering.starts.spreading import Sweep, spread_state, sweep_from
 from dqirc.lowering.starts.states import level_state, word_state
 from dqirc.problem.algebra.operator import Operator, table_operator
 from dqirc.problem.constraints.groups import Arrangement, FixedSum, Group
-from dqirc.problem.model.design import SpreadStart
+from dqirc.problem.model.design import Bias, SpreadStart
 from dqirc.support.diagnostics import CompileError
 from dqirc.support.effort import GateSet
 from dqirc.synthesis.circuit.angle import UNIT
@@ -38,6 +38,8 @@ from dqirc.synthesis.circuit.pauli_terms import Registers
 
 # The method for variables that start each on its own. Those in `METHODS` prepare a group.
 PRODUCT = "product"
+# The same, with chances that the plan gives and `prepare` has left open.
+BIASED = "biased"
 _MEND = "change this `dqir.start`, or delete it so that `plan-start` chooses again"
 
 
@@ -170,7 +172,8 @@ class Preparation:
         groups: Sequence[Group],
         target: QubitAllocator,
     ) -> None:
-        self.start = start
+        self.biases = tuple(Bias(p.variables, p.chances) for p in plans if p.method == BIASED)
+        self.start = start.with_biases(self.biases)
         self.target = target
         self.free: list[int] = []
         self.sites: list[Site] = []
@@ -182,6 +185,12 @@ class Preparation:
                 self.free += plan.variables
                 if not tied.isdisjoint(plan.variables):
                     needs = "variables that `prepare` does not leave to a constraint"
+            elif plan.method == BIASED:
+                self.free += plan.variables
+                if not (
+                    start.is_left_to_constraints(plan.variables) and tied.isdisjoint(plan.variables)
+                ):
+                    needs = "`prepare feasible`, and variables in no constraint with a mixer"
             elif group := owners.get(frozenset(plan.variables)):
                 self.sites.append(Site(plan, group, target.variable_codes, target.options.gates))
                 if not METHODS[plan.method].fits(self.sites[-1]):

@@ -73,6 +73,12 @@ class Design:
     reflections: tuple[Reflection, ...] = ()
     biases: tuple[Bias, ...] = ()
 
+    @property
+    def reflects_biases(self) -> bool:
+        """Say whether each biased variable has a mixer that matches its start."""
+        reflected = {v for reflection in self.reflections for v in reflection.variables}
+        return all(reflected.issuperset(bias.variables) for bias in self.biases)
+
 
 def design_data(design: Design) -> dict[str, Any]:
     """Return the design as JSON data, in which each turn stands once however often it is used."""

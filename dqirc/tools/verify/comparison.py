@@ -316,10 +316,9 @@ class _Verifier:
         start, design = read_start(self.program) or IMPLIED_START, self.design or Design()
         biased = {variable for bias in design.biases for variable in bias.variables}
         tied = {variable for group in self.encoded.groups for variable in group.sizes}
-        reflected = {v for reflection in design.reflections for v in reflection.variables}
         # Annealing asks for its driver's ground state, which is biased only under a reflection.
         is_open = start.is_left_to_constraints(biased) and tied.isdisjoint(biased)
-        if biased and not (is_open and (start.kind == "feasible" or biased <= reflected)):
+        if biased and not (is_open and (start.kind == "feasible" or design.reflects_biases)):
             raise Wrong("the file records a warm start that the source does not allow")
         return start.with_biases(design.biases)
 
