@@ -23,7 +23,7 @@ from dqirc.frontend.readers.models.formats import SUFFIXES
 from dqirc.ir.core import Module
 from dqirc.lowering.mixers.permutations import PermutationMixer
 from dqirc.lowering.mixers.plan import VariableMixer
-from dqirc.lowering.options import Exchange, StartChoice
+from dqirc.lowering.options import Exchange, PenaltyChoice, StartChoice
 from dqirc.problem.algorithms.templates import Algorithm, AngleMethod, Schedule
 from dqirc.support.diagnostics import Source, UsageError, did_you_mean
 from dqirc.support.effort import Effort, GateSet, Objective
@@ -58,6 +58,7 @@ class _Flags(TypedDict, total=False):
     warm_start: WarmStart
     warm_epsilon: float
     exchange: Exchange
+    penalty: PenaltyChoice
     widen: bool
     presolve: bool
     pass_pipeline: str

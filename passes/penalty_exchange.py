@@ -36,7 +36,8 @@ class PenaltyExchange(LoweringOptions, Pass):
             add_notes(module, {"exchange": outcome})
         else:
             spare = spare_qubits(program, self) if self.ancillas else None
-            program = enforce(program, only_penalties=self.exchange == "penalty", spare=spare)
+            only_penalties, soft = self.exchange == "penalty", self.penalty == "soft"
+            program = enforce(program, only_penalties=only_penalties, spare=spare, soft=soft)
         replace_program(module, program)
 
     def record(self, module: Module) -> None:
@@ -44,6 +45,8 @@ class PenaltyExchange(LoweringOptions, Pass):
         before = settings_of(module)
         if "exchange" not in before or self.exchange == "penalty":
             record_settings(module, exchange=self.exchange)
+        if "penalty" not in before:
+            record_settings(module, penalty=self.penalty)
         if "widen" not in before or self.widen:
             record_settings(module, widen=self.widen)
 

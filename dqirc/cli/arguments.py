@@ -17,7 +17,7 @@ from dqirc.frontend.source_file import Unparsed, typed_constant
 from dqirc.frontend.values import as_float
 from dqirc.lowering.mixers.permutations import PermutationMixer
 from dqirc.lowering.mixers.plan import VariableMixer
-from dqirc.lowering.options import Exchange, StartChoice
+from dqirc.lowering.options import Exchange, PenaltyChoice, StartChoice
 from dqirc.problem.algorithms.templates import Algorithm, AngleMethod, Schedule
 from dqirc.support import limits
 from dqirc.support.diagnostics import CompileError, Source, printable
@@ -121,6 +121,7 @@ def add_compile_flags(parser: ArgumentParser) -> None:
     flag("--warm-start", metavar="lp|FILE", help="start near the LP optimum, or a JSON assignment")
     flag("--warm-epsilon", metavar="E", type=real, help="its chance of other values (default 0.1)")
     flag("--exchange", choices=get_args(Exchange), help="mixer or penalty by (default strict)")
+    flag("--penalty", choices=get_args(PenaltyChoice), help="soft has no guarantee (default safe)")
     flag("--widen", action="store_true", help="widen domains to powers of 2 against a penalty")
     flag("--no-presolve", action="store_true", help="keep every value and constraint as written")
     flag("--pass-pipeline", metavar="PASSES", help="run these passes in place of the default ones")

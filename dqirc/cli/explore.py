@@ -135,6 +135,7 @@ def _title(name: str, arguments: Namespace, study: Study) -> str:
         "permutation_mixer",
         "start",
         "warm_start",
+        "penalty",
     ):
         if (value := getattr(arguments, flag)) is not None:
             words.append(f"--{flag.replace('_', '-')} {value}")

@@ -217,6 +217,7 @@ CONSTRAINT = OpDefinition(
         "method": attr.one_of(*get_args(Method)).or_absent(),
         "weight": attr.REAL.or_absent(),
         "reason": attr.TEXT.or_absent(),
+        "soft": attr.FLAG.or_absent(),
     },
     check=_check_constraint,
 )

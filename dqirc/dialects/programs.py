@@ -70,6 +70,7 @@ def read_constraint(reader: OperatorReader, op: Operation) -> Constraint:
         op.get("weight"),
         op.get("reason"),
         op.location,
+        bool(op.get("soft")),
     )
 
 
@@ -208,6 +209,7 @@ def write_program(program: model.Program) -> Module:
             method=constraint.method,
             weight=constraint.weight,
             reason=constraint.reason,
+            soft=constraint.soft or None,
         )
     for index, level in problem.definitions:
         builder.add(dqir.DEFINE, [writer.variables[index], writer.write(level)])

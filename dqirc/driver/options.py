@@ -11,7 +11,7 @@ from typing import Any, TypeAlias, get_args
 
 from dqirc.lowering.mixers.permutations import PermutationMixer
 from dqirc.lowering.mixers.plan import VariableMixer
-from dqirc.lowering.options import Exchange, LoweringOptions, StartChoice
+from dqirc.lowering.options import Exchange, LoweringOptions, PenaltyChoice, StartChoice
 from dqirc.lowering.starts.warm import MOST_EPSILON
 from dqirc.problem.algorithms.templates import Algorithm, AlgorithmOptions, AngleMethod, Schedule
 from dqirc.support.diagnostics import UsageError
@@ -30,6 +30,7 @@ _CHOICES = {
     "mixer": get_args(VariableMixer),
     "permutation_mixer": get_args(PermutationMixer),
     "start": get_args(StartChoice),
+    "penalty": get_args(PenaltyChoice),
     "exchange": get_args(Exchange),
 }
 

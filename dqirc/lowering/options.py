@@ -14,6 +14,7 @@ from dqirc.support.diagnostics import CompileError, UsageError
 from dqirc.support.effort import Effort, GateSet, Objective, favours_depth
 
 Exchange: TypeAlias = Literal["strict", "depth", "penalty"]
+PenaltyChoice: TypeAlias = Literal["safe", "soft"]
 StartChoice: TypeAlias = Literal["auto", "equal", "cheap"]
 
 
@@ -29,6 +30,7 @@ class LoweringOptions:
     permutation_mixer: PermutationMixer = "auto"
     start: StartChoice = "auto"
     exchange: Exchange = "strict"
+    penalty: PenaltyChoice = "safe"
     widen: bool = False
 
     def __post_init__(self) -> None:

@@ -29,6 +29,7 @@ def enforce(
     only_penalties: bool = False,
     without_mixer: Collection[int] = (),
     spare: float | None = inf,
+    soft: bool = False,
 ) -> Program:
     """Decide each constraint that has no `reason` yet, and add the penalties and their slack.
 
@@ -54,7 +55,9 @@ def enforce(
     if not only_penalties:
         refusals = _give_mixers(program, constraints, requirements, open_places, without_mixer)
     decided = replace(problem, constraints=tuple(constraints))
-    return replace(program, problem=with_penalties(decided, requirements, refusals, spare))
+    return replace(
+        program, problem=with_penalties(decided, requirements, refusals, spare, soft=soft)
+    )
 
 
 def spare_qubits(program: Program, options: LoweringOptions) -> float:

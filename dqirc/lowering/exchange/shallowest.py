@@ -23,8 +23,8 @@ _MOST_TRIALS = 12
 
 def shallowest_exchange(program: Program, options: LoweringOptions) -> tuple[Program, str]:
     """Try each kind of constraint by penalty and each size of domain widened; keep what helps."""
-    spare = spare_qubits(program, options)
-    strict = enforce(program, spare=spare)
+    spare, soft = spare_qubits(program, options), options.penalty == "soft"
+    strict = enforce(program, spare=spare, soft=soft)
     kinds: dict[object, set[int]] = {}
     for place, (asked, got) in enumerate(
         zip(program.problem.constraints, strict.problem.constraints, strict=True)
@@ -40,7 +40,7 @@ def shallowest_exchange(program: Program, options: LoweringOptions) -> tuple[Pro
     best, penalised, widening = strict, set[int](), set[int]()
     first = depth = _depth(strict, options)
     for places, indices in tracked(moves[:_MOST_TRIALS], "trying penalties"):
-        trial = enforce(program, without_mixer=penalised | places, spare=spare)
+        trial = enforce(program, without_mixer=penalised | places, spare=spare, soft=soft)
         trial = widen(trial, widening | indices, options.encoding, options.effort)
         if (found := _depth(trial, options)) < depth:
             best, depth, penalised, widening = trial, found, penalised | places, widening | indices

@@ -19,16 +19,22 @@ from dqirc.support.diagnostics import CompileError
 # Without ancillas, an indicator has a string for each assignment. Past this many, slack takes over.
 INDICATOR_ENTRIES = 256
 # A polynomial slopes towards the feasible states, which is worth this many times the gates.
-_SLOPE_WORTH = 2
+SLOPE_WORTH = 2
+INDICATOR = "1 wherever it fails"
 
 
 class Penalty(NamedTuple):
-    """`least` bounds the function from below where the constraint fails, whatever the slack."""
+    """`least` bounds the function from below where the constraint fails, whatever the slack.
+
+    A `graded` penalty on a linear inequality falls by `least` or more as any variable in an
+    overload gets lighter.
+    """
 
     function: Operator
     least: float
     form: str
     slack_bits: int = 0
+    graded: bool = False
 
 
 def penalty_for(requirement: Requirement, next_variable: int, ancillas: float) -> Penalty:
@@ -102,7 +108,7 @@ def _is_far_dearer(polynomial: Penalty, lattice: Lattice, room: int) -> bool:
     """Compare the polynomial's terms with those of adding the steps up and clearing the sum."""
     bits = _comparison_bits(lattice, room)
     adder = 2 * len(lattice.steps.terms) * bits + bits**2
-    return len(polynomial.function.terms) > _SLOPE_WORTH * adder
+    return len(polynomial.function.terms) > SLOPE_WORTH * adder
 
 
 def _polynomial(requirement: Requirement, lattice: Lattice, room: int) -> Penalty | None:
@@ -127,7 +133,9 @@ def _switched(lines: dict[int, Array], room: int) -> Penalty | None:
         return None
     used = Operator.total(table_operator([variable], line > 0) for variable, line in raised.items())
     function = used * table_operator([switch], left == 0)
-    return Penalty(function, 1, "the number of variables that are in use while switched off")
+    form = "the number of variables that are in use while switched off"
+    two_valued = all(len(set(line.tolist())) <= 2 for line in lines.values())
+    return Penalty(function, 1, form, graded=two_valued)
 
 
 def _is_small(requirement: Requirement) -> bool:
@@ -143,7 +151,7 @@ def _indicator(requirement: Requirement) -> Penalty:
     else:
         test = {"eq": "ne", "le": "lt", "lt": "le"}[requirement.relation]
         fails = wide_operator(test, zero, function)
-    return Penalty(fails, 1, "1 wherever it fails")
+    return Penalty(fails, 1, INDICATOR)
 
 
 def _without_slack(steps: Operator, room: int) -> Penalty:
@@ -153,8 +161,8 @@ def _without_slack(steps: Operator, room: int) -> Penalty:
     """
     used = steps - steps.bounds[0]
     if room:
-        return Penalty(used * (used - 1) * 0.5, 1, "a quadratic with two zeros")
-    return Penalty(used, 1, "the excess")
+        return Penalty(used * (used - 1) * 0.5, 1, "a quadratic with two zeros", graded=True)
+    return Penalty(used, 1, "the excess", graded=True)
 
 
 def _with_slack(lattice: Lattice, room: int, first: int) -> Penalty:
@@ -170,4 +178,4 @@ def _with_slack(lattice: Lattice, room: int, first: int) -> Penalty:
     )
     excess = (lattice.steps + slack - (lattice.steps.bounds[0] + room)) * lattice.unit
     form = f"the squared difference, with {len(weights)} slack qubits"
-    return Penalty(excess * excess, lattice.unit**2, form, len(weights))
+    return Penalty(excess * excess, lattice.unit**2, form, len(weights), graded=True)

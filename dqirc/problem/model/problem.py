@@ -46,7 +46,10 @@ class Definition(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
-    """`function` is zero, at most zero, negative or true; or `variables` all differ."""
+    """`function` is zero, at most zero, negative or true; or `variables` all differ.
+
+    The penalty of a `soft` one carries no guarantee, and need not be 0 where it holds.
+    """
 
     name: str
     relation: Relation
@@ -56,6 +59,7 @@ class Constraint:
     weight: float | None = None
     reason: str | None = None
     location: Location | None = None
+    soft: bool = False
 
     @property
     def scope(self) -> tuple[int, ...]:

@@ -28,7 +28,7 @@ from dqirc.problem.algebra.expression import Constant, Cost, add, walk
 from dqirc.problem.algebra.merging import blocks_of
 from dqirc.problem.model import program as model
 from dqirc.problem.model.design import Design
-from dqirc.problem.model.problem import Problem
+from dqirc.problem.model.problem import Constraint, Problem
 from dqirc.problem.presolve.pins import is_open, named_variables
 from dqirc.support.diagnostics import CompileError, Source
 from dqirc.support.progress import tracked
@@ -158,13 +158,19 @@ def _as_enforced(
             replace(own, encoding=recorded.variables[index].encoding) if index in padded else own
             for index, own in enumerate(problem.variables)
         ),
-        constraints=tuple(replace(own, method=theirs.method) for own, theirs in pairs),
+        constraints=tuple(_enforced_as(own, theirs) for own, theirs in pairs),
     )
     program = widen(replace(program, problem=problem), padded, "auto", options.effort)
     for own_variable, variable in zip(program.problem.variables, recorded.variables, strict=True):
         if own_variable.levels != variable.levels:
             raise _differ(f"the variable `{variable.name}`", qasm)
     return replace(program, problem=replace(program.problem, penalties=recorded.penalties))
+
+
+def _enforced_as(own: Constraint, theirs: Constraint) -> Constraint:
+    """A penalty that the source pins cannot be soft, whatever the file says."""
+    soft = own.soft if own.method or own.weight else theirs.soft
+    return replace(own, method=theirs.method, soft=soft)
 
 
 def _check_defined_entries(recorded: Problem, layout: Mapping[str, Any], qasm: Source) -> None:

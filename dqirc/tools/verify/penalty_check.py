@@ -30,12 +30,17 @@ def check_penalties(problem: Problem) -> str:
     """At its best slack, each must be zero where its constraint holds and positive elsewhere.
 
     The penalties come in the order of their constraints. Any after those are for the new levels of
-    widened variables. A constraint that was dropped must always hold, or follow from another.
+    widened variables. A constraint that was dropped must always hold, or follow from another. A
+    soft penalty promises nothing, so the result only counts those.
     """
     waiting, sampled = list(problem.penalties), False
     implied = cache(partial(_implied_places, problem))
     for place, constraint in enumerate(problem.constraints):
         if constraint.method == "mixer":
+            continue
+        if constraint.soft and constraint.method == "penalty":
+            if not waiting or not set(waiting.pop(0).sizes) <= set(constraint.scope):
+                raise Wrong(f"no penalty is on the variables of `{constraint.name}`")
             continue
         levels, count, whole = assignments(problem, constraint.scope)
         sampled |= not whole
@@ -54,7 +59,11 @@ def check_penalties(problem: Problem) -> str:
         if np.any(penalty.evaluate(levels)):
             raise Wrong("the file has a penalty that no constraint accounts for")
     scope = "sampled states" if sampled else "every state"
-    return f"zero just where their constraints hold, on {scope}"
+    sound = f"zero just where their constraints hold, on {scope}"
+    if not (soft := sum(constraint.soft for constraint in problem.constraints)):
+        return sound
+    others = f"; the others are {sound}" * (len(problem.penalties) > soft)
+    return f"{soft} soft, with no guarantee to check{others}"
 
 
 def _implied_places(problem: Problem) -> set[int]:

@@ -73,10 +73,10 @@ def test_a_written_weight_multiplies_the_documented_form(constraint, penalty):
     assert_evolves(circuit, lambda x, y, z: 10 * penalty(x, y, z) - z, 0.37)
 
 
-def test_the_default_weight_is_just_above_what_breaking_the_constraint_gains():
+def test_the_default_weight_is_just_above_what_mending_the_constraint_costs():
     source = "var x, y: 0..3\nmaximize 2 * x + y\nsubject to 0.5 * x + 0.5 * y == 2 by penalty"
-    # The optimum is 7, an infeasible state reaches 9, and the least penalty is 0.5 ** 2.
-    assert 8 < stats(source)["constraints"][0]["weight"] < 9
+    # A sum of 5 is mended by lowering y, which costs 1, and its penalty is 0.5 ** 2.
+    assert stats(source)["constraints"][0]["weight"] == 1.25 / 0.5**2
 
 
 def test_at_most_one_needs_no_slack():
@@ -117,15 +117,16 @@ def bits(count, constraint):
 @pytest.mark.parametrize(
     ("count", "constraint", "flags", "form"),
     [
-        (12, "sum(x) <= 5", [], "1 wherever it fails"),
-        (12, "sum(x) <= 5", ["--exchange=penalty"], "1 wherever it fails"),
+        (12, "sum(x) <= 5", [], "a step, and a slope"),
+        (12, "sum(x) <= 5 by penalty", [], "1 wherever it fails"),
+        (12, "sum(x) <= 5", ["--exchange=penalty"], "a step, and a slope"),
         (12, "sum(x) <= 5 weight 2", [], "3 slack qubits"),
         (12, "sum(x) <= 2", ["--max-qubits=14"], "2 slack qubits"),
         (10, "sum(x) <= 5", ["--max-qubits=11"], "1 wherever it fails"),
         (5, "sum(x) <= 1", [], "a quadratic"),
-        (80, "sum(x) <= 1", [], "1 wherever it fails"),
+        (80, "sum(x) <= 1", [], "a step, and a slope"),
         (12, "sum(x[1:]) <= 11 * x[0]", [], "switched off"),
-        (12, "sum(x[1:]) <= 10 * x[0]", [], "1 wherever it fails"),
+        (12, "sum(x[1:]) <= 10 * x[0]", [], "a step, and a slope"),
     ],
 )
 def test_the_form_of_an_inequality(count, constraint, flags, form):
