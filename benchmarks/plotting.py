@@ -9,7 +9,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from benchmarks.process import ROOT
-from dqirc.tools.explore.plot import STYLE
+from dqirc.tools.plotting import STYLE
 
 FIGURES = ROOT / "docs" / "figures"
 # From the Okabe-Ito palette, which colour-blind readers can tell apart.

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import get_args
 
 from dqirc.cli.arguments import add_compile_flags, assignment, at_least, options_from, read_input
-from dqirc.cli.output import write_outputs
+from dqirc.cli.output import require_writable, write_outputs
 from dqirc.cli.reports import Report, Table, add_json_flag, show
 from dqirc.cli.terminal import progress_bars
 from dqirc.driver.compilation import pipeline_for
@@ -19,11 +19,12 @@ from dqirc.support.diagnostics import UsageError
 from dqirc.support.effort import Objective
 from dqirc.tools.explore.cluster import cluster_workers
 from dqirc.tools.explore.exploration import Study, explore
-from dqirc.tools.explore.plot import plot_bytes, plot_format
+from dqirc.tools.explore.plot import draw
 from dqirc.tools.explore.points import ENCODINGS, Grid
 from dqirc.tools.explore.spreadsheet import csv_text
 from dqirc.tools.explore.sweeps import sweeps_of
 from dqirc.tools.explore.workers import cores, local_workers
+from dqirc.tools.plotting import plot_bytes, plot_format
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -109,8 +110,7 @@ def _check_call(arguments: Namespace, options: Options) -> None:
     if arguments.plot is not None:
         plot_format(arguments.plot)
     for name in (arguments.csv, arguments.plot):
-        if name not in (None, "-") and (Path(name).is_dir() or not Path(name).parent.is_dir()):
-            raise UsageError(f"cannot write {name}", "name a file in a folder that exists")
+        require_writable(name)
 
 
 def _outputs(arguments: Namespace, study: Study, title: str) -> list[tuple[str, str | bytes]]:
@@ -118,7 +118,8 @@ def _outputs(arguments: Namespace, study: Study, title: str) -> list[tuple[str, 
     if arguments.csv not in (None, "-"):
         outputs.append((arguments.csv, csv_text(study)))
     if arguments.plot is not None:
-        outputs.append((arguments.plot, plot_bytes(study, title, plot_format(arguments.plot))))
+        picture = plot_bytes(lambda: draw(study, title), plot_format(arguments.plot))
+        outputs.append((arguments.plot, picture))
     return outputs
 
 

@@ -10,6 +10,12 @@ from dqirc.support.diagnostics import UsageError
 from dqirc.support.files import write_files
 
 
+def require_writable(name: str | None) -> None:
+    """Refuse a file that has no folder, before long work is done for it."""
+    if name not in (None, "-") and (Path(name).is_dir() or not Path(name).parent.is_dir()):
+        raise UsageError(f"cannot write {name}", "name a file in a folder that exists")
+
+
 def write_outputs(
     outputs: Sequence[tuple[str | None, str | bytes]], inputs: Sequence[Path]
 ) -> None:

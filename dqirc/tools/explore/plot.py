@@ -4,38 +4,16 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from io import BytesIO
 from itertools import cycle
 from math import nan
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from dqirc.support.diagnostics import UsageError, printable
+from dqirc.support.diagnostics import printable
 from dqirc.tools.explore.exploration import Point, Study
 from dqirc.tools.explore.points import ENCODINGS
 from dqirc.tools.explore.sweeps import reported
+from dqirc.tools.plotting import COLOURS
 
-# For each format, what leaves the date and the version out, so that bytes are reproducible.
-_METADATA = {
-    "png": {"Software": None},
-    "svg": {"Date": None, "Creator": None},
-    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
-}
-STYLE = {
-    "axes.axisbelow": True,
-    "axes.edgecolor": "#555555",
-    "axes.grid": True,
-    "axes.spines.right": False,
-    "axes.spines.top": False,
-    "font.size": 9,
-    "grid.color": "#e6e6e6",
-    "legend.frameon": False,
-    "svg.hashsalt": "dqirc",
-    "text.parse_math": False,  # a `$` in a file's name is not mathematics
-    "text.usetex": False,
-}
-# The Okabe-Ito palette, which colour-blind readers can tell apart.
-_COLOURS = ("#0072b2", "#56b4e9", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#000000")
 _MARKERS = "osv^DPX<"
 _LINES = {(False, False): "-", (True, False): "--", (False, True): ":", (True, True): "-."}
 _HOLLOW: dict[str, Any] = {"color": "#555555", "marker": "o", "fillstyle": "none", "linestyle": ""}
@@ -50,23 +28,6 @@ class _Series(NamedTuple):
     label: str
     style: dict[str, Any]
     points: list[Point]
-
-
-def plot_format(name: str) -> str:
-    suffix = Path(name).suffix[1:].lower()
-    if suffix not in _METADATA:
-        raise UsageError(f"cannot tell a plot's format from {name}", "use .png, .svg or .pdf")
-    return suffix
-
-
-def plot_bytes(study: Study, title: str, file_format: str) -> bytes:
-    import matplotlib
-
-    with matplotlib.rc_context(STYLE):
-        data = BytesIO()
-        metadata = _METADATA[file_format]
-        draw(study, title).savefig(data, format=file_format, dpi=110, metadata=metadata)
-    return data.getvalue()
 
 
 def draw(study: Study, title: str) -> Any:
@@ -96,7 +57,7 @@ def _series(points: Sequence[Point]) -> list[_Series]:
             groups[encoding, exchange == "penalty", widen].append(point)
     # The named encodings keep their colours from one plot to the next.
     encodings = list(dict.fromkeys([*ENCODINGS, *(encoding for encoding, _, _ in groups)]))
-    looks = dict(zip(encodings, zip(cycle(_COLOURS), cycle(_MARKERS)), strict=False))
+    looks = dict(zip(encodings, zip(cycle(COLOURS), cycle(_MARKERS)), strict=False))
     return [
         _Series(
             printable(encoding) + ", penalty" * penalty + ", widened" * widen,
