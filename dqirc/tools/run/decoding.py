@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any, Literal, TypeAlias
@@ -13,8 +13,8 @@ import numpy as np
 from dqirc.problem.constraints.requirement import Requirement
 from dqirc.problem.model.problem import DomainValue, Problem
 from dqirc.support.arrays import Array
-from dqirc.support.bits import gather
 from dqirc.support.diagnostics import CompileError
+from dqirc.tools.answers.repair import nearest_feasible
 
 BitOrder: TypeAlias = Literal["qiskit", "braket"]
 INVALID = -1
@@ -26,7 +26,8 @@ class Sample:
 
     A variable whose qubits held no codeword has the value None, and then the sample is not `valid`
     and has no `objective`. `feasible` says that it is valid and meets every constraint. Both are
-    None if the problem is not known, as from a layout file alone.
+    None if the problem is not known, as from a layout file alone. A `repaired` sample is not what
+    was measured: its codewords or its constraints were mended.
     """
 
     assignment: dict[str, DomainValue | None]
@@ -37,12 +38,24 @@ class Sample:
     repaired: bool = False
 
 
+def feasible_objectives(samples: Iterable[Sample]) -> list[tuple[float, float]]:
+    """Return the objective and the count of each feasible sample that came up."""
+    seen = (sample for sample in samples if sample.feasible and sample.count)
+    return [(sample.objective, sample.count) for sample in seen if sample.objective is not None]
+
+
 def evaluate(problem: Problem, levels: Mapping[int, Array]) -> tuple[Array, Array]:
     """The objective, and whether all constraints hold, broadcast over the arrays of levels."""
     feasible = np.ones((), bool)
     for constraint in problem.constraints:
         feasible = feasible & Requirement(constraint, problem.variables).holds(levels)
     return (problem.objective.evaluate(levels) if problem.objective else np.zeros(())), feasible
+
+
+def _level(word: int, known: Mapping[int, int], nearest: bool) -> int:
+    if nearest and word not in known:
+        word = min(known, key=lambda codeword: (codeword ^ word).bit_count())
+    return known.get(word, INVALID)
 
 
 class Decoder:
@@ -57,20 +70,36 @@ class Decoder:
             for entry in self.entries
         ]
 
-    def decode(self, counts: Mapping[str, Any], order: BitOrder, repair: bool) -> list[Sample]:
+    def decode(
+        self, counts: Mapping[str, Any], order: BitOrder, repair: bool, seed: int = 0
+    ) -> list[Sample]:
         if order not in ("qiskit", "braket"):
             raise CompileError(f"there is no bit order `{order}`", "use qiskit or braket")
         if not isinstance(counts, Mapping):
             raise CompileError("the counts are not a dict", 'give them like {"0110": 12}')
-        outcomes = []
+        words: dict[int, float] = defaultdict(int)
         for key, count in counts.items():
             if not isinstance(count, Real) or count < 0 or not count < 1e300:
                 raise CompileError(
                     f"the count of {key!r} is {count!r}"[:200], "give a number from 0"
                 )
             number = int(count) if isinstance(count, Integral) else float(count)
-            outcomes.append(self._outcome(self._word(key, order), number, repair))
-        return self.ranked(outcomes)
+            words[self._word(key, order)] += number
+        # In a fixed order, so that how the counts are listed does not change a repair.
+        ordered, width = sorted(words), -(-self.qubits // 8)
+        packed = np.frombuffer(b"".join(w.to_bytes(width, "little") for w in ordered), np.uint8)
+        bits = np.unpackbits(packed.reshape(len(ordered), width), axis=1, bitorder="little").T
+        return self.from_bits(bits, [words[word] for word in ordered], repair, seed)
+
+    def from_bits(
+        self, bits: Array, counts: Sequence[float], repair: bool, seed: int = 0
+    ) -> list[Sample]:
+        """Decode outcomes that are given as a row for each qubit and a column for each outcome."""
+        measured = levels = self._read(bits, nearest=False)
+        if repair:
+            levels = self._mended(bits, self._read(bits, nearest=True), seed)
+        changed = (levels != measured).any(axis=0).tolist()
+        return self.ranked(zip(map(tuple, levels.T.tolist()), changed, counts, strict=True))
 
     def _word(self, key: object, order: BitOrder) -> int:
         text = "".join(str(key).split())
@@ -85,25 +114,37 @@ class Decoder:
             "give the counts of this circuit, with every qubit measured",
         )
 
-    def levels(self, word: int, *, repair: bool = False) -> tuple[int, ...]:
-        """Return each variable's level. A defined one has 0, until `ranked` works it out."""
-        found = []
-        for entry, known in zip(self.entries, self._levels, strict=True):
-            if not known:
-                found.append(0)
-                continue
-            own = gather(word, entry["qubits"])
-            if repair and own not in known:
-                own = min(known, key=lambda codeword: (codeword ^ own).bit_count())
-            found.append(known.get(own, INVALID))
-        return tuple(found)
+    def _read(self, bits: Array, *, nearest: bool) -> Array:
+        """Return a row of levels for each entry. A defined one has 0 until `ranked` fills it."""
+        levels = np.zeros((len(self.entries), bits.shape[1]), int)
+        for row, entry, known in zip(levels, self.entries, self._levels, strict=True):
+            if known:
+                width = len(entry["qubits"])
+                powers = np.array([1 << k for k in range(width)], int if width < 63 else object)
+                words, places = np.unique(powers @ bits[entry["qubits"]], return_inverse=True)
+                found = [_level(word, known, nearest) for word in words.tolist()]
+                row[:] = np.array(found, int)[places]
+        return levels
 
-    def _outcome(
-        self, word: int, count: float, repair: bool
-    ) -> tuple[tuple[int, ...], bool, float]:
-        levels = self.levels(word)
-        mended = repair and INVALID in levels
-        return self.levels(word, repair=True) if mended else levels, mended, count
+    def _mended(self, bits: Array, levels: Array, seed: int) -> Array:
+        """Move valid levels to the feasible ones whose codewords need the fewest flips."""
+        if self.problem is None:
+            return levels
+        index = {variable.name: i for i, variable in enumerate(self.problem.variables)}
+        rows = [index[entry["name"]] for entry in self.entries]
+        entries = dict(zip(rows, self.entries, strict=True))
+
+        def flips(variable: int, columns: Array) -> Array:
+            own = entries.get(variable)
+            if own is None or "terms" in own:
+                return np.zeros((1, len(columns)))
+            codewords = np.array([[*map(float, reversed(word))] for word in own["codewords"]])
+            held = bits[own["qubits"]][:, columns].astype(float)
+            return np.asarray(codewords @ (1 - held) + (1 - codewords) @ held)
+
+        start = np.zeros((len(index), bits.shape[1]), int)
+        start[rows] = levels
+        return np.asarray(nearest_feasible(self.problem, start, flips, seed)[rows])
 
     def ranked(self, found: Iterable[tuple[tuple[int, ...], bool, float]]) -> list[Sample]:
         """Samples, best first, from (levels, whether they were repaired, count)."""
@@ -124,7 +165,13 @@ class Decoder:
         sign = -1 if self.problem and self.problem.maximize else 1
         return sorted(
             samples,
-            key=lambda s: (not s.valid, not s.feasible, sign * (s.objective or 0), -s.count),
+            key=lambda s: (
+                not s.valid,
+                not s.feasible,
+                sign * (s.objective or 0),
+                s.repaired,
+                -s.count,
+            ),
         )
 
     def _fill_defined(self, rows: Array) -> None:
