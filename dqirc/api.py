@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from functools import cached_property
 from os import PathLike
@@ -28,6 +28,8 @@ from dqirc.problem.algorithms.templates import Algorithm, AngleMethod, Schedule
 from dqirc.support.diagnostics import Source, UsageError, did_you_mean
 from dqirc.support.effort import Effort, GateSet, Objective
 from dqirc.support.files import from_text, read_source
+from dqirc.tools.answers.plot import draw
+from dqirc.tools.answers.reference import classical_reference
 from dqirc.tools.readback.counts import find_counts
 from dqirc.tools.run.decoding import BitOrder, Decoder, Sample
 
@@ -164,7 +166,7 @@ class Compiled:
     def decode(
         self, counts: Mapping[str, Any], *, bit_order: BitOrder | None = None, repair: bool = False
     ) -> list[Sample]:
-        """The distinct assignments, best first. `repair` moves invalid codewords to the nearest.
+        """The distinct assignments, best first. `repair` moves each to the nearest feasible one.
 
         Without `bit_order`, a result that has Braket's keys is in Braket's order, and any other is
         in Qiskit's.
@@ -174,3 +176,14 @@ class Compiled:
             return Decoder(self.layout, read_problem(self._module)).decode(
                 outcomes, shown if bit_order is None else bit_order, repair
             )
+
+    def reference(self) -> dict[str, Any]:
+        """Return a classical solver's answer, as under `reference` in the JSON of `decode`."""
+        with compilation.compiling():
+            return classical_reference(read_problem(self._module)).as_json()
+
+    def plot(self, samples: Sequence[Sample], *, reference: bool = True) -> Any:
+        """Return a matplotlib figure of the samples' objective against a feasible guess."""
+        with compilation.compiling():
+            problem = read_problem(self._module)
+            return draw(problem, samples, classical_reference(problem) if reference else None)

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import asdict
-from typing import get_args
+from collections.abc import Mapping, Sequence
+from statistics import fmean
+from typing import Any, get_args
 
-from dqirc.cli.arguments import read_input
-from dqirc.cli.reports import Report, add_json_flag, show
+from dqirc.cli.arguments import at_least, read_input
+from dqirc.cli.comparison import add_comparison_flags, check_plot, compare
+from dqirc.cli.reports import Report, Table, add_json_flag, percent, show
 from dqirc.cli.samples import add_top_flag, samples_table
 from dqirc.frontend.readers.json_text import parse_json
+from dqirc.problem.model.problem import Problem
 from dqirc.support.diagnostics import located
+from dqirc.tools.answers.guess import NOISE_SHOTS, repaired_noise
 from dqirc.tools.readback.counts import circuit_bit_order, find_counts
 from dqirc.tools.readback.layout import read_layout
-from dqirc.tools.run.decoding import BitOrder, Decoder
+from dqirc.tools.run.decoding import BitOrder, Decoder, Sample, feasible_objectives
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -24,7 +28,11 @@ def configure(parser: ArgumentParser) -> None:
         choices=get_args(BitOrder),
         help="qubit 0 is rightmost in Qiskit and leftmost in Braket (default: as the files show)",
     )
-    parser.add_argument("--repair", action="store_true", help="take the nearest valid codewords")
+    parser.add_argument(
+        "--repair", action="store_true", help="move each sample to the nearest feasible one"
+    )
+    parser.add_argument("--seed", type=at_least(0), default=0, help="default: 0")
+    add_comparison_flags(parser)
     add_top_flag(parser, 20)
     add_json_flag(parser)
 
@@ -32,24 +40,61 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     circuit = read_input(arguments.circuit)[0]
     layout, problem = read_layout(circuit)
-    counts = read_input(arguments.counts)[0]
+    check_plot(arguments)
+    decoder, counts = Decoder(layout, problem), read_input(arguments.counts)[0]
     with located(counts.at(0)):
         outcomes, shown = find_counts(parse_json(counts), circuit_bit_order(circuit))
         order = arguments.bit_order or shown
-        found = Decoder(layout, problem).decode(outcomes, order, arguments.repair)
-    samples, shots = [asdict(sample) for sample in found], sum(sample.count for sample in found)
-    shares = {
-        key: sum(sample["count"] for sample in samples if sample[key]) / (shots or 1)
-        for key in ["valid", *["feasible"] * bool(problem)]
-    }
-    data = {
-        "shots": shots,
-        "bit_order": order,
-        **{f"p_{key}": share for key, share in shares.items()},
-        "samples": samples,
-    }
-    facts = {"shots": shots, **{key: f"{100 * share:.3g}%" for key, share in shares.items()}}
+        samples = measured = decoder.decode(outcomes, order, repair=False)
+    noise: list[Sample] = []
+    if arguments.repair:
+        samples = decoder.decode(outcomes, order, repair=True, seed=arguments.seed)
+        noise = repaired_noise(decoder, arguments.seed)
+    shots, before = sum(sample.count for sample in samples), _summary(measured, problem)
+    after = _summary(samples, problem)
+    data = {"shots": shots, "bit_order": order, **after}
+    facts: dict[str, Any] = {"shots": shots}
+    facts |= {key[2:]: percent(before[key]) for key in ("p_valid", "p_feasible") if key in before}
+    tables = [samples_table([vars(sample) for sample in samples], arguments.top)]
+    if arguments.repair:
+        data["p_repaired"] = _share(samples, "repaired")
+        data["before_repair"] = before
+        rows = {"as measured": before, "repaired": after}
+        if noise:
+            data["repaired_noise"] = _summary(noise, problem)
+            rows[f"{NOISE_SHOTS:,} random bit strings, repaired"] = data["repaired_noise"]
+        facts["repaired"] = percent(data["p_repaired"])
+        tables.insert(0, _repair_table(rows))
     if order != "qiskit":
         facts["bit order"] = order
-    show(arguments, data, Report(facts, [samples_table(samples, arguments.top)]))
+    inputs = [arguments.circuit, arguments.counts]
+    reference, remarks = compare(arguments, problem, samples, inputs, noise)
+    data |= reference | {"samples": [vars(sample) for sample in samples]}
+    show(arguments, data, Report(facts | remarks, tables))
     return 0
+
+
+def _share(samples: Sequence[Sample], field: str) -> float:
+    shots = sum(sample.count for sample in samples)
+    return sum(sample.count for sample in samples if getattr(sample, field)) / (shots or 1)
+
+
+def _summary(samples: Sequence[Sample], problem: Problem | None) -> dict[str, Any]:
+    """Return the shares of ranked samples, and the best and mean objective of the feasible ones."""
+    found = {"p_valid": _share(samples, "valid")}
+    if problem:
+        found["p_feasible"] = _share(samples, "feasible")
+    if seen := feasible_objectives(samples):
+        objectives, counts = zip(*seen, strict=True)
+        found |= {"best_objective": objectives[0], "mean_objective": fmean(objectives, counts)}
+    return found
+
+
+def _repair_table(summaries: Mapping[str, Mapping[str, Any]]) -> Table:
+    keys = list(summaries["repaired"])
+    rows = [
+        [label, *(percent(one[key]) if key.startswith("p_") else one.get(key) for key in keys)]
+        for label, one in summaries.items()
+    ]
+    columns = [key.removeprefix("p_").replace("_", " ") for key in keys]
+    return Table("What repair did", ["", *columns], rows)

@@ -7,7 +7,8 @@ from shlex import quote
 from typing import Any, get_args
 
 from dqirc.cli.arguments import add_compile_flags, at_least, options_from, read_input, real
-from dqirc.cli.reports import Report, Table, add_json_flag, show
+from dqirc.cli.comparison import add_comparison_flags, check_plot, compare
+from dqirc.cli.reports import Report, Table, add_json_flag, percent, show
 from dqirc.cli.samples import add_top_flag, assignment_text, samples_table
 from dqirc.cli.terminal import progress_bars
 from dqirc.tools.run.running import Backend, Sampling, run_program
@@ -29,6 +30,7 @@ def configure(parser: ArgumentParser) -> None:
         type=_rate,
         help="sample on Aer, where each two-qubit gate fails with this chance, such as 0.001",
     )
+    add_comparison_flags(parser)
     add_top_flag(parser, 5)
     add_json_flag(parser)
     add_compile_flags(parser)
@@ -42,11 +44,14 @@ def _rate(text: str) -> float:
 
 def run(arguments: Namespace) -> int:
     source, folder = read_input(arguments.program)
+    check_plot(arguments)
     with progress_bars():
         sampling = Sampling(arguments.backend, arguments.shots, arguments.seed, arguments.noise)
         result = run_program(source, folder, options_from(arguments), sampling)
     found = result.as_json()
-    show(arguments, found, _report(found, arguments))
+    reference, remarks = compare(arguments, result.problem, result.samples, [arguments.program])
+    report = _report(found, arguments)
+    show(arguments, found | reference, report._replace(facts={**report.facts, **remarks}))
     return 0
 
 
@@ -84,4 +89,4 @@ def _chances(found: dict[str, Any]) -> Table:
 
 
 def _percent(chance: float | None) -> str:
-    return "unknown" if chance is None else f"{100 * chance:.3g}%"
+    return "unknown" if chance is None else percent(chance)

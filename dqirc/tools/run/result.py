@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from dqirc.problem.model.problem import Problem
 from dqirc.tools.run.chances import Baseline, Chances
 from dqirc.tools.run.decoding import Sample
 
@@ -18,6 +19,7 @@ class RunResult:
     a two-qubit gate fails, and the samples and chances include its effect.
     """
 
+    problem: Problem = field(repr=False, compare=False)
     samples: tuple[Sample, ...]
     parameters: Mapping[str, float]
     chances: Chances

@@ -152,6 +152,7 @@ class Run:
         samples = self._samples(Decoder(layout, self.problem), outcomes, shots, seed, counted)
         baseline = self._baseline()
         return RunResult(
+            problem=self.problem,
             samples=samples,
             parameters=values,
             chances=chances_of(self.problem, outcomes, baseline),
