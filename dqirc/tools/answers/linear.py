@@ -2,7 +2,7 @@
 
 There is a 0/1 column for each level of each variable, so any function of one variable is linear,
 and so is alldiff. A constraint on a few variables that is not linear forbids each of its bad
-assignments by a row. HiGHS branches on a counted number of nodes, so its answer is reproducible.
+assignments by a row. HiGHS gets a counted number of nodes and rounds, so its answer repeats.
 """
 
 from __future__ import annotations
@@ -22,8 +22,18 @@ from dqirc.tools.answers.ranges import ranges_of
 
 # Past so many entries, a table's rows are many and each says little, as for a choice of order.
 _FORBIDDING_TABLE = 64
-# A node takes time in proportion to the non-zeros, and the first one more than that.
-_NODE_WORK, _MOST_NODES, _MOST_NONZEROS = 10**6, 2000, 50_000
+# A node takes time that grows about as the square of the non-zeros, on independent sets and covers.
+_NODE_WORK, _MOST_NODES, _MOST_NONZEROS = 10**9, 2000, 20_000
+# The first node makes cuts in rounds, and after each HiGHS asks whether to go on.
+_ROUND_WORK = 150_000
+# The node limit does not count what these do, and they can take minutes.
+_UNCOUNTED = {
+    "mip_allow_restart": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
 # HiGHS works to absolute tolerances near 1e-7, so its proof holds only for moderate numbers.
 _TRUSTED_SPAN = 1e9
 
@@ -63,7 +73,7 @@ def solve_linear(
         1.0 if lattice else max((np.abs(line).max() for line in costs.values()), default=1) / 1e6
     )
     costs = {variable: line / scale for variable, line in costs.items()}
-    solution = _solve(costs, rows, counts, min(_MOST_NODES, _NODE_WORK // int(nonzeros)), seed)
+    solution = _solve(costs, rows, counts, int(nonzeros), seed)
     lines = [*costs.values(), *(line for row in rows for line in row.lines.values())]
     trusted = all(np.abs(line).max() <= _TRUSTED_SPAN for line in lines)
     return solution._replace(proved=solution.proved and trusted)
@@ -85,7 +95,11 @@ def _rows_of(requirement: Requirement, counts: Sequence[int]) -> list[_Row] | No
 
 
 def _solve(
-    costs: Mapping[int, Array], rows: Sequence[_Row], counts: Sequence[int], nodes: int, seed: int
+    costs: Mapping[int, Array],
+    rows: Sequence[_Row],
+    counts: Sequence[int],
+    nonzeros: int,
+    seed: int,
 ) -> Solution:
     import highspy
 
@@ -102,8 +116,13 @@ def _solve(
         return len(entries), places.astype(np.int32), numbers.copy()
 
     solver, columns = highspy.Highs(), int(starts[-1])
+    nodes, rounds = (
+        min(_MOST_NODES, _NODE_WORK // nonzeros**2),
+        iter(range(_ROUND_WORK // nonzeros)),
+    )
+    solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(next(rounds, None) is None))
     options = {"output_flag": False, "mip_max_nodes": nodes, "mip_rel_gap": 0.0}
-    for option, value in (options | {"random_seed": seed % 2**31}).items():
+    for option, value in (options | _UNCOUNTED | {"random_seed": seed % 2**31}).items():
         solver.setOptionValue(option, value)
     solver.addVars(columns, np.zeros(columns), np.ones(columns))
     solver.changeColsIntegrality(columns, np.arange(columns), np.ones(columns, np.uint8))
