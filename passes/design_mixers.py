@@ -6,7 +6,7 @@ from dqirc.dialects import decision_records as records
 from dqirc.dialects.settings import record_settings, settings_of
 from dqirc.ir.core import Module
 from dqirc.ir.passes.base import Pass
-from dqirc.lowering.mixers.choice import design_mixers
+from dqirc.lowering.mixers.choice import design_mixers, warn_of_unproved
 from dqirc.lowering.options import LoweringOptions
 from dqirc.support.diagnostics import warn
 
@@ -22,7 +22,9 @@ class DesignMixers(LoweringOptions, Pass):
         decided = records.read_mixers(module)
         if records.mixes(module):
             groups, codes = records.read_groups(module), records.read_codes(module)
-            records.add_records(module, design_mixers(groups, codes, self, decided))
+            designs = design_mixers(groups, codes, self, decided)
+            records.add_records(module, designs)
+            warn_of_unproved(designs, groups)
         for name in ("mixer", "permutation_mixer"):
             if name not in settings_of(module):
                 value = getattr(self, name)

@@ -6,6 +6,7 @@ from dqirc.dialects.dqir import VARIABLE, levels_of
 from dqirc.ir import attributes as attr
 from dqirc.ir.core import Attribute, Check, Module, OpDefinition, Operation, Value
 from dqirc.ir.verifier import invalid
+from dqirc.lowering.mixers.guarded import MOST_ANCILLAS
 from dqirc.lowering.mixers.plan import DESIGNS
 from dqirc.lowering.mixers.reflections import WEIGHTS
 from dqirc.lowering.starts.preparation import BIASED, METHODS, PRODUCT
@@ -18,6 +19,8 @@ _MOST_ANGLE = 1e6
 def _check_ancillas(op: Operation, *, usable: bool) -> str | None:
     if op.get("ancillas") and not usable:
         return "has `ancillas` that it cannot use"
+    if op.get("design") == "guarded" or op.get("method") == "spread":
+        return "has too many ancillas" if op.get("ancillas", 0) > MOST_ANCILLAS else None
     return "has more ancillas than variables" if op.get("ancillas", 0) > len(op.operands) else None
 
 
@@ -45,7 +48,7 @@ def _on_variables(name: str, check: Check | None = None, **attributes: Attribute
 
 MIXER = _on_variables(
     "dqir.mixer",
-    lambda op: _check_ancillas(op, usable=op["design"] == "swap"),
+    lambda op: _check_ancillas(op, usable=op["design"] in ("swap", "guarded")),
     design=attr.one_of(*DESIGNS, *WEIGHTS),
     ancillas=attr.COUNT.or_absent(),
 )

@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 from dqirc.encodings.code import Code
-from dqirc.lowering.decisions import MixerDesign
+from dqirc.lowering.arithmetic.toffolis import TooFewAncillas
+from dqirc.lowering.decisions import MixerDesign, by_variables
 from dqirc.lowering.mixers import permutations
+from dqirc.lowering.mixers.constrained import searched_mixer
+from dqirc.lowering.mixers.guarded import guarded_sweep
+from dqirc.lowering.mixers.plan import is_searchable
 from dqirc.lowering.mixers.reflections import OVER_GROUPS
 from dqirc.lowering.mixers.swaps import swap_needs_ancilla
 from dqirc.lowering.options import LoweringOptions
-from dqirc.problem.constraints.groups import Arrangement, FixedSum, Group
-from dqirc.support.diagnostics import CompileError
+from dqirc.problem.constraints.groups import Arrangement, FixedSum, Group, Guarded
+from dqirc.support.diagnostics import CompileError, warn
 
 # A unit moves two places a layer, so three layers take it along a chain of this many variables.
 _CROSSED_CHAIN = 7
@@ -44,6 +49,10 @@ def design_mixers(
             wanted = shared + len(group.sizes) // 2 if options.favours_depth else 1
             ancillas = max(0, min(wanted, spare or wanted) - shared)
             shared += ancillas
+        if isinstance(group, Guarded):
+            name, wanted = _design_for_any(group, codes, options)
+            ancillas = max(0, wanted - shared)
+            shared += ancillas
         location = group.requirements[0].constraint.location
         designs.append(MixerDesign(tuple(group.sizes), name, ancillas, location))
     return designs
@@ -57,6 +66,36 @@ def _gains_from_chords(group: Group, codes: Sequence[Code], options: LoweringOpt
     """
     bits = all(codes[variable].width == 1 for variable in group.sizes)
     return bits and len(group.sizes) > _CROSSED_CHAIN and options.optimize == "balanced"
+
+
+def _design_for_any(
+    group: Guarded, codes: Sequence[Code], options: LoweringOptions
+) -> tuple[str, int]:
+    """Return the design with the fewest gates that the qubit budget allows, and its ancillas."""
+    build = partial(guarded_sweep, group.moves, tuple(codes), options.gates)
+    try:
+        sweep = build(options.spare_qubits(codes))
+    except TooFewAncillas:
+        if is_searchable(group):
+            return "search", 0
+        constraint = group.requirements[0].constraint
+        qubits = sum(code.width for code in codes) + build(None).ancillas
+        raise CompileError(
+            f"the mixer of `{constraint.name}` has no room for its ancillas",
+            f"raise --max-qubits to {qubits}, or write `by penalty`",
+            constraint.location,
+        ) from None
+    if not is_searchable(group):
+        return "guarded", sweep.ancillas
+    if not group.moves.proof:
+        return "search", 0
+    # A search takes no ancillas, but its moves can take a gate for each state of what they read.
+    # Both are counted in CX, so that the moves do not depend on the gate set.
+    left = guarded_sweep(group.moves, tuple(codes), "cx", None).two_qubit
+    for part, _ in searched_mixer(group, codes, "cx"):
+        if (left := left - part.gates.resources().two_qubit) < 0:
+            return "guarded", sweep.ancillas
+    return "search", 0
 
 
 def _permutation_design(group: Arrangement, codes: Sequence[Code], options: LoweringOptions) -> str:
@@ -73,6 +112,20 @@ def _permutation_design(group: Arrangement, codes: Sequence[Code], options: Lowe
             group.requirements[0].constraint.location,
         )
     return name
+
+
+def warn_of_unproved(designs: Sequence[MixerDesign], groups: Sequence[Group]) -> None:
+    """Warn of each guarded mixer that may be unable to reach the optimum."""
+    owners = by_variables(groups)
+    for mixer in (mixer for mixer in designs if mixer.design == "guarded"):
+        group = owners[frozenset(mixer.variables)]
+        if isinstance(group, Guarded) and not group.moves.proof:
+            doubt = "is not proved to reach every solution"
+            if group.moves.is_frozen:
+                doubt = "has no move from the solution that was found to start in"
+            name = group.requirements[0].constraint.name
+            mend = "write `by penalty` if the optimum must be within reach"
+            warn(f"the mixer of `{name}` {doubt}", mend, mixer.location)
 
 
 def is_approximate(options: LoweringOptions, groups: Sequence[Group], variables: int) -> bool:

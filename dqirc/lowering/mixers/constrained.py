@@ -44,9 +44,8 @@ def _trades(
     )
 
 
-def searched_mixer(group: Group, codes: Sequence[Code], gate_set: GateSet) -> list[Placed]:
+def searched_mixer(group: Group, codes: Sequence[Code], gate_set: GateSet) -> Iterator[Placed]:
     """Moves that change few variables, each made only where the constraints hold on both sides."""
-    plan = []
     for move in _connecting_moves(group.states, list(group.sizes.values())):
         changes = {group.variables[column]: levels for column, levels in move.items()}
         touched = [r for r in group.requirements if not changes.keys().isdisjoint(r.sizes)]
@@ -55,8 +54,7 @@ def searched_mixer(group: Group, codes: Sequence[Code], gate_set: GateSet) -> li
         local = {axis: changes[v] for axis, v in enumerate(sizes) if v in changes}
         ends = states[_ends(states, list(sizes.values()), local)]
         pairs = [(tuple(u), tuple(v)) for u, v in ends.tolist()]
-        plan.append(Placed(pair_mixer([codes[v] for v in sizes], pairs, gate_set), tuple(sizes)))
-    return plan
+        yield Placed(pair_mixer([codes[v] for v in sizes], pairs, gate_set), tuple(sizes))
 
 
 def _ends(states: Array, sizes: Sequence[int], move: Move) -> Array:

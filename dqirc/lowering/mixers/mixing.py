@@ -67,11 +67,16 @@ class Mixer:
     def separately(self, prefix: str) -> Iterator[Action]:
         turns = self._turns(prefix)
         with self.target.ancillas(self.plan.ancillas) as borrowed:
-            supply = cycle(self.target.qubits(borrowed))
+            ancillas = self.target.qubits(borrowed)
+            supply = cycle(ancillas)
             yield Gates.join(
                 [
                     placed_gates(
-                        [p], self.target.registers, [*islice(supply, p.partial.ancillas)]
+                        [p],
+                        self.target.registers,
+                        [*islice(supply, p.partial.ancillas)]
+                        if p.partial.moving is None
+                        else ancillas,
                     ).at_angle(angle)
                     for p, angle in turns
                 ]

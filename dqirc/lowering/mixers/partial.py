@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import accumulate, cycle, groupby, islice, pairwise, product
+from operator import mul
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -31,6 +32,10 @@ class Partial:
     exp(-i b SWAP) of its two variables. If it is `exclusive`, the pairs are of its first variable,
     and turn only where no other holds either level. The gates are on the variables' qubits laid
     end to end, then on `ancillas` more. `bit` is given if the pairs are just the flips of that bit.
+
+    If `moving` is given, only that many of the variables move, and the rest are read. Such partial
+    mixers all use the first ancillas, and may leave a running sum there for the next. With a
+    `guard` they act only where they stay feasible, and it returns the indicator of those states.
     """
 
     pairs: tuple[LevelPair, ...]
@@ -40,6 +45,8 @@ class Partial:
     exclusive: bool = False
     ancillas: int = 0
     bit: int | None = None
+    moving: int | None = None
+    guard: Callable[[], Operator] | None = None
 
     @cached_property
     def gates(self) -> Gates:
@@ -49,11 +56,11 @@ class Partial:
     def turn(self) -> Turn:
         """What this does to assignments, for the record that the QASM carries."""
         if self.swaps:
-            return Turn("swap")
+            return Turn("swap", guarded=bool(self.guard))
         kind: Literal["x", "y"] = "y" if self.axis == "y" else "x"
         if self.bit is not None:
             return Turn(kind, bit=self.bit)
-        return Turn(kind, self.pairs, exclusive=self.exclusive)
+        return Turn(kind, self.pairs, exclusive=self.exclusive, guarded=bool(self.guard))
 
 
 def joint_word(codes: Sequence[Code], levels: Levels) -> int:
@@ -114,6 +121,10 @@ class Placed(NamedTuple):
 
     def degree(self, codes: Sequence[Code]) -> Operator:
         """The indicator of the feasible states that are in a pair."""
+        if self.partial.guard:
+            return self.partial.guard()
+        if self.partial.moving is not None:
+            return _in_a_pair(self.partial.pairs, self.variables[: self.partial.moving], codes)
         own = self.variables[:1] if self.partial.exclusive else self.variables
         paired = np.zeros([len(codes[variable]) for variable in own])
         for pair in self.partial.pairs:
@@ -122,9 +133,23 @@ class Placed(NamedTuple):
         return table_operator(own, paired) * (Operator.constant(1) - Operator.total(blocking))
 
 
+def _in_a_pair(pairs: Iterable[LevelPair], scope: Sequence[int], codes: Sequence[Code]) -> Operator:
+    return Operator.total(
+        reduce(
+            mul,
+            (
+                table_operator([v], np.arange(len(codes[v])) == k)
+                for v, k in zip(scope, end, strict=True)
+            ),
+        )
+        for pair in pairs
+        for end in pair
+    )
+
+
 def moves_of(plan: Iterable[Placed]) -> tuple[Move, ...]:
     """Return what the plan does to assignments. Changes of code do nothing to them."""
-    return tuple(Move(p.turn, variables) for p, variables in plan if p.pairs or p.swaps)
+    return tuple(Move(p.turn, scope[: p.moving]) for p, scope in plan if p.pairs or p.swaps)
 
 
 def registers_for(codes: Sequence[Code], ancillas: int) -> tuple[list[range], range]:
@@ -140,7 +165,7 @@ def placed_gates(plan: Sequence[Placed], registers: Registers, ancillas: Sequenc
         rows = [
             [
                 *(q for v in placed.variables for q in registers[v]),
-                *islice(supply, partial.ancillas),
+                *islice(supply if partial.moving is None else ancillas, partial.ancillas),
             ]
             for placed in run
         ]

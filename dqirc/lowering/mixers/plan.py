@@ -12,14 +12,16 @@ from math import prod
 from typing import Literal, NamedTuple, TypeAlias
 
 from dqirc.encodings.code import Code
+from dqirc.lowering.arithmetic.toffolis import TooFewAncillas
 from dqirc.lowering.decisions import MixerDesign, by_variables
 from dqirc.lowering.mixers import permutations
 from dqirc.lowering.mixers.approximate import Formula, formula
 from dqirc.lowering.mixers.constrained import searched_mixer, sum_mixer
+from dqirc.lowering.mixers.guarded import guarded_sweep
 from dqirc.lowering.mixers.partial import Placed
 from dqirc.lowering.mixers.reflections import WEIGHTS, reflections_of
 from dqirc.lowering.mixers.single import variable_mixer
-from dqirc.problem.constraints.groups import SEARCHED_ENTRIES, Arrangement, FixedSum, Group
+from dqirc.problem.constraints.groups import SEARCHED_ENTRIES, Arrangement, FixedSum, Group, Guarded
 from dqirc.problem.model.design import Reflection
 from dqirc.support.diagnostics import CompileError
 from dqirc.support.effort import GateSet
@@ -55,6 +57,7 @@ class Site(NamedTuple):
     group: Group | None
     codes: Sequence[Code]
     gate_set: GateSet
+    ancillas: int = 0
 
 
 class MixerKind(NamedTuple):
@@ -91,7 +94,7 @@ def _each_by_formula(site: Site) -> list[PlacedFormula]:
 
 
 def _permuting(site: Site) -> list[Placed | PlacedFormula]:
-    name, variables, _, codes, gate_set = site
+    name, variables, codes, gate_set = site.name, site.variables, site.codes, site.gate_set
     parts: list[Placed | PlacedFormula] = []
     if name == "sppm":
         for pair in permutations.all_pairs(variables):
@@ -115,7 +118,25 @@ def _trading_across(site: Site) -> list[Placed]:
 
 def _searching(site: Site) -> list[Placed]:
     assert site.group
-    return searched_mixer(site.group, site.codes, site.gate_set)
+    return list(searched_mixer(site.group, site.codes, site.gate_set))
+
+
+def _guarding(site: Site) -> list[Placed]:
+    assert isinstance(site.group, Guarded)
+    try:
+        sweep = guarded_sweep(site.group.moves, tuple(site.codes), site.gate_set, site.ancillas)
+    except TooFewAncillas:
+        location = site.group.requirements[0].constraint.location
+        raise CompileError("the `guarded` mixer needs more ancillas", _MEND, location) from None
+    return sweep.parts
+
+
+def connectivity(design: str, group: Group | None) -> str | None:
+    """Say of a guarded mixer whether it is known to reach every solution, and why."""
+    if design != "guarded" or not isinstance(group, Guarded):
+        return None
+    proof = group.moves.proof
+    return f"connected, as {proof}" if proof else "not proved to be connected"
 
 
 def _is_free(site: Site) -> bool:
@@ -153,6 +174,11 @@ DESIGNS = {
         lambda site: isinstance(site.group, FixedSum),
         "the variables of one fixed sum with a mixer",
     ),
+    "guarded": MixerKind(
+        _guarding,
+        lambda site: isinstance(site.group, Guarded),
+        "the variables of constraints with a mixer, other than one alldiff or one fixed sum",
+    ),
     "search": MixerKind(
         _searching,
         lambda site: is_searchable(site.group),
@@ -189,6 +215,10 @@ def plan_mixer(
                 plan.strict.append(part)
         if site.group and (description := permutations.DESCRIPTIONS.get(mixer.design)):
             plan.notes[f"mixer of {site.group.requirements[0].constraint.name}"] = description
+        if site.group and (claim := connectivity(mixer.design, site.group)):
+            plan.notes[f"mixer of {site.group.requirements[0].constraint.name}"] = (
+                f"guarded moves, {claim}"
+            )
     return plan
 
 
@@ -200,9 +230,10 @@ def _sites(
 ) -> Iterator[Site]:
     owners = by_variables(groups)
     tied = {variable for group in groups for variable in group.sizes}
+    ancillas = sum(mixer.ancillas for mixer in designs)
     for mixer in designs:
         kind, group = DESIGNS[mixer.design], owners.get(frozenset(mixer.variables))
-        site = Site(mixer.design, mixer.variables, group, codes, gate_set)
+        site = Site(mixer.design, mixer.variables, group, codes, gate_set, ancillas)
         if not ((group or tied.isdisjoint(mixer.variables)) and kind.fits(site)):
             message = f"the `{mixer.design}` mixer needs {kind.needs}"
             raise CompileError(message, _MEND, mixer.location)

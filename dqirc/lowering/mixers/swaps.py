@@ -28,11 +28,11 @@ def swap_needs_ancilla(code: Code) -> bool:
 @lru_cache(maxsize=64)
 def register_swap(code: Code, gate_set: GateSet) -> Partial:
     if swap_needs_ancilla(code):
-        return Partial((), tuple(_by_ancilla(code.width)), swaps=True, ancillas=1)
+        return Partial((), tuple(swap_by_ancilla(code.width)), swaps=True, ancillas=1)
     return Partial((), tuple(_of_one_hot(code.width, gate_set)), swaps=True)
 
 
-def _by_ancilla(width: int) -> list[Gate]:
+def swap_by_ancilla(width: int) -> list[Gate]:
     """In the Bell basis each sign is an AND. An ancilla gathers all but the last, in 3 CX each."""
     if not width:
         return []

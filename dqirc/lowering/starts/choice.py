@@ -15,6 +15,7 @@ from math import inf, log2, pi
 
 from dqirc.encodings.code import Code
 from dqirc.lowering.decisions import StartPlan
+from dqirc.lowering.mixers.guarded import guarded_sweep
 from dqirc.lowering.mixers.partial import registers_for
 from dqirc.lowering.mixers.reflections import OVER_GROUPS
 from dqirc.lowering.mixers.swaps import swap_needs_ancilla
@@ -25,7 +26,7 @@ from dqirc.lowering.starts.feasibility import has_equal_start, is_dicke
 from dqirc.lowering.starts.permutations import can_permute
 from dqirc.lowering.starts.preparation import METHODS, PRODUCT, Site, sweep_of
 from dqirc.lowering.starts.request import Start
-from dqirc.problem.constraints.groups import Arrangement, FixedSum, Group
+from dqirc.problem.constraints.groups import Arrangement, FixedSum, Group, Guarded
 from dqirc.synthesis.circuit.gates import Resources
 
 # Where one gate in a thousand fails, this prices a bit at a tenth of the chance of an optimum. With
@@ -72,7 +73,7 @@ class _Candidates:
         self.listed = StartPlan(tuple(group.sizes), "superposition", location=location)
 
     def choose(self, wanted: StartChoice) -> StartPlan:
-        if len(self.own) == 1:
+        if len(self.own) == 1 and not isinstance(self.group, Guarded):
             return self.listed
         # A Grover mixer never reaches a solution that the start lacks.
         needs_all = wanted == "auto" and self.options.mixer in OVER_GROUPS
@@ -114,6 +115,10 @@ class _Candidates:
 
     def spread(self, levels: tuple[int, ...]) -> StartPlan:
         plan = replace(self.listed, method="spread", levels=levels, angle=_SPREADING_ANGLE)
+        if isinstance(self.group, Guarded):
+            spare, codes = self.options.spare_qubits(self.codes), tuple(self.codes)
+            sweep = guarded_sweep(self.group.moves, codes, self.options.gates, spare, levels)
+            return replace(plan, ancillas=sweep.ancillas)
         alike = isinstance(self.group, Arrangement) and len({c.codewords for c in self.own}) == 1
         if alike and len(self.own) > 2 and swap_needs_ancilla(self.own[0]):
             return replace(plan, ancillas=self._ancillas())

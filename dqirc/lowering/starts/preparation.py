@@ -16,6 +16,7 @@ from dqirc.encodings.code import Code
 from dqirc.lowering.allocation import Action, QubitAllocator
 from dqirc.lowering.decisions import StartPlan, by_variables
 from dqirc.lowering.mixers.constrained import searched_mixer, sum_mixer
+from dqirc.lowering.mixers.guarded import guarded_sweep
 from dqirc.lowering.mixers.partial import joint_word, moves_of
 from dqirc.lowering.mixers.permutations import design, designs
 from dqirc.lowering.mixers.plan import is_searchable
@@ -27,7 +28,7 @@ from dqirc.lowering.starts.request import Start
 from dqirc.lowering.starts.spreading import Sweep, spread_state, sweep_from
 from dqirc.lowering.starts.states import level_state, word_state
 from dqirc.problem.algebra.operator import Operator, table_operator
-from dqirc.problem.constraints.groups import Arrangement, FixedSum, Group
+from dqirc.problem.constraints.groups import Arrangement, FixedSum, Group, Guarded
 from dqirc.problem.model.design import Bias, SpreadStart
 from dqirc.support.diagnostics import CompileError
 from dqirc.support.effort import GateSet
@@ -110,14 +111,21 @@ def _equally(words: tuple[int, ...], gate_set: GateSet) -> Gates:
 def sweep_of(site: Site) -> Sweep:
     """Return the moves of a spread start."""
     plan, group, codes, gate_set = site
+    levels = dict(zip(plan.variables, plan.levels, strict=True))
+    if isinstance(group, Guarded):
+        first = tuple(levels[variable] for variable in group.sizes)
+        parts = guarded_sweep(group.moves, tuple(codes), gate_set, plan.ancillas, first).parts
+        # A move that reads other variables is let through about half of the time.
+        bits = sum(1 if len(read) == p.moving else 0.5 for p, read in parts if p.pairs)
+        return Sweep(levels, [], parts, bits)
     if isinstance(group, FixedSum):
         mixer = sum_mixer(group, plan.variables, codes, gate_set)
     elif isinstance(group, Arrangement):
         can_swap = "swap" in designs(plan.variables, codes, plan.ancillas)
         mixer = design("swap" if can_swap else "values", plan.variables, codes, gate_set)
     else:
-        mixer = searched_mixer(group, codes, gate_set)
-    return sweep_from(dict(zip(plan.variables, plan.levels, strict=True)), mixer)
+        mixer = list(searched_mixer(group, codes, gate_set))
+    return sweep_from(levels, mixer)
 
 
 def _spread(site: Site, registers: Registers, ancillas: Sequence[int]) -> Gates:
@@ -126,7 +134,7 @@ def _spread(site: Site, registers: Registers, ancillas: Sequence[int]) -> Gates:
 
 def _can_spread(site: Site) -> bool:
     levels = dict(zip(site.plan.variables, map(np.array, site.plan.levels), strict=True))
-    has_mixer = isinstance(site.group, Arrangement) or (
+    has_mixer = isinstance(site.group, Arrangement | Guarded) or (
         not site.plan.ancillas and (isinstance(site.group, FixedSum) or is_searchable(site.group))
     )
     return has_mixer and all(r.holds(levels).all() for r in site.group.requirements)
@@ -156,7 +164,7 @@ METHODS = {
     "spread": StartMethod(
         _spread,
         _can_spread,
-        "feasible `levels`, and an alldiff or, with no ancillas, a fixed sum or few assignments",
+        "feasible `levels`, with no ancillas for a fixed sum or a single variable",
         _spread_record,
     ),
 }

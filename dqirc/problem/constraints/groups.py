@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import perm, prod
+from math import perm
 
 import numpy as np
 
 from dqirc.problem.algebra.lattice import separated
 from dqirc.problem.constraints.requirement import Requirement, all_hold
+from dqirc.problem.moves.move_set import LISTED_SOLUTIONS, MoveSet, move_set
+from dqirc.problem.moves.solutions import list_solutions
 from dqirc.support.arrays import Array
 from dqirc.support.diagnostics import CompileError
 from dqirc.support.disjoint import connected
@@ -19,6 +21,8 @@ from dqirc.support.disjoint import connected
 SEARCHED_ENTRIES = 2**13
 # The mixer of a sum has a rotation for each pair of levels.
 MOST_SUM_LEVELS = 32
+# A list of all solutions has at most this many levels in all its rows.
+_MOST_LEVELS = 2**27
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +112,38 @@ class FixedSum(Group):
         return [ladder[share] for ladder, share in zip(self.ladders, shares, strict=True)]
 
 
+@dataclass(frozen=True, eq=False)
+class Guarded(Group):
+    """Any constraints on any number of variables, kept by steps that look before they move."""
+
+    @cached_property
+    def moves(self) -> MoveSet:
+        return move_set(self.requirements)
+
+    @cached_property
+    def count(self) -> int:
+        """Return the number of feasible assignments, or an estimate if they are many."""
+        rows, complete, bits = self.moves.listing
+        if complete:
+            return len(rows)
+        return max(int(2 ** (bits % 1) * 1024) << int(bits) >> 10, LISTED_SOLUTIONS + 1)
+
+    @cached_property
+    def states(self) -> Array:
+        listing = self.moves.listing
+        if not listing.complete:
+            listing = list_solutions(self.moves.system, _MOST_LEVELS // len(self.sizes))
+        if not listing.complete:
+            constraint = self.requirements[0].constraint
+            message = f"`{constraint.name}` has too many solutions to list"
+            raise CompileError(message, "try a smaller instance", constraint.location)
+        return listing.rows.astype(np.result_type(listing.rows, np.int16))
+
+    def one_state(self) -> list[int]:
+        assert self.moves.solution is not None
+        return self.moves.solution
+
+
 def natural_group(requirement: Requirement) -> Group | None:
     """Return the group of a constraint that has a mixer of its own kind, if it does."""
     if len(requirement.sizes) == 1 and requirement.entries <= MOST_SUM_LEVELS**2:
@@ -139,14 +175,18 @@ def groups_of(requirements: Sequence[Requirement]) -> list[Group]:
 def _group(requirements: list[Requirement]) -> Group:
     if len(requirements) == 1 and (natural := natural_group(requirements[0])):
         return natural
-    group, last = Group(tuple(requirements)), requirements[-1].constraint
+    group, last = Guarded(tuple(requirements)), requirements[-1].constraint
+    if len(group.sizes) == 1 and max(group.sizes.values()) <= SEARCHED_ENTRIES:
+        if (alone := Group(group.requirements)).count:
+            return alone
+    elif group.moves.solution is not None:
+        return group
     names = ", ".join(f"`{requirement.constraint.name}`" for requirement in requirements[:3])
-    if prod(group.sizes.values()) > SEARCHED_ENTRIES:
-        raise CompileError(
-            f"no mixer is known for {names}; the search stops at {SEARCHED_ENTRIES:,} assignments",
-            "write `by penalty`, or leave the choice to dqirc",
-            last.location,
-        )
-    if not group.count:
+    names += f" and {len(requirements) - 3} more" * (len(requirements) > 3)
+    if group.moves.listing.complete:
         raise CompileError(f"{names} cannot all hold at once", "relax one", last.location)
-    return group
+    raise CompileError(
+        f"a mixer needs a solution to start from, and none was found for {names}",
+        "relax one, or write `by penalty`",
+        last.location,
+    )

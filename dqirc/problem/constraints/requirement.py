@@ -13,7 +13,7 @@ from dqirc.problem.algebra import rational
 from dqirc.problem.algebra.expansion import expand
 from dqirc.problem.algebra.functions import exact_call
 from dqirc.problem.algebra.lattice import Lattice, on_lattice, separated
-from dqirc.problem.algebra.operator import Operator, table_operator
+from dqirc.problem.algebra.operator import Operator, table_operator, wide_operator
 from dqirc.problem.algebra.table import fill_grid, grid
 from dqirc.problem.model.problem import Constraint, DomainValue, Variable
 from dqirc.support import limits
@@ -39,7 +39,7 @@ class Requirement:
             limits.TERMS.check(len(self.sizes) ** 2 / 2, "this alldiff")
             limits.TABLE_ENTRIES.check(max(self.sizes.values()) ** 2, "this alldiff")
             return Operator.total(
-                table_operator((u, v), np.equal.outer(self._labels[u], self._labels[v]))
+                table_operator((u, v), np.equal.outer(self.labels[u], self.labels[v]))
                 for u, v in combinations(self.sizes, 2)
             )
 
@@ -53,7 +53,7 @@ class Requirement:
         return prod(self.sizes.values())
 
     @cached_property
-    def _labels(self) -> dict[int, Array]:
+    def labels(self) -> dict[int, Array]:
         """Number each level's value, for alldiff. Padding levels repeat the last number."""
         numbers: dict[DomainValue, int] = {}
         return {
@@ -71,7 +71,7 @@ class Requirement:
 
     def holds(self, levels: Mapping[int, Array]) -> Array:
         if self.relation == "alldiff":
-            labels = np.broadcast_arrays(*(found[levels[v]] for v, found in self._labels.items()))
+            labels = np.broadcast_arrays(*(found[levels[v]] for v, found in self.labels.items()))
             return np.asarray(np.diff(np.sort(labels, axis=0), axis=0).all(axis=0))
         if self.lattice:
             steps = self.lattice.steps.evaluate(levels)
@@ -81,6 +81,14 @@ class Requirement:
         test = "ne" if self.relation == "holds" else self.relation
         sides = [self.function.exact(levels), rational.constant(0)]
         return np.asarray(exact_call(test, sides).floats() != 0)
+
+    @property
+    def failure(self) -> Operator:
+        """Return the function that is 1 where the constraint fails, and 0 where it holds."""
+        if self.relation == "holds":
+            return Operator.constant(1) - self.function
+        test = {"eq": "ne", "lt": "le"}.get(self.relation, "lt")
+        return wide_operator(test, Operator({}), self.function)
 
     def table(self) -> Array:
         return fill_grid(self.holds(grid(self.sizes)), self.sizes)
@@ -116,7 +124,7 @@ class Requirement:
         return bool(sums >> wanted & 1)
 
     def _alldiff_verdict(self) -> bool | None:
-        domains = [set(labels.tolist()) for labels in self._labels.values()]
+        domains = [set(labels.tolist()) for labels in self.labels.values()]
         if sum(map(len, domains)) == len(set().union(*domains)):
             return True
         if all(domain == domains[0] for domain in domains):

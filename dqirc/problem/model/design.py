@@ -21,13 +21,15 @@ class Turn:
     The kind x is exp(-i b (|u><v| + |v><u|)) on each of the disjoint `pairs` (u, v) of levels, y is
     the real rotation by b from u to v, and swap is exp(-i b SWAP). With a `bit`, the pairs are the
     levels whose codewords differ in just that bit. The pairs of an `exclusive` turn are levels of
-    its first variable, and turn only where no other holds either level.
+    its first variable, and turn only where no other holds either level. A `guarded` turn acts only
+    between assignments that both meet the constraints which mixers enforce.
     """
 
     kind: Literal["x", "y", "swap"]
     pairs: tuple[tuple[Levels, Levels], ...] = ()
     bit: int | None = None
     exclusive: bool = False
+    guarded: bool = False
 
 
 class Move(NamedTuple):

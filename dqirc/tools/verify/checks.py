@@ -26,12 +26,15 @@ from dqirc.tools.verify.following import (
 from dqirc.tools.verify.meaning import Meaning, State
 from dqirc.tools.verify.moves import Rotation, turned, unmatched
 from dqirc.tools.verify.outcome import Unchecked, Wrong
+from dqirc.tools.verify.paths import PATHS, follow_paths
 from dqirc.tools.verify.registers import Encoded
 
 # Starting states times gates, for gates that make superpositions.
 _WORK = 2_000_000
 # In a file with no design, groups of at most this many states start in their equal superposition.
 _UNRECORDED_EQUAL_STATES = 64
+# A start by guarded moves is followed whole if its group has at most this many states.
+_FOLLOWED_SPREAD = 256
 
 
 def starting_states(encoded: Encoded, gates: Sequence[Gate]) -> list[Levels]:
@@ -199,6 +202,12 @@ def _check_spread(spread: SpreadStart, gates: list[Gate], part: Encoded, values:
     rotations = [Rotation.of(move, spread.angle, part) for move in spread.moves]
     if not part.is_feasible([first]).all():
         raise Wrong(f"it starts from {part.describe(first)}, which is infeasible")
+    if part.is_guarded and part.count > _FOLLOWED_SPREAD:
+        follow_paths(part, [first] * PATHS, rotations, gates, values, first_word=0)
+        return f"the recorded state along {PATHS} random paths"
+    if part.is_guarded:
+        _require_prepared(turned(part, rotations, first), gates, part, values, "the recorded state")
+        return "the recorded state"
     head, left = unmatched(part, gates, rotations, values, front=False, back=True)
     try:
         _require_spread(spread._replace(moves=spread.moves[: len(left)]), head, part, values)

@@ -6,6 +6,8 @@ from cmath import exp
 from collections import defaultdict
 from collections.abc import Sequence
 
+from dqirc.lowering.mixers.plan import is_searchable
+from dqirc.problem.constraints.groups import Guarded
 from dqirc.problem.model.design import Levels, Move
 from dqirc.support.disjoint import connected
 from dqirc.synthesis.circuit.gates import Gate
@@ -14,6 +16,7 @@ from dqirc.tools.verify.following import MOST_AMPLITUDES, Values, follow, is_cla
 from dqirc.tools.verify.meaning import State
 from dqirc.tools.verify.moves import Rotation, steps, turned, unmatched
 from dqirc.tools.verify.outcome import Wrong
+from dqirc.tools.verify.paths import PATHS, follow_paths
 from dqirc.tools.verify.registers import Encoded
 
 # Amplitudes times gates that one comparison may take.
@@ -58,9 +61,13 @@ def check_mixer(
             require_inside(part, follow(own, [0], part.qubits, values)[0], "all zeros")
             return ""
         every = list(places.rotations(part))
-        counted = [r for r in every if driver and r.turn.kind != "swap"]
+        counted = [r for r in every if driver and (r.turn.kind != "swap" or r.turn.guarded)]
         left = every
-        if part.count > _FOLLOWED_WHOLE:
+        if part.is_guarded and part.count > _FOLLOWED_WHOLE and not counted:
+            rows = part.feasible_states(part.count if part.count <= 4 * PATHS else 2 * PATHS)
+            follow_paths(part, rows, every, own, values)
+            return part.claim("the recorded mixer along a random path", len(rows))
+        if part.count > _FOLLOWED_WHOLE and not part.is_guarded:
             own, left = unmatched(part, own, every, values, front=True, back=not counted)
         if not (own or left or counted):
             return "the recorded mixer on every state"
@@ -100,11 +107,15 @@ def check_design(moves: Sequence[Move], encoded: Encoded, *, joins: bool = True)
             moved.update(rotation.places)
             edges += [(numbers[u], numbers[v]) for u, v, _ in found if v in numbers]
             new = [(u, v) for u, v, _ in found if v not in numbers]
-            if new and not (holds := part.is_feasible([v for _, v in new])).all():
+            if new and not (holds := part.is_feasible([v for _, v in new], rotation.places)).all():
                 source, image = map(part.describe, new[int(holds.argmin())])
                 raise Wrong(f"it moves {source} to {image}, which is infeasible")
         if not joins:
             return part.claim("strict", len(rows))
+        if any(
+            isinstance(g, Guarded) and not (g.moves.proof or is_searchable(g)) for g in part.groups
+        ):
+            return part.claim("strict", len(rows)) + " (it does not claim to be connected)"
         whole = len(rows) == part.count
         stuck = any(
             len(set(own)) > 1 and p not in moved for p, own in enumerate(zip(*rows, strict=True))

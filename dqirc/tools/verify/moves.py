@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import product
+from itertools import compress, product
 from math import cos, prod, sin
 from typing import NamedTuple
 
@@ -53,6 +53,15 @@ def steps(
     part: Encoded, rotation: Rotation, rows: Sequence[Levels]
 ) -> Iterator[tuple[Levels, Levels, complex]]:
     """Yield each row that the rotation turns, with its partner and the factor on the sine."""
+    found = list(_unguarded_steps(part, rotation, rows))
+    if rotation.turn.guarded and found:
+        return compress(found, part.is_feasible([image for _, image, _ in found], rotation.places))
+    return iter(found)
+
+
+def _unguarded_steps(
+    part: Encoded, rotation: Rotation, rows: Sequence[Levels]
+) -> Iterator[tuple[Levels, Levels, complex]]:
     turn, places, _ = rotation
     partners = _partners(turn, part.listed[places[0]].words)
     own = places[:1] if turn.exclusive else places
@@ -78,6 +87,16 @@ def turned(part: Encoded, rotations: Sequence[Rotation], row: Levels) -> State:
         if len(state) > _MOST_TERMS:
             raise Unchecked(f"it makes more than {_MOST_TERMS:,} amplitudes at once")
     return state
+
+
+def turned_alone(part: Encoded, rotation: Rotation, rows: Sequence[Levels]) -> list[State]:
+    """Return the state that one rotation makes of each assignment."""
+    states: dict[Levels, State] = {row: {row: 1.0} for row in rows}
+    for source, image, factor in steps(part, rotation, list(states)):
+        state: State = {source: cos(rotation.angle)}
+        state[image] = state.get(image, 0) + sin(rotation.angle) * factor
+        states[source] = {levels: value for levels, value in state.items() if abs(value) > 1e-13}
+    return [states[row] for row in rows]
 
 
 def unmatched(

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dqirc.encodings.named import code_for
-from dqirc.problem.constraints.groups import Arrangement, FixedSum, Group
+from dqirc.problem.constraints.groups import Arrangement, FixedSum, Group, Guarded
+from dqirc.problem.constraints.requirement import Requirement
 from dqirc.problem.model.design import Levels
 from dqirc.problem.model.problem import Variable
 from dqirc.support.arrays import Array
@@ -84,14 +85,28 @@ class Encoded:
     def _used(self) -> int:
         return mask_of(qubit for register in self.registers.values() for qubit in register.qubits)
 
-    def is_feasible(self, rows: Sequence[Levels]) -> Array:
+    def is_feasible(self, rows: Sequence[Levels], changed: Sequence[int] | None = None) -> Array:
+        """Test the rows, which if `changed` is given were feasible before those places changed."""
         levels = dict(
             zip(self.registers, np.array(rows, int).reshape(len(rows), -1).T, strict=True)
         )
         holds = np.ones(len(rows), bool)
-        for requirement in (r for group in self.groups for r in group.requirements):
+        places = range(len(self.listed)) if changed is None else changed
+        for requirement in {r for place in places for r in self._users[place]}:
             holds &= requirement.holds(levels)
         return holds
+
+    @cached_property
+    def _users(self) -> list[list[Requirement]]:
+        users: list[list[Requirement]] = [[] for _ in self.listed]
+        for requirement in (r for group in self.groups for r in group.requirements):
+            for variable in requirement.sizes:
+                users[self.place[variable]].append(requirement)
+        return users
+
+    @property
+    def is_guarded(self) -> bool:
+        return any(isinstance(group, Guarded) for group in self.groups)
 
     def describe(self, levels: Levels) -> str:
         variables = (register.variable for register in self.registers.values())
@@ -176,6 +191,19 @@ def graded_levels(sizes: Sequence[int], count: int, random: np.random.Generator)
     return np.asarray(random.binomial(np.array(sizes, int) - 1, shares[:, None]))
 
 
+def _walked(group: Guarded, count: int, random: np.random.Generator) -> Array:
+    """Return solutions after random steps, half of them from the one that the circuit starts in."""
+    moves = group.moves
+    rows = np.tile(group.one_state(), (count, 1))
+    if len(found := moves.listing.rows):
+        rows[1::2] = found[random.integers(len(found), size=count // 2)]
+    for number in np.tile(random.permutation(len(moves.steps)), 2):
+        sources, images = moves.system.moved(rows, moves.steps[number])
+        taken = (random.random(len(sources)) < 0.5) & (sources > 0)
+        rows[sources[taken]] = images[taken]
+    return rows
+
+
 def _sample(group: Group, count: int, random: np.random.Generator) -> Array:
     """Return feasible rows of levels, of which the first two are the extremes."""
 
@@ -191,4 +219,6 @@ def _sample(group: Group, count: int, random: np.random.Generator) -> Array:
         filled = (owners[order[: group.total]] for order in orders(len(owners)))
         rungs = np.array([np.bincount(slots, minlength=len(group.ladders)) for slots in filled])
         return np.column_stack([np.array(own)[rungs[:, i]] for i, own in enumerate(group.ladders)])
+    if isinstance(group, Guarded) and not group.moves.listing.complete:
+        return _walked(group, count, random)
     return np.asarray(group.states[np.r_[0, -1, random.integers(group.count, size=count - 2)]])

@@ -107,7 +107,9 @@ class SubspaceCircuit:
     def _degrees(self) -> Phases:
         """How many edges of the mixer's graph each state has. A swap counts the same on all."""
         degrees = np.zeros([1] * len(self.space.shape))
-        paired = (move for move in self.design.mixer if move.turn.kind != "swap")
+        paired = (
+            move for move in self.design.mixer if move.turn.kind != "swap" or move.turn.guarded
+        )
         for axis, _, weights in map(self._exchange, paired):
             degrees = degrees + self.space.along(axis, weights != 0)
         return Phases(degrees, UNIT)
@@ -145,4 +147,12 @@ class SubspaceCircuit:
             for here, there, entry in zip(pair, pair[::-1], entries, strict=True):
                 rows = np.flatnonzero((states[:, moving] == here).all(axis=1) & unblocked)
                 images[rows[:, None], moving], weights[rows] = there, entry
+        if turn.guarded:
+            group = self.lowering.groups[axis]
+            levels = dict(zip(self.space.members[axis], images.T, strict=True))
+            touched = (
+                r for r in group.requirements if not r.sizes.keys().isdisjoint(move.variables)
+            )
+            blocked = ~np.logical_and.reduce([r.holds(levels) for r in touched])
+            images[blocked], weights[blocked] = states[blocked], 0
         return axis, self.space.find(axis, images), weights

@@ -44,8 +44,9 @@ def test_choosing_by_depth_never_loses_and_says_so():
     assert "trial depth" in shallow["notes"]["exchange"]
 
 
-def test_a_mixer_that_cannot_be_found_is_refused():
-    assert "no mixer is known" in error("var x[12]: 0..3\nsubject to sum(x) <= 9 by mixer")
+def test_a_mixer_with_no_start_is_refused():
+    rows = "subject to sum(x) <= 90 by mixer\nsubject to sum(x) >= 91 by mixer"
+    assert "none was found" in error(f"var x[60]: 0..3\n{rows}", "--no-presolve")
 
 
 def rotations(circuit):

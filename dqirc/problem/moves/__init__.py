@@ -1,0 +1,1 @@
+"""Moves among the assignments that meet some constraints. Nothing here reads the objective."""
