@@ -81,7 +81,7 @@ class _Search:
         if not (self.is_small and lowering.start):
             return None
         whole = SubspaceCircuit(lowering, circuit.codes, circuit.design, lowering.start)
-        simulator = SubspaceBackend(whole, circuit.problem, "best")
+        simulator = SubspaceBackend(whole, circuit.problem, "good")
         tuned = tune(simulator, {}, roles_of(lowering.program, circuit.names), seed=0)
         words = f"tuned on the whole problem, of {self.states:,} states"
         return Choice(max(dict(self.ramp), tuned, key=simulator.mean), words)
