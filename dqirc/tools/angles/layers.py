@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
@@ -13,9 +14,11 @@ from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.decisions import Decisions
 from dqirc.lowering.mixers.plan import first_approximate
 from dqirc.lowering.options import LoweringOptions
+from dqirc.lowering.starts.request import Start
 from dqirc.problem.algebra.expression import Expr, Parameter
 from dqirc.problem.algebra.operator import Operator
 from dqirc.problem.algebra.transitions import by_parameters
+from dqirc.problem.constraints.requirement import Requirement
 from dqirc.problem.model import program as model
 from dqirc.problem.model.design import Design
 from dqirc.support.arrays import Array
@@ -81,8 +84,21 @@ class LayeredCircuit:
 
     def amplitudes(self, variable: int) -> Array:
         """Return the first amplitudes of a variable, which are equal if a constraint starts it."""
-        assert self.lowering.start
-        return self.lowering.start.amplitudes(variable, len(self.codes[variable]))
+        return self._start.amplitudes(variable, len(self.codes[variable]))
+
+    @cached_property
+    def _start(self) -> Start:
+        return (self.lowering.start or Start("uniform", {})).with_biases(self.design.biases)
+
+    @cached_property
+    def requirements(self) -> dict[int, list[Requirement]]:
+        """Return, for each variable, the constraints on it that mixers enforce."""
+        found = defaultdict(list)
+        for group in self.lowering.groups:
+            for requirement in group.requirements:
+                for variable in requirement.sizes:
+                    found[variable].append(requirement)
+        return found
 
     @cached_property
     def layers(self) -> list[Layer]:

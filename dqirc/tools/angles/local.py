@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,12 +11,12 @@ import numpy as np
 
 from dqirc.problem.algebra.merging import blocks_of
 from dqirc.problem.algebra.table import Table
-from dqirc.problem.model.design import Move
+from dqirc.problem.model.design import Move, Reflection
 from dqirc.support.arrays import Array
 from dqirc.synthesis.circuit.angle import OPEN, Angle
 from dqirc.tools.angles.layers import LayeredCircuit
 from dqirc.tools.angles.walks import moved
-from dqirc.tools.run.simulation.unitaries import Exchange, run
+from dqirc.tools.run.simulation.unitaries import Commuting, Exchange, Unitary, run
 
 Scope = tuple[int, ...]
 # Tabulating the cost is linear in these, and no light cone could afford more.
@@ -28,7 +28,7 @@ class Site:
     """The first amplitudes of a variable, and its moves. Variables that are alike share a site."""
 
     start: Array
-    moves: Sequence[Exchange]
+    moves: Sequence[Unitary]
 
     def mixer(self, beta: float) -> Array:
         """Return the mixer's matrix, with a column for each level that it starts from."""
@@ -75,7 +75,8 @@ class LocalCircuit:
 def as_local(circuit: LayeredCircuit) -> LocalCircuit | None:
     """Return the circuit in this form, if it has it."""
     cost, layers = circuit.problem.cost, circuit.layers
-    separate = all(len(move.variables) == 1 for move in circuit.design.mixer)
+    parts: list[Move | Reflection] = [*circuit.design.mixer, *circuit.design.reflections]
+    separate = all(len(part.variables) == 1 for part in parts)
     alternates = all(
         [phase.function for phase in layer.phases] == [cost] and len(layer.mixings) == 1
         for layer in layers
@@ -88,19 +89,25 @@ def as_local(circuit: LayeredCircuit) -> LocalCircuit | None:
     tables = {tuple(block.sizes): Table.of(block.tabulate().real) for block in blocks}
     sizes = [variable.levels for variable in circuit.problem.variables]
     fields = [tables.pop((v,), Table.of(np.zeros(size))) for v, size in enumerate(sizes)]
+    angles = [(layer.phases[0].angle, layer.mixings[0].angle) for layer in layers]
+    return LocalCircuit(list(_sites(circuit)), fields, tables, angles)
+
+
+def _sites(circuit: LayeredCircuit) -> Iterator[Site]:
     moves: dict[int, list[Move]] = defaultdict(list)
     for move in circuit.design.mixer:
         moves[move.variables[0]].append(move)
+    weights = {variable: weight for (variable,), weight in circuit.design.reflections}
     alike: dict[object, Site] = {}
-    sites = []
-    for variable, size in enumerate(sizes):
-        amplitudes = circuit.amplitudes(variable)
-        kind = amplitudes.tobytes(), circuit.codes[variable], *(m.turn for m in moves[variable])
+    for variable, code in enumerate(circuit.codes):
+        start, weight = circuit.amplitudes(variable), weights.get(variable)
+        kind = start.tobytes(), code, weight, *(move.turn for move in moves[variable])
         if kind not in alike:
-            alike[kind] = Site(amplitudes, [_exchange(circuit, m, size) for m in moves[variable]])
-        sites.append(alike[kind])
-    angles = [(layer.phases[0].angle, layer.mixings[0].angle) for layer in layers]
-    return LocalCircuit(sites, fields, tables, angles)
+            parts: list[Unitary] = [_exchange(circuit, move, len(code)) for move in moves[variable]]
+            if weight:
+                parts.append(Commuting(0, weight * np.outer(start, start.conj()), OPEN))
+            alike[kind] = Site(start, parts)
+        yield alike[kind]
 
 
 def _exchange(circuit: LayeredCircuit, move: Move, size: int) -> Exchange:

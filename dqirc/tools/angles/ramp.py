@@ -49,10 +49,17 @@ class Probe:
         count = min(max(_SAMPLED_LEVELS // len(variables), _FEWEST_SAMPLES), _MOST_SAMPLES)
         before = typical_states(circuit, count, random)
         after, moves = before.copy(), circuit.design.mixer
-        if moves and not circuit.approximate:
-            self.moves = len(moves)
-            for index, columns in _shares(len(moves), count, random):
-                own, levels, _ = moved(circuit, moves[index], before[:, columns])
+        redrawn = [own for own, weight in circuit.design.reflections for _ in range(weight)]
+        self.least_frequency = min([LEAST_FREQUENCY, *(w for _, w in circuit.design.reflections)])
+        if (moves or redrawn) and not circuit.approximate:
+            self.moves = len(moves) + len(redrawn)
+            for index, columns in _shares(self.moves, count, random):
+                if index < len(moves):
+                    own, levels, _ = moved(circuit, moves[index], before[:, columns])
+                else:
+                    # A reflection's move is to draw its variables anew from the first state.
+                    own = list(redrawn[index - len(moves)])
+                    levels = np.roll(before[own], 1, axis=1)[:, columns]
                 after[own, columns] = levels
         else:
             # No design says what this mixer does, so it is taken to change one variable at a time.
@@ -76,7 +83,7 @@ class Probe:
         frequency = self.moves * squares / len(before) / (before.var() + after.var())
         cost = self.values(self.cost)[0]
         sign = -1.0 if (before - before.mean()) @ (cost - cost.mean()) < 0 else 1.0
-        return Scale(size * sqrt(squares / self.acted), max(frequency, LEAST_FREQUENCY), sign)
+        return Scale(size * sqrt(squares / self.acted), max(frequency, self.least_frequency), sign)
 
 
 def _shares(items: int, count: int, random: np.random.Generator) -> Iterator[tuple[int, slice]]:

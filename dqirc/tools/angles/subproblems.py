@@ -183,6 +183,8 @@ class Subproblems:
 
 def sample_subproblems(circuit: LayeredCircuit, most_work: int) -> Subproblems | None:
     """Return the largest parts that one evaluation can afford, unless those teach nothing."""
+    if circuit.design.reflections:
+        return None
     most_states = min(_MOST_STATES, _MOST_LEVELS // (_PARTS * len(circuit.codes)))
     sampler = _Sampler(circuit)
     bases = typical_states(circuit, _PARTS, sampler.random)

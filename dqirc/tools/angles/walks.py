@@ -5,7 +5,6 @@ Assignments are the columns of an array of levels, which has a row for each vari
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,8 @@ from dqirc.tools.angles.layers import Function, LayeredCircuit
 
 # A walk makes each move this often, by the toss of a coin.
 _SWEEPS = 8
+# It is quick to list this many solutions of a constraint, and to draw among them.
+_LISTED_STATES = 4096
 
 
 class Moved(NamedTuple):
@@ -36,9 +37,19 @@ def moved(circuit: LayeredCircuit, move: Move, states: Array) -> Moved:
     turn, own = move.turn, list(changed_by(move))
     held = states[own]
     if turn.kind == "swap":
-        return Moved(own, held[::-1], np.ones(states.shape[1], complex))
+        levels, entries = held[::-1], np.ones(states.shape[1], complex)
+    else:
+        levels, entries = _paired(circuit, move, states)
+    if getattr(turn, "guarded", False):
+        allowed = _holds(circuit, states, own, levels)
+        levels, entries = np.where(allowed, levels, held), entries * allowed
+    return Moved(own, levels, entries)
+
+
+def _paired(circuit: LayeredCircuit, move: Move, states: Array) -> tuple[Array, Array]:
+    turn, own = move.turn, list(changed_by(move))
+    held, others = states[own], states[list(move.variables[len(own) :])]
     levels, entries = held.copy(), np.zeros(states.shape[1], complex)
-    others = states[list(move.variables[len(own) :])]
     pairs = turn.pairs if turn.bit is None else bit_pairs(circuit.codes[own[0]], turn.bit)
     for pair in pairs:
         free = ~np.isin(others, pair).any(axis=0) if turn.exclusive else True
@@ -46,29 +57,42 @@ def moved(circuit: LayeredCircuit, move: Move, states: Array) -> Moved:
         for here, there, entry in zip(pair, pair[::-1], values, strict=True):
             found = (held == np.array(here)[:, None]).all(axis=0) & free
             levels[:, found], entries[found] = np.array(there)[:, None], entry
-    return Moved(own, levels, entries)
+    return levels, entries
+
+
+def _holds(circuit: LayeredCircuit, states: Array, own: list[int], levels: Array) -> Array:
+    """Tell where the mixers' constraints still hold once these variables take these levels."""
+    changed, allowed = dict(zip(own, levels, strict=True)), np.ones(states.shape[1], bool)
+    for requirement in {id(r): r for v in own for r in circuit.requirements[v]}.values():
+        allowed &= requirement.holds({v: changed.get(v, states[v]) for v in requirement.sizes})
+    return allowed
 
 
 def typical_states(circuit: LayeredCircuit, count: int, random: np.random.Generator) -> Array:
-    """Draw assignments about evenly from those that the mixer can reach."""
+    """Draw assignments from the state that the mixer leaves at rest, or nearly so.
+
+    That is the first state where the mixer reflects about it, and else the equal superposition.
+    """
     variables = circuit.problem.variables
     states = np.array([random.integers(v.levels, size=count, dtype=np.int32) for v in variables])
-    tied = set()
+    reflected = {v for reflection in circuit.design.reflections for v in reflection.variables}
+    for variable in sorted(reflected):
+        chances = np.abs(circuit.amplitudes(variable)) ** 2
+        states[variable] = random.choice(len(chances), count, p=chances / chances.sum())
+    moves = [move for move in circuit.design.mixer if circuit.requirements[move.variables[0]]]
+    walked = {move.variables[0] for move in moves}
     for group in circuit.lowering.groups:
-        states[group.variables] = np.array(group.one_state())[:, None]
-        tied.update(group.variables)
-    moves = [move for move in circuit.design.mixer if move.variables[0] in tied]
-    walk(circuit, moves * _SWEEPS, states, random)
-    return states
-
-
-def walk(
-    circuit: LayeredCircuit, moves: Sequence[Move], states: Array, random: np.random.Generator
-) -> None:
-    """Make each move in turn on a random half of the assignments, in place."""
-    for move in moves:
+        own = group.variables
+        states[own] = np.array(group.one_state())[:, None]
+        if group.count <= _LISTED_STATES:
+            states[own] = group.states[random.integers(group.count, size=count)].T
+        elif walked.isdisjoint(own) and len(set(group.sizes.values())) == 1:
+            shuffled = random.permuted(states[own], axis=0)
+            states[own] = np.where(_holds(circuit, states, own, shuffled), shuffled, states[own])
+    for move in moves * _SWEEPS:
         own, levels, _ = moved(circuit, move, states)
-        states[own] = np.where(random.random(states.shape[1]) < 0.5, levels, states[own])
+        states[own] = np.where(random.random(count) < 0.5, levels, states[own])
+    return states
 
 
 def values_on(function: Function, states: Array) -> Array:

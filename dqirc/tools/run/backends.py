@@ -96,7 +96,7 @@ class GateBackend:
         if parameters and work * _FEWEST_EVALUATIONS > 50 * _TUNING_WORK:
             raise CompileError(
                 f"tuning {len(gates):,} gates on {self.size:,} amplitudes would take too long",
-                "give the angles with --bind, or use only `evolve cost` and strict mixers",
+                "use --angles or --bind, or use only `evolve cost` and strict mixers",
             )
         self.evaluations = max(_FEWEST_EVALUATIONS, _TUNING_WORK // max(work, 1))
 

@@ -108,7 +108,7 @@ class Run:
             raise CompileError(
                 f"this problem has {size} states, and `run` fits {backends.MOST_SUBSPACE_STATES:,}",
                 "that is 22 two-valued or 13 three-valued variables, slack included, or 10 cities; "
-                "compile larger ones for hardware, and use `dqirc decode`",
+                "compile larger ones for hardware with --angles auto, and use `dqirc decode`",
                 self.problem.location,
             )
 

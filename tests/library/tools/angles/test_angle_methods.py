@@ -101,13 +101,19 @@ def test_both_are_exact_from_a_given_start():
     source += """param g, b
 circuit {
   prepare uniform
-  prepare x0 = [1, 2, -1]
+  prepare x0 with amplitudes [1, 2, -1]
   evolve cost by 2 * g + 0.1
   mix by b
 }
 """
     for method in (formula.one_layer, all_cones):
         assert_exact(method, source, cost, None, 4)
+
+
+@pytest.mark.parametrize(("method", "layers"), [(formula.one_layer, 1), (all_cones, 2)])
+def test_both_are_exact_from_a_warm_start(method, layers):
+    source, cost = random_problem(5, [3, 2, 2], 2, 2)
+    assert_exact(method, source, cost, layers, 6, warm_start={"x0": 2, "x1": 0, "x2": 1})
 
 
 def cut(nodes, weights=(1, 9)):

@@ -83,7 +83,7 @@ def test_the_ramp_rises_for_the_cost_and_falls_for_the_mixer():
     assert found["beta_11"] < 0 < found["gamma_0"]
 
 
-FLIPS = "sum(transfer(x[i], 0, 1) + transfer(x[i], 1, 0) for i in range(6))"
+FLIPS = "sum(ketbra(x[i], 0, 1) + ketbra(x[i], 1, 0) for i in range(6))"
 
 
 @pytest.mark.parametrize(
@@ -115,6 +115,14 @@ def test_auto_falls_back_on_the_ramp_and_says_why(source, flags):
     compiled = compile(source, angles="auto", **flags)
     assert compiled.stats["notes"]["angles"].startswith("ramp, since")
     assert compiled.layout["bound"] == bound(source, angles="ramp", **flags)
+
+
+@pytest.mark.parametrize("name", ["ring", "count", "order"])
+def test_the_ramp_suits_a_grover_mixer(name):
+    report = ran(PROBLEMS[name], "--layers=2", "--angles=ramp", "--mixer=grover")
+    assert (
+        report["p_optimal"] > 1.5 * report["feasible_guess"]["p_optimal"]
+    )
 
 
 def test_a_circuit_with_no_free_angle_is_left_alone():
