@@ -11,7 +11,7 @@ from dqirc.tools.angles.descent import descend, evaluations
 from dqirc.tools.angles.formula import one_layer
 from dqirc.tools.angles.layers import LayeredCircuit
 from dqirc.tools.angles.local import LocalCircuit, as_local
-from dqirc.tools.angles.ramp import LEAST_FREQUENCY, Probe, Scale, ramp_angles
+from dqirc.tools.angles.ramp import LEAST_FREQUENCY, Probe, Scale, mixer_unit, ramp_angles
 from dqirc.tools.angles.subproblems import sample_subproblems
 from dqirc.tools.run.backends import SubspaceBackend
 from dqirc.tools.run.simulation.space import count_states
@@ -91,7 +91,7 @@ class _Search:
             return None
         # The parts have a ramp of their own, and what carries over is the multiple of it.
         of_cost = scale.step / loss.step
-        of_mixer = scale.frequency / max(loss.frequency, LEAST_FREQUENCY)
+        of_mixer = mixer_unit(max(loss.frequency, LEAST_FREQUENCY)) / mixer_unit(scale.frequency)
         factors = {name: of_cost if name in self.of_cost else of_mixer for name in self.ramp}
         own_ramp = {name: value * factors[name] for name, value in self.ramp.items()}
         tuned = descend(loss, own_ramp, self.of_cost, _TRUSTED)

@@ -3,10 +3,10 @@
 Two numbers set their sizes, and both are read off a sample of assignments and moves. The `step` is
 the root mean square of what one move does to the cost, and a cost's angle is about its inverse.
 The `frequency` is the rate at which the mixer makes the cost forget its value, which is 2 k for
-terms of k bits under bit flips. A mixer's angle is about a quarter period at that frequency.
+terms of k bits under bit flips. The higher it is, the smaller are the mixer's angles.
 
 For a maximum cut of degree 3 the step is the root of 3 and the frequency 4, and one layer gets
-angles near the best ones, which are 0.62 and -0.39.
+0.70 and -0.33. The angles of the best mean cut are 0.62 and -0.39.
 """
 
 from __future__ import annotations
@@ -26,10 +26,14 @@ from dqirc.synthesis.circuit.angle import Angle
 from dqirc.tools.angles.layers import Function, LayeredCircuit, Mixing
 from dqirc.tools.angles.walks import moved, typical_states, values_on
 
-_COST_RAMP = (0.6, 1.8)
-_MIXER_RAMP = (2.2, 0.7)
+# The ends of the two ramps, and the power of the frequency that divides the mixer's. They were
+# fitted for the chance of an optimum on 18 families of problems of 10 to 14 bits, at 1 to 5 layers.
+_COST_RAMP = (0.52, 1.9)
+_MIXER_RAMP = (1.47, 0.39)
+_FREQUENCY_POWER = 0.75
 _SAMPLED_LEVELS = 4_000_000
 _FEWEST_SAMPLES, _MOST_SAMPLES = 512, 8192
+# That of one bit. A mixer gains nothing by turning a pair of states further than it would a bit.
 LEAST_FREQUENCY = 2.0
 
 
@@ -105,10 +109,16 @@ def ramp_angles(circuit: LayeredCircuit, probe: Probe) -> dict[str, float]:
             for name in _names(angle for _, angle in layer.phases):
                 wanted[name].append(gamma)
         felt = of_cost or scale
-        beta = -_along(_MIXER_RAMP, progress) / (felt.frequency if felt else LEAST_FREQUENCY)
+        beta = -_along(_MIXER_RAMP, progress) * mixer_unit(
+            felt.frequency if felt else LEAST_FREQUENCY
+        )
         for name in _names(angle for _, angle in layer.mixings):
             wanted[name].append(beta / _strength(layer.mixings))
     return {name: fmean(wanted[name] or [0.0]) for name in circuit.names}
+
+
+def mixer_unit(frequency: float) -> float:
+    return float(frequency**-_FREQUENCY_POWER)
 
 
 def _along(ends: tuple[float, float], progress: float) -> float:

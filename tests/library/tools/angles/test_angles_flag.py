@@ -120,9 +120,7 @@ def test_auto_falls_back_on_the_ramp_and_says_why(source, flags):
 @pytest.mark.parametrize("name", ["ring", "count", "order"])
 def test_the_ramp_suits_a_grover_mixer(name):
     report = ran(PROBLEMS[name], "--layers=2", "--angles=ramp", "--mixer=grover")
-    assert (
-        report["p_optimal"] > 1.5 * report["feasible_guess"]["p_optimal"]
-    )
+    assert report["p_optimal"] > 1.5 * report["feasible_guess"]["p_optimal"]
 
 
 def test_a_circuit_with_no_free_angle_is_left_alone():
