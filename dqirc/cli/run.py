@@ -70,7 +70,7 @@ def _report(found: dict[str, Any], arguments: Namespace) -> Report:
     if "noise" in found:
         facts["noise"] = f"{found['noise']:g} for each two-qubit gate"
     tables = [_chances(found), samples_table(found["samples"], arguments.top)]
-    flags = [f"--bind {quote(f'{n}={v:.8g}')}" for n, v in found["parameters"].items()]
+    flags = [f"--bind {quote(f'{n}={v:.12g}')}" for n, v in found["parameters"].items()]
     # These decide which parameters there are.
     shape = [f"--{n} {v}" for n in ("algorithm", "layers") if (v := getattr(arguments, n))]
     return Report(facts, tables, ("Angles", " ".join(shape + flags)) if flags else None)

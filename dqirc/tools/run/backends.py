@@ -17,7 +17,7 @@ from dqirc.synthesis.circuit.gates import Gates
 from dqirc.synthesis.circuit.sparse_states import SparseStates, TooManyAmplitudes, simulate
 from dqirc.tools.run.reward import Goal, Reward
 from dqirc.tools.run.simulation.subspace import SubspaceCircuit
-from dqirc.tools.run.simulation.unitaries import run, run_backward
+from dqirc.tools.run.simulation.unitaries import mean_with_gradient, run
 
 MOST_SUBSPACE_STATES = 2**22
 MOST_SPARSE_STATES = 2**18
@@ -52,14 +52,9 @@ class SubspaceBackend:
     def outcomes(self, values: Mapping[str, float]) -> Outcomes:
         return Outcomes(self.circuit.space.levels, np.abs(self.state(values)) ** 2)
 
-    def _pulled(self, values: Mapping[str, float]) -> tuple[Array, Array]:
-        """Return the final state, and the rewards times it, at the precision of tuning."""
-        start, rewards = self._tuning_arrays
-        state = run(self.circuit.operations, start, values)
-        return state, rewards * state
-
     @cached_property
     def _tuning_arrays(self) -> tuple[Array, Array]:
+        """The first state and the rewards, in single precision if that pays."""
         start, rewards = self.circuit.start, self.rewards
         if start.size < _OVERHEAD:
             return start, rewards
@@ -71,12 +66,12 @@ class SubspaceBackend:
         return start.astype(np.complex64), rewards.astype(np.float32)
 
     def mean(self, values: Mapping[str, float]) -> float:
-        return float(np.vdot(*self._pulled(values)).real)
+        start, rewards = self._tuning_arrays
+        state = run(self.circuit.operations, start, values)
+        return float(np.vdot(state, rewards * state).real)
 
     def mean_and_gradient(self, values: Mapping[str, float]) -> tuple[float, Mapping[str, float]]:
-        (state, pull), gradient = self._pulled(values), defaultdict[str, float](float)
-        run_backward(self.circuit.operations, state, 2 * pull, values, gradient)
-        return float(np.vdot(state, pull).real), gradient
+        return mean_with_gradient(self.circuit.operations, *self._tuning_arrays, values)
 
 
 class GateBackend:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from bisect import insort
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from math import log
+from itertools import product
+from math import exp, log, tau
+from statistics import mode
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -17,15 +20,29 @@ from dqirc.problem.model import program as model
 from dqirc.support.arrays import Array
 from dqirc.support.progress import report
 
-# The heights of the ramps that are tried, for the cost and for the mixer.
-_RAMPS = [(gamma, beta) for gamma in (0.5, 1, 2, 3, 5, 8, 14, 25) for beta in (-0.3, -0.6, 0.5)]
-_FLOOR = 1e-15
-_MOST_EVALUATIONS = 1500
-# The evaluations of a trial descent, and of one that finishes a promising trial.
+# The constants of the search were fitted on 18 families of problems of 100 to 262,144 states, at
+# three layers. Angles are in the units of their roles.
+# The heights of the ramps that are tried first, for the cost and for the mixer.
+_RAMPS = [(gamma, beta) for gamma in (0.25, 0.5, 1, 2, 4) for beta in (-0.35, -0.7, 0.5)]
+# These have a height for the objective, one for the penalties, and one for the mixer.
+_PERIODIC_RAMPS = list(product((0.15, 0.3), (0.4, 0.8, 1.6), (-0.6,)))
+_RAMP_DESCENTS = 6
+# Half of the random angles of a cost are near, and the others range over many periods.
+_LOWEST, _NEAR, _FAR, _FARTHEST = 0.25, 25.0, 1000.0, 1e6
+_WIDEST_MIXER = 1.5
+# A random start is the best of this many.
+_DRAWS = 24
+# The evaluations of a trial descent, and of the one that follows if its loss is promising.
 _SHORT, _LONG = 12, 60
+_PROMISING = 0.3
+# The reward changes faster with a mixer's angle than with a cost's, so descents take it slower.
+_MIXER_STEP = 0.25
 # A mean without its gradient costs this share of an evaluation.
 _PROBE_COST = 0.25
-_DRAWS = 16
+# The budget grows with the square of the number of parameters, up to a limit.
+_EVALUATIONS_OF_ONE, _MOST_EVALUATIONS = 100, 4000
+_FLOOR = 1e-15
+_PERFECT = 1e-4
 
 
 class Landscape(Protocol):
@@ -41,11 +58,17 @@ class Landscape(Protocol):
 
 
 class Role(NamedTuple):
-    """Whether a parameter turns a cost, how far along the circuit it is, and its natural unit."""
+    """Whether a parameter turns a cost, how far along the circuit it is, and its natural unit.
+
+    Under a heavy penalty that unit is tiny, and the objective needs `objective_unit` of them. The
+    penalties come back to where they began after `period` of them, or it is 0.
+    """
 
     turns_cost: bool
     progress: float
     unit: float
+    objective_unit: float = 1.0
+    period: float = 0.0
 
 
 def roles_of(program: model.Program, names: Sequence[str]) -> dict[str, Role]:
@@ -64,8 +87,15 @@ def roles_of(program: model.Program, names: Sequence[str]) -> dict[str, Role]:
             first.setdefault(name, (turns_cost, layer, unit_of(operator) if turns_cost else 1))
         layer += bool(used) and not turns_cost
     found = {n: first.get(n) or first.get(n.rpartition("_")[0], (False, 0, 1)) for n in names}
+    problem = program.problem
+    objective_unit = unit_of(problem.objective) if problem.objective else 0.0
+    # Most penalties are whole multiples of their weight. Where they are not, a few probes are lost.
+    weights = [constraint.weight for constraint in problem.constraints if constraint.weight]
+    period = tau / mode(weights) if weights else 0.0
     return {
-        name: Role(cost, min(1, (at + 0.5) / max(layer, 1)), unit)
+        name: Role(
+            cost, min(1, (at + 0.5) / max(layer, 1)), unit, objective_unit / unit, period / unit
+        )
         for name, (cost, at, unit) in found.items()
     }
 
@@ -73,17 +103,22 @@ def roles_of(program: model.Program, names: Sequence[str]) -> dict[str, Role]:
 def tune(
     landscape: Landscape, fixed: Mapping[str, float], roles: Mapping[str, Role], seed: int
 ) -> dict[str, float]:
-    """Return the values of all parameters, with those that have a role tuned."""
+    """Return the values of all parameters, with those that have a role tuned.
+
+    This minimises the loss, which is minus the logarithm of the mean reward, by L-BFGS from many
+    starts. The first is the best annealing ramp. Half of the budget then goes on other ramps and on
+    random angles, and the rest on hops from the best results. Every simulation is counted against
+    the budget, so the search ends. For example, from (0.6, -0.5, 1.1, -0.3) a hop may try
+    (0.6, -0.5, 37.2, 0.9), where the penalties have gone round several times.
+    """
     search = _Search(landscape, fixed, roles, seed)
-    search.run()
+    best = search.run()
     report("tuning angles", search.budget, search.budget)
-    return search.values(min(search.ends).angles)
+    return search.values(best.angles)
 
 
 @dataclass(order=True)
 class _Point:
-    """Angles in their natural units, and minus the logarithm of their mean reward."""
-
     loss: float
     angles: Array = field(compare=False)
 
@@ -93,87 +128,88 @@ class _Search:
         self, landscape: Landscape, fixed: Mapping[str, float], roles: Mapping[str, Role], seed: int
     ) -> None:
         self.landscape, self.fixed, self.names = landscape, fixed, list(roles)
-        self.turns_cost, self.progress, self.units = map(
-            np.array, zip(*roles.values(), strict=True)
-        )
+        columns = map(np.array, zip(*roles.values(), strict=True))
+        self.turns_cost, self.progress, self.units, self.objective_units, self.periods = columns
+        needed = tau * self.objective_units[self.turns_cost].max(initial=0)
+        self.reach = float(np.clip(needed, _FAR, _FARTHEST))
         self.random = np.random.default_rng(seed)
-        self.budget, self.spent = min(landscape.evaluations, _MOST_EVALUATIONS), 0.0
-        self.ends: list[_Point] = []
+        wanted = min(_EVALUATIONS_OF_ONE * len(roles) ** 2, _MOST_EVALUATIONS)
+        self.budget, self.spent = min(landscape.evaluations, wanted), 0.0
 
-    def run(self) -> None:
-        ramps = self.ramps()
-        self.descend(ramps[0], _LONG)
-        turn = 0
-        while self.budget - self.spent > _SHORT and min(self.ends).loss > 1e-4:
-            turn += 1
-            if self.spent < 0.5 * self.budget:
-                start = ramps[turn // 2] if turn % 2 == 0 and turn < 12 else self.fresh()
+    def run(self) -> _Point:
+        ramps = sorted(map(self._probe, self._ramps()))
+        ends = [self._descend(ramps[0], _LONG)]
+        while self.budget - self.spent > _SHORT and ends[0].loss > _PERFECT:
+            if self.spent > self.budget / 2:
+                start = self._hop(ends)
+            elif len(ends) % 2 and len(ends) < 2 * _RAMP_DESCENTS:
+                start = ramps[(len(ends) + 1) // 2]
             else:
-                start = self.hop()
-            best = min(self.ends)
-            end = self.descend(start, _SHORT)
-            if end.loss < best.loss + 0.3:
-                self.ends.pop()
-                self.descend(end, _LONG)
+                start = min(self._probe(self._random_angles()) for _ in range(_DRAWS))
+            end = self._descend(start, _SHORT)
+            if end.loss < ends[0].loss + _PROMISING:
+                end = self._descend(end, _LONG)
+            insort(ends, end)
+        return ends[0]
 
     def values(self, angles: Array) -> dict[str, float]:
         return {**self.fixed, **dict(zip(self.names, (angles * self.units).tolist(), strict=True))}
 
-    def probe(self, angles: Array) -> _Point:
+    def _probe(self, angles: Array) -> _Point:
         self.spent += _PROBE_COST
         return _Point(-log(self.landscape.mean(self.values(angles)) + _FLOOR), angles)
 
-    def ramp(self, gamma: float, beta: float) -> Array:
+    def _ramp(self, gamma: float, beta: float) -> Array:
         rising, falling = 0.25 + 0.75 * self.progress, 1 - 0.75 * self.progress
         return np.asarray(np.where(self.turns_cost, gamma * rising, beta * falling))
 
-    def ramps(self) -> list[_Point]:
-        return sorted(self.probe(self.ramp(gamma, beta)) for gamma, beta in _RAMPS)
+    def _ramps(self) -> Iterator[Array]:
+        """Yield plain ramps, and some that add whole periods of the penalties.
 
-    def height(self) -> float:
-        return float(np.exp(self.random.uniform(log(0.5), log(40))))
+        Whole periods turn the objective alone, so it gets its due however heavy the penalties are.
+        """
+        yield from (self._ramp(gamma, beta) for gamma, beta in _RAMPS)
+        for objective, gamma, beta in _PERIODIC_RAMPS if self.periods.all() else ():
+            wanted = np.minimum(self._ramp(objective, 0) * self.objective_units, _FARTHEST)
+            if (turns := np.round(wanted / self.periods)).any():
+                yield turns * self.periods + self._ramp(gamma, beta)
 
-    def fresh(self) -> _Point:
-        def draw() -> Array:
-            ramp = self.ramp(self.height(), self.random.uniform(-1.2, 1.2))
-            return np.asarray(ramp * self.random.normal(1, self.random.choice([0.3, 1]), len(ramp)))
+    def _random_height(self) -> float:
+        highest = _NEAR if self.random.random() < 0.5 else self.reach
+        return exp(self.random.uniform(log(_LOWEST), log(highest)))
 
-        return min(self.probe(draw()) for _ in range(_DRAWS))
+    def _random_angles(self) -> Array:
+        """Return a ramp of random heights, shaken a little or past recognition."""
+        ramp = self._ramp(self._random_height(), self.random.uniform(-1, 1) * _WIDEST_MIXER)
+        return np.asarray(ramp * self.random.normal(1, self.random.choice([0.3, 1]), len(ramp)))
 
-    def hop(self) -> _Point:
-        ranked = sorted(self.ends)
-        base = ranked[min(self.random.geometric(0.5), len(ranked)) - 1].angles
-        place = self.random.integers(len(base))
+    def _hop(self, ends: Sequence[_Point]) -> _Point:
+        """Change two neighbouring angles of one of the best results, by the best of some draws."""
+        base = ends[min(self.random.geometric(0.5), len(ends)) - 1].angles
+        places = (self.random.integers(len(base)) + np.arange(2)) % len(base)
 
-        def draw() -> Array:
+        def changed() -> Array:
             angles = base.copy()
-            for k in (place, (place + 1) % len(base)):
-                angles[k] += self.random.choice([-1, 1]) * (
-                    self.height() if self.turns_cost[k] else self.random.uniform(0.4, np.pi)
-                )
+            for place in places:
+                of_cost = self.turns_cost[place]
+                size = self._random_height() if of_cost else self.random.uniform(0.4, np.pi)
+                angles[place] += self.random.choice([-1, 1]) * size
             return angles
 
-        return min(self.probe(draw()) for _ in range(_DRAWS))
+        return min(self._probe(changed()) for _ in range(_DRAWS))
 
-    def descend(self, start: _Point, steps: int) -> _Point:
+    def _descend(self, start: _Point, most: int) -> _Point:
         from scipy.optimize import minimize
 
-        def loss(angles: Array) -> tuple[float, Array]:
+        steps = np.where(self.turns_cost, 1, _MIXER_STEP)
+
+        def loss(point: Array) -> tuple[float, Array]:
             self.spent += 1
             report("tuning angles", min(int(self.spent), self.budget - 1), self.budget)
-            mean, gradient = self.landscape.mean_and_gradient(self.values(angles))
-            mean += _FLOOR
-            return -log(mean), -np.array(
-                [gradient[name] for name in self.names]
-            ) * self.units / mean
+            mean, gradient = self.landscape.mean_and_gradient(self.values(point * steps))
+            slopes = np.array([gradient[name] for name in self.names]) * self.units * steps
+            return -log(mean + _FLOOR), -slopes / (mean + _FLOOR)
 
-        options = {"maxfun": int(min(steps, max(self.budget - self.spent, _SHORT))), "ftol": 1e-5}
-        k = np.where(self.turns_cost, 1, 0.25)
-
-        def scaled(x: Array) -> tuple[float, Array]:
-            f, g = loss(x * k)
-            return f, g * k
-
-        found = minimize(scaled, start.angles / k, jac=True, method="L-BFGS-B", options=options)
-        self.ends.append(_Point(found.fun, found.x * k))
-        return self.ends[-1]
+        options = {"maxfun": int(min(most, max(self.budget - self.spent, _SHORT))), "ftol": 1e-5}
+        found = minimize(loss, start.angles / steps, jac=True, method="L-BFGS-B", options=options)
+        return min(start, _Point(found.fun, found.x * steps))

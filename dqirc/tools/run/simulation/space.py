@@ -29,14 +29,15 @@ class Space:
         self.states = [group.states for group in groups]
         grouped = {variable for members in self.members for variable in members}
         runs: list[list[int]] = []
-        for variable, size in enumerate(sizes):
+        # The run that is left short comes first, as matrix products are slow before a short axis.
+        for variable, size in reversed(list(enumerate(sizes))):
             if variable not in grouped:
                 if not runs or (
                     size > 1 and size * prod(sizes[v] for v in runs[-1]) > FUSED_LENGTH
                 ):
                     runs.append([])
-                runs[-1].append(variable)
-        for members in runs:
+                runs[-1].insert(0, variable)
+        for members in reversed(runs):
             spread = [place for place, variable in enumerate(members) if sizes[variable] > 1]
             shape = [sizes[members[place]] for place in spread]
             states = np.zeros((prod(shape), len(members)), int)

@@ -8,6 +8,7 @@ move is a `_Rotation`, which needs only its generator and its exponential.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from copy import copy
 from math import cos, prod, sin
@@ -18,6 +19,7 @@ from dqirc.support.arrays import Array
 from dqirc.synthesis.circuit.angle import Angle
 
 Values = Mapping[str, float]
+_MOST_KEPT_BYTES = 48 << 20
 
 
 class Unitary(ABC):
@@ -29,6 +31,12 @@ class Unitary(ABC):
         self, state: Array, pull: Array, values: Values, gradient: dict[str, float]
     ) -> tuple[Array, Array]:
         """Undo this on the state and on `pull`, and add its share of d Re<pull|state>."""
+
+    def pulled_back(
+        self, state: Array, pull: Array, values: Values, gradient: dict[str, float]
+    ) -> Array:
+        """Do as `backward` does, for a caller that has kept the earlier state."""
+        return self.backward(state, pull, values, gradient)[1]
 
 
 class _Rotation(Unitary):
@@ -48,14 +56,17 @@ class _Rotation(Unitary):
     def backward(
         self, state: Array, pull: Array, values: Values, gradient: dict[str, float]
     ) -> tuple[Array, Array]:
+        earlier = self.turned(state, -self.angle.value(values))
+        return earlier, self.pulled_back(state, pull, values, gradient)
+
+    def pulled_back(
+        self, state: Array, pull: Array, values: Values, gradient: dict[str, float]
+    ) -> Array:
         if self.angle.weights:
             slope = float(np.vdot(pull, self.generated(state)).imag)
             for name, weight in self.angle.weights:
                 gradient[name] += weight * slope
-        return self.undone(state, pull, self.angle.value(values))
-
-    def undone(self, state: Array, pull: Array, by: float) -> tuple[Array, Array]:
-        return self.turned(state, -by), self.turned(pull, -by)
+        return self.turned(pull, -self.angle.value(values))
 
 
 class Phases(_Rotation):
@@ -73,15 +84,9 @@ class Phases(_Rotation):
         twin.angle = angle
         return twin
 
-    def _factors(self, by: float, like: Array) -> Array:
-        return np.asarray(np.exp(-1j * by * self.distinct).astype(like.dtype).take(self.places))
-
     def turned(self, state: Array, by: float) -> Array:
-        return np.asarray(state * self._factors(by, state))
-
-    def undone(self, state: Array, pull: Array, by: float) -> tuple[Array, Array]:
-        factors = self._factors(-by, state)
-        return state * factors, pull * factors
+        factors = np.exp(-1j * by * self.distinct).astype(state.dtype)
+        return np.asarray(state * factors.take(self.places))
 
     def generated(self, state: Array) -> Array:
         return np.asarray(state * (self._single if state.dtype == np.complex64 else self.energies))
@@ -113,18 +118,12 @@ class Commuting(_Rotation):
         self.axis, self.generator, self.angle = axis, generator, angle
         self.spectrum, self.basis = np.linalg.eigh(generator)
 
-    def _matrix(self, by: float) -> Array:
-        return np.asarray(self.basis * np.exp(-1j * by * self.spectrum) @ self.basis.conj().T)
-
     def generated(self, state: Array) -> Array:
         return _times(self.generator, state, self.axis)
 
     def turned(self, state: Array, by: float) -> Array:
-        return _times(self._matrix(by), state, self.axis)
-
-    def undone(self, state: Array, pull: Array, by: float) -> tuple[Array, Array]:
-        matrix = self._matrix(-by)
-        return _times(matrix, state, self.axis), _times(matrix, pull, self.axis)
+        matrix = self.basis * np.exp(-1j * by * self.spectrum) @ self.basis.conj().T
+        return _times(matrix, state, self.axis)
 
 
 class Projection(_Rotation):
@@ -203,3 +202,25 @@ def run_backward(
 ) -> None:
     for operation in reversed(operations):
         state, pull = operation.backward(state, pull, values, gradient)
+
+
+def mean_with_gradient(
+    operations: Sequence[Unitary], state: Array, rewards: Array, values: Values
+) -> tuple[float, dict[str, float]]:
+    """Return the mean reward of the final state, and its derivative by each parameter.
+
+    Keeping the states on the way saves undoing them, where they fit in memory.
+    """
+    gradient, kept = defaultdict[str, float](float), []
+    keeps = state.nbytes * len(operations) <= _MOST_KEPT_BYTES
+    for operation in operations:
+        state = operation.forward(state, values)
+        kept += [state] * keeps
+    pull = 2 * rewards * state
+    mean = float(np.vdot(state, pull).real) / 2
+    if keeps:
+        for operation in reversed(operations):
+            pull = operation.pulled_back(kept.pop(), pull, values, gradient)
+    else:
+        run_backward(operations, state, pull, values, gradient)
+    return mean, gradient
