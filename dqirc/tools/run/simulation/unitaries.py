@@ -23,6 +23,9 @@ _MOST_KEPT_BYTES = 48 << 20
 
 
 class Unitary(ABC):
+    # The smaller operations that this one is made of, which the budget of tuning counts.
+    parts: Sequence[Unitary] = ()
+
     @abstractmethod
     def forward(self, state: Array, values: Values) -> Array: ...
 
@@ -148,9 +151,10 @@ class Fused(Unitary):
     def __init__(self, parts: Sequence[Exchange]) -> None:
         self.axis = parts[0].axis
         self.parts = [Exchange(0, part.partners, part.weights, part.angle) for part in parts]
+        self.identity = np.eye(len(parts[0].partners), dtype=complex)
 
     def _matrix(self, values: Values) -> Array:
-        return run(self.parts, np.eye(len(self.parts[0].partners), dtype=complex), values)
+        return run(self.parts, self.identity, values)
 
     def forward(self, state: Array, values: Values) -> Array:
         return _times(self._matrix(values), state, self.axis)
