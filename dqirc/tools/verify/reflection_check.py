@@ -5,6 +5,7 @@ from __future__ import annotations
 from cmath import exp
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 from itertools import product
 from math import prod
 
@@ -14,6 +15,7 @@ from dqirc.lowering.starts.request import Start
 from dqirc.problem.model.design import Design, Levels, Reflection
 from dqirc.synthesis.circuit.gates import Gate
 from dqirc.tools.verify.checks import each_part, require_close
+from dqirc.tools.verify.conjugation import check_conjugation
 from dqirc.tools.verify.following import MOST_AMPLITUDES, TOLERANCE, Values
 from dqirc.tools.verify.meaning import State
 from dqirc.tools.verify.mixer_check import check_design, check_mixer
@@ -114,7 +116,12 @@ def check_reflecting_mixer(
         spread = min(2**part.qubits, 8 * part.count)
         most = min(_WORK // (spread * (len(own) + 1)), MOST_AMPLITUDES // spread, _MOST_STATES)
         if most < min(_FEWEST_STATES, part.count):
-            raise Unchecked("it reflects about a superposition of too many states")
+            (variables, weight), angle = reflections[0]
+            movable = {v for v, register in part.registers.items() if len(register.words) > 1}
+            if not movable <= set(variables):
+                raise Unchecked("its reflections share an ancilla, and have too many states in all")
+            first_state = partial(_first_state, start, design)
+            return check_conjugation(part, own, first_state, weight * angle, values)
         rotations = [Rotation.of(move, angle, part) for move, angle in inside]
         rows = part.feasible_states(most)
         due = [turned(part, rotations, row) for row in rows]
@@ -138,11 +145,11 @@ def check_reflecting_design(start: Start, design: Design, encoded: Encoded) -> s
     owner = _reflections_by_variable(design, encoded)
     rest = _within(encoded, [variable for variable in encoded.registers if variable not in owner])
     finding = check_design(design.mixer, rest)
-    partial = any(spread.variables[0] in owner for spread in design.starts) or any(
+    has_gaps = any(spread.variables[0] in owner for spread in design.starts) or any(
         np.abs(line).min() < TOLERANCE
         for variable, line in start.given.items()
         if variable in owner
     )
-    reach = "the states that the start holds" if partial else "all states"
+    reach = "the states that the start holds" if has_gaps else "all states"
     reflected = f"reflections about the first state, which join {reach} of their variables"
     return f"{reflected}; otherwise {finding}" if design.mixer else reflected

@@ -155,6 +155,20 @@ def test_verify_passes_the_file_and_fails_each_damaged_rotation(mixer, algorithm
         assert "wrong" in results(MIXED, mutant, **options)
 
 
+@pytest.mark.parametrize("encoding", ["binary", "onehot"])
+def test_verify_judges_a_large_reflection_by_its_shape(encoding):
+    source = "var y[12]: 0..2\n" + BUDGET.replace("minimize", "minimize sum(y) +")
+    qasm = output(source, "--mixer=grover", f"--encoding={encoding}", "--gates=zz")
+    assert results(source, qasm) == {"right"}
+    lines = qasm.splitlines()
+    mixing = range(lines.index("// statement 2"), len(lines))
+    places = [place for place in mixing if CALL.match(lines[place])]
+    turning = [place for place in places if "beta_0" in lines[place]]
+    for place in [*places[:: len(places) // 5], turning[0]]:
+        found = results(source, "\n".join(lines[:place] + lines[place + 1 :]))
+        assert "wrong" in found if place in turning else found != {"right"}
+
+
 def test_verify_fails_a_damaged_record():
     qasm = output(MIXED, "--mixer=grover", "--no-presolve")
     assert "wrong" in results(MIXED, qasm.replace('"weight":1,"on"', '"weight":2,"on"'))
