@@ -17,6 +17,11 @@ _SHAPE = 'give values by name, as in {"x": [0, 1], "y[2]": 3}'
 def assignment_in(data: object, variables: Sequence[Variable]) -> dict[str, DomainValue]:
     """Return the values that the data gives. It may also be a sample, or a result with a `best`."""
     domains = {variable.name: variable for variable in variables}
+    if isinstance(data, Mapping) and "best" not in data and "samples" in data:
+        # What `decode` prints has its best sample first.
+        samples = data["samples"]
+        if isinstance(samples, list) and samples and isinstance(samples[0], Mapping):
+            data = samples[0]
     for key in ("best", "assignment"):
         data = getattr(data, key, data)
         if isinstance(data, Mapping) and isinstance(data.get(key), Mapping):

@@ -92,7 +92,7 @@ def test_what_run_prints_is_a_guess(tmp_path):
     saved.write_text(command("run", program, "--json", "--warm-start=lp").out)
     best = json.loads(saved.read_text())["best"]
     from_file = command(program, "--warm-start", saved).out
-    for guess in (best, best["assignment"], saved):
+    for guess in (best, best["assignment"], saved, {"samples": [best]}):
         assert dqirc.compile(program, warm_start=guess).qasm() == from_file
 
 
