@@ -26,6 +26,8 @@ _MOST_JOINT_LEVELS = 4096
 _MOST_COLUMNS = 200_000
 # The search for a solution near the chances is counted, so that it repeats and always ends.
 _MOST_NODES = 200
+# The chances are only a hint, so a solution within this share of the best agreement will do.
+_GAP = 0.02
 _MEND = "give an assignment instead, with --warm-start FILE"
 
 # The columns of a linear form, and the coefficient of each.
@@ -135,7 +137,7 @@ class Relaxation:
             constraints=LinearConstraint(matrix, lows, highs),
             integrality=np.full(self.width, int(whole)),
             bounds=Bounds(0, 1),
-            options={"node_limit": _MOST_NODES},
+            options={"node_limit": _MOST_NODES, "mip_rel_gap": _GAP},
         )
         if found.x is None:
             return None
