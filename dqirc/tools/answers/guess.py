@@ -13,7 +13,7 @@ from dqirc.problem.model.problem import Problem
 from dqirc.support.arrays import Array
 from dqirc.tools.answers.annealing import Chains
 from dqirc.tools.answers.parts import MOST_LISTED, Part, level_counts, parts_of, random_levels
-from dqirc.tools.answers.repair import changed_variables, mend_part
+from dqirc.tools.answers.repair import make_feasible
 from dqirc.tools.run.decoding import Decoder, Sample
 
 NOISE_SHOTS = 1000
@@ -64,9 +64,7 @@ def feasible_guess(problem: Problem, seed: int = 0) -> Guess:
     if not rare:
         return Guess(levels, "sampled")
     for part in rare:
-        levels = levels[
-            :, mend_part(part, levels, changed_variables(levels.copy(), counts), random)
-        ]
+        levels = levels[:, make_feasible(part, levels, random)]
     levels = Chains(problem, rare, Operator({}), levels, random).walk()
     for part in rare:
         levels = levels[:, part.holds(levels[part.variables])]

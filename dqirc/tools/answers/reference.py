@@ -17,7 +17,7 @@ from dqirc.tools.answers.annealing import CHAINS, Chains
 from dqirc.tools.answers.guess import feasible_states
 from dqirc.tools.answers.linear import solve_linear
 from dqirc.tools.answers.parts import Part, level_counts, parts_of, random_levels
-from dqirc.tools.answers.repair import changed_variables, mend_part
+from dqirc.tools.answers.repair import make_feasible
 from dqirc.tools.run.decoding import evaluate
 
 Method: TypeAlias = Literal["HiGHS", "enumeration", "local search"]
@@ -72,9 +72,8 @@ def classical_reference(problem: Problem, seed: int = 0) -> Reference:
 def _search(problem: Problem, parts: Sequence[Part], minimand: Operator, seed: int) -> Array:
     random, counts = np.random.default_rng(seed), level_counts(problem)
     levels = random_levels(counts, CHAINS, random)
-    distance = changed_variables(levels.copy(), counts)
     for part in parts:
-        mend_part(part, levels, distance, random)
+        make_feasible(part, levels, random)
     return np.hstack([levels, Chains(problem, parts, minimand, levels, random).anneal()])
 
 

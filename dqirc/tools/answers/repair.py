@@ -33,11 +33,6 @@ _MOST_SWEEPS, _EXTRA_WORK = 600, 2e8
 _FIRST_WEIGHT, _RISE, _FALL, _NOISE, _HEAVIEST = 0.3, 1.3, 0.7, 0.3, 1e6
 
 
-def changed_variables(levels: Array, counts: list[int]) -> Distance:
-    """Return the distance that counts the variables whose level differs from that in `levels`."""
-    return lambda v, columns: np.arange(counts[v])[:, None] != levels[v, columns]
-
-
 def nearest_feasible(problem: Problem, levels: Array, distance: Distance, seed: int = 0) -> Array:
     """Mend assignments, given as a row of levels for each variable and a column for each sample.
 
@@ -47,11 +42,16 @@ def nearest_feasible(problem: Problem, levels: Array, distance: Distance, seed: 
     mended, failed = levels.copy(), np.zeros(levels.shape[1], bool)
     random = np.random.default_rng(seed)
     for part in parts_of(problem):
-        failed |= ~mend_part(part, mended, distance, random)
+        failed |= ~_mend_part(part, mended, distance, random)
     return np.where(failed, levels, mended)
 
 
-def mend_part(part: Part, levels: Array, distance: Distance, random: np.random.Generator) -> Array:
+def make_feasible(part: Part, levels: Array, random: np.random.Generator) -> Array:
+    """Mend as `_mend_part` does, but at any distance, and so stop at the first feasible state."""
+    return _mend_part(part, levels, lambda variable, columns: np.zeros(()), random)
+
+
+def _mend_part(part: Part, levels: Array, distance: Distance, random: np.random.Generator) -> Array:
     """Mend the part's rows of `levels` in place, and tell in which columns it then holds."""
     holds = part.holds(levels[part.variables])
     if holds.all() or not part.variables:

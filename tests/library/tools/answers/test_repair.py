@@ -65,7 +65,7 @@ def test_ties_favour_no_variable():
 
     problem = Small(3, (0, 1), "maximize sum(x)", ("sum(x) <= 2",)).problem()
     ones = np.ones((3, 600), int)
-    mended = repair.nearest_feasible(problem, ones, repair.changed_variables(ones, [2] * 3))
+    mended = repair.nearest_feasible(problem, ones, lambda *_: np.array([[1], [0]]))
     assert (mended.sum(axis=0) == 2).all()
     assert (abs(mended.sum(axis=1) - 400) < 50).all()
 
