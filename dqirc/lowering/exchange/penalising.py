@@ -15,7 +15,7 @@ from dqirc.problem.algebra.expansion import as_expression
 from dqirc.problem.algebra.lattice import separated
 from dqirc.problem.algebra.merging import merged
 from dqirc.problem.constraints import excess
-from dqirc.problem.constraints.loads import Load
+from dqirc.problem.constraints.loads import Load, load_of
 from dqirc.problem.constraints.penalties import INDICATOR, SLOPE_WORTH, Penalty, penalty_for
 from dqirc.problem.constraints.requirement import Requirement
 from dqirc.problem.constraints.weights import Weigher
@@ -82,10 +82,10 @@ class _Designer:
     ) -> None:
         self.problem, self.requirements = problem, requirements
         self.ancillas, self.soft = ancillas, soft
-        self.loads = {r: _load(r) for r in penalised if not r.constraint.weight}
+        self.loads = {r: load_of(r) for r in penalised if not r.constraint.weight}
+        self.limits = {r: load for r, load in self.loads.items() if load and _can_guide(r, load)}
         # Soft penalties share what their variables are worth, and the gates between them.
-        limits = [tuple(load.lines) for load in self.loads.values() if load and _has_depth(load)]
-        self.limits_on = Counter(variable for scope in limits for variable in scope)
+        self.limits_on = Counter(v for load in self.limits.values() for v in load.lines)
 
     @cached_property
     def weigher(self) -> Weigher:
@@ -96,11 +96,11 @@ class _Designer:
         if weight := requirement.constraint.weight:
             return _Weighted(plain, weight)
         load = self.loads[requirement]
-        is_open = not requirement.constraint.method and (
-            plain.form == INDICATOR or plain.slack_bits
+        limit = (
+            self.limits.get(requirement) if plain.form == INDICATOR or plain.slack_bits else None
         )
-        if is_open and load and _has_depth(load) and (guiding := self._guiding(requirement, load)):
-            return guiding
+        if limit and (found := self._guiding(requirement, limit)):
+            return found
         return _Weighted(plain, self.weigher.weight(requirement, plain, load))
 
     def _guiding(self, requirement: Requirement, load: Load) -> _Weighted | None:
@@ -112,39 +112,40 @@ class _Designer:
         if load.unit and (covers := load.covers(gates / worth)):
             penalty = excess.cover_count(load, covers)
             return _Weighted(penalty, self.weigher.weight(requirement, penalty, load))
-        if self.soft and (found := self._soft(load, shortest, gates if fits else inf)):
-            return found
+        if self.soft:
+            squared = not fits or self._square_gates(load) <= gates
+            # Once there is a register, a step takes no more gates, and it helps.
+            if (squared or not rise) and (
+                found := self._soft(load if squared else shortest, squared)
+            ):
+                return found
         if rise is None:
             return None
         step, slope = rise
         strict = requirement.relation == "lt" and not shortest.unit
         return _Weighted(excess.stepped_slope(shortest, slope / step, strict=strict), step)
 
-    def _soft(self, load: Load, shortest: Load, register_gates: float) -> _Weighted | None:
-        """Return the form with fewer gates, at the rate where the best items fill the room."""
-        sharing = fmean(self.limits_on[variable] for variable in load.lines)
+    def _sharing(self, load: Load) -> float:
+        return fmean(self.limits_on[variable] for variable in load.lines)
+
+    def _square_gates(self, load: Load) -> float:
         digits = [(len(set(line.tolist())) - 1).bit_length() for line in load.lines.values()]
         pairs = (sum(digits) ** 2 - sum(count**2 for count in digits)) / 2
-        squared = pairs / sharing <= register_gates
-        chosen = load if squared else shortest
-        rate = chosen.cutoff(chosen.rates(self.weigher.prices(chosen, harmless=False)))
+        return pairs / self._sharing(load)
+
+    def _soft(self, load: Load, squared: bool) -> _Weighted | None:
+        """Weigh a soft form by the rate at which the best items fill the room, if positive."""
+        rate = load.cutoff(load.rates(self.weigher.prices(load, harmless=False)))
         if not 0 < rate < inf:
             return None
-        penalty = excess.parabola(chosen) if squared else excess.slope_alone(chosen)
-        return _Weighted(penalty, rate / sharing, soft=True)
+        penalty = excess.parabola(load) if squared else excess.slope_alone(load)
+        return _Weighted(penalty, rate / self._sharing(load), soft=True)
 
 
-def _load(requirement: Requirement) -> Load | None:
-    if requirement.relation not in ("le", "lt"):
-        return None
-    if (lattice := requirement.lattice) is None:
-        return Load.of(requirement.function, 0)
-    return Load.of(lattice.steps - lattice.last_step(strict=requirement.relation == "lt"), 1)
-
-
-def _has_depth(load: Load) -> bool:
-    """Tell whether the load has several variables and overloads, so that a slope can guide."""
-    return len(load.lines) > 2 and load.most_excess > load.unit
+def _can_guide(requirement: Requirement, load: Load) -> bool:
+    """Tell whether this inequality is open to any form, and has several degrees of overload."""
+    is_open = requirement.relation in ("le", "lt") and not requirement.constraint.method
+    return is_open and len(load.lines) > 2 and load.most_excess > load.unit
 
 
 def _shortest(requirement: Requirement) -> Load | None:

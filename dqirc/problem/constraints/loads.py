@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dqirc.problem.algebra.lattice import separated
-from dqirc.problem.algebra.operator import Operator, table_operator
+from dqirc.problem.algebra.operator import Monomial, Operator, Wide, table_operator
 from dqirc.problem.constraints.mending import MOST_MOVES
+from dqirc.problem.constraints.requirement import Requirement
 from dqirc.support.arrays import Array
 
 
@@ -137,6 +138,27 @@ class Load(NamedTuple):
                     yield from extended((*chosen, order[place]), place + 1, room - weights[place])
 
         return extended((), 0, self.room)
+
+
+def load_of(requirement: Requirement) -> Load | None:
+    """Return the load of a linear inequality, or of a clause such as `any(x)`."""
+    if requirement.relation == "holds":
+        return _load_of_clause(Operator.constant(1) - requirement.function)
+    if requirement.relation not in ("le", "lt"):
+        return None
+    if (lattice := requirement.lattice) is None:
+        return Load.of(requirement.function, 0)
+    return Load.of(lattice.steps - lattice.last_step(strict=requirement.relation == "lt"), 1)
+
+
+def _load_of_clause(fails: Operator) -> Load | None:
+    """A clause fails where a product of conditions is 1, or where their count reaches a bound."""
+    match list(fails.terms.items()):
+        case [(Monomial(factors, ()), 1)] if all(factor.table.boolean for factor in factors):
+            return Load.of(Operator.total(map(Operator.of, factors)) - (len(factors) - 1), 1)
+        case [(Monomial((), (Wide("le", (bound, count)),)), 1)] if (count - bound).integral:
+            return Load.of(count - bound + 1, 1)
+    return None
 
 
 def _drops(line: Array) -> Array:

@@ -55,10 +55,12 @@ def test_few_overloads_are_counted_without_a_register():
     assert_evolves(cost_layer(source), cost, 0.37)
 
 
-def test_soft_takes_the_square_or_the_slope_whichever_has_fewer_gates():
+def test_soft_takes_the_square_if_that_has_fewer_gates_than_a_register():
     small, large = knapsack(), knapsack(SIZES * 6, 120)
     assert "no guarantee: the excess and its square" in reason(small, "--penalty=soft")
-    assert "no guarantee: a slope" in reason(large, "--penalty=soft")
+    assert "is a step, and a slope" in reason(large, "--penalty=soft")
+    # No item can be dropped alone from a fixed number, so a safe step would be the whole range.
+    assert "no guarantee: a slope" in reason(large + "subject to sum(x) == 25", "--penalty=soft")
     soft = stats(small, "--penalty=soft", "--gates=zz")
     assert (soft["qubits"], soft["two_qubit"]) == (9, 9 * 8 // 2)
     assert exported(large, "--penalty=soft")[0].num_qubits == 54

@@ -141,7 +141,7 @@ def test_an_independent_set_needs_just_more_than_one_node_at_any_size(count):
 @pytest.mark.parametrize("row", ["sum(x[i] for i in c) >= 1", "any(x[i] for i in c)"])
 def test_a_cover_needs_just_more_than_the_cheapest_of_each_row(row):
     source = "var x[40]: 0..1\nminimize sum((i + 2) * x[i] for i in range(40))\n"
-    source += f"subject to {row} for c in [range(2, 6), range(4, 9), range(6, 16)]"
+    source += f"subject to {row} for c in [range(2, 6), range(4, 9), range(6, 36)]"
     assert weights(source) == [5, 7.5, 10]
 
 
