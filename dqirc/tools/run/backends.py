@@ -43,9 +43,7 @@ class SubspaceBackend:
     def __init__(self, circuit: SubspaceCircuit, problem: Problem, goal: Goal) -> None:
         self.circuit = circuit
         self.rewards = Reward(problem, circuit.space.levels, goal)(circuit.space.levels)
-        parts = sum(len(operation.parts) for operation in circuit.operations)
         work = (circuit.start.size + _OVERHEAD) * max(1, len(circuit.operations))
-        work += parts * _OVERHEAD // 2
         self.evaluations = max(_FEWEST_EVALUATIONS, _TUNING_WORK // work)
 
     def state(self, values: Mapping[str, float]) -> Array:

@@ -11,6 +11,8 @@ from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from copy import copy
+from functools import lru_cache
+from itertools import accumulate
 from math import cos, prod, sin
 
 import numpy as np
@@ -23,9 +25,6 @@ _MOST_KEPT_BYTES = 48 << 20
 
 
 class Unitary(ABC):
-    # The smaller operations that this one is made of, which the budget of tuning counts.
-    parts: Sequence[Unitary] = ()
-
     @abstractmethod
     def forward(self, state: Array, values: Values) -> Array: ...
 
@@ -101,6 +100,9 @@ class Exchange(_Rotation):
     def __init__(self, axis: int, partners: Array, weights: Array, angle: Angle) -> None:
         self.axis, self.partners, self.weights, self.angle = axis, partners, weights, angle
 
+    def generator(self) -> Array:
+        return np.asarray(np.eye(len(self.partners))[self.partners] * self.weights[:, None])
+
     def generated(self, state: Array) -> Array:
         taken = _around(state, self.axis).take(self.partners, axis=1)
         taken *= self.weights.astype(state.dtype)[:, None]
@@ -150,31 +152,50 @@ class Fused(Unitary):
 
     def __init__(self, parts: Sequence[Exchange]) -> None:
         self.axis = parts[0].axis
-        self.parts = [Exchange(0, part.partners, part.weights, part.angle) for part in parts]
-        self.identity = np.eye(len(parts[0].partners), dtype=complex)
+        self.angles = [part.angle for part in parts]
+        self.generators = np.array([part.generator() for part in parts])
+        self.moved = self.generators @ self.generators
+        self.unmoved = np.eye(len(self.moved[0])) - self.moved
+        self._tails = lru_cache(1)(self._find_tails)
 
-    def _matrix(self, values: Values) -> Array:
-        return run(self.parts, self.identity, values)
+    def _find_tails(self, *angles: float) -> Array:
+        """Return, for each k up to their number, the product of the parts from the k-th on."""
+        by = np.array(angles)[:, None, None]
+        turns = self.unmoved + np.cos(by) * self.moved - 1j * np.sin(by) * self.generators
+        return np.array([*accumulate(turns[::-1], np.dot, initial=np.eye(len(turns[0])))][::-1])
+
+    def _tails_at(self, values: Values) -> Array:
+        return self._tails(*(angle.value(values) for angle in self.angles))
 
     def forward(self, state: Array, values: Values) -> Array:
-        return _times(self._matrix(values), state, self.axis)
+        return _times(self._tails_at(values)[0], state, self.axis)
 
     def backward(
         self, state: Array, pull: Array, values: Values, gradient: dict[str, float]
     ) -> tuple[Array, Array]:
-        matrix = self._matrix(values)
-        state = _times(matrix.conj().T, state, self.axis)
-        ends = _around(pull, self.axis), _around(state, self.axis).conj()
-        overlap = np.tensordot(*ends, ((0, 2), (0, 2))).astype(complex)
-        run_backward(self.parts, matrix, overlap, values, gradient)
-        return state, _times(matrix.conj().T, pull, self.axis)
+        earlier = _times(self._tails_at(values)[0].conj().T, state, self.axis)
+        return earlier, self.pulled_back(state, pull, values, gradient)
+
+    def pulled_back(
+        self, state: Array, pull: Array, values: Values, gradient: dict[str, float]
+    ) -> Array:
+        # With T for the parts after it, a part's slope is Im <pull| T G T* |state>.
+        tails = self._tails_at(values)
+        rows = [_around(end, self.axis).swapaxes(0, 1) for end in (pull, state)]
+        pulls, states = (row.reshape(len(row), -1) for row in rows)
+        overlap = pulls @ states.conj().T
+        slopes = ((overlap @ tails[1:]).conj() * (tails[1:] @ self.generators)).imag.sum((1, 2))
+        for angle, slope in zip(self.angles, slopes.tolist(), strict=True):
+            for name, weight in angle.weights:
+                gradient[name] += weight * slope
+        return _times(tails[0].conj().T, pull, self.axis)
 
 
 def fused(parts: Sequence[Exchange]) -> Unitary:
     """Return one matrix for exchanges that follow each other on a short axis."""
     total = np.zeros((len(parts[0].partners),) * 2, complex)
     for part in parts:
-        generator = np.eye(len(total))[part.partners] * part.weights[:, None]
+        generator = part.generator()
         if part.angle != parts[0].angle or not np.allclose(total @ generator, generator @ total):
             return Fused(parts)
         total += generator

@@ -42,6 +42,7 @@ def test_the_tour(encoding):
     assert (found["p_feasible"], found["optimum"], found["best"]["objective"]) == (1, 65, 65)
     assert found["p_optimal"] > 0.9
     assert found["random"] == pytest.approx({"p_feasible": 24 / 256, "p_optimal": 8 / 256})
+    assert found["feasible_guess"] == pytest.approx({"p_feasible": 1, "p_optimal": 8 / 24})
 
 
 def test_the_scale_of_the_cost_does_not_matter():
