@@ -145,7 +145,8 @@ class _Search:
             elif len(ends) % 2 and len(ends) < 2 * _RAMP_DESCENTS:
                 start = ramps[(len(ends) + 1) // 2]
             else:
-                start = min(self._probe(self._random_angles()) for _ in range(_DRAWS))
+                draw = self._unrelated_angles if len(ends) % 3 == 0 else self._shaken_ramp
+                start = min(self._probe(draw()) for _ in range(_DRAWS))
             end = self._descend(start, _SHORT)
             if end.loss < ends[0].loss + _PROMISING:
                 end = self._descend(end, _LONG)
@@ -178,7 +179,14 @@ class _Search:
         highest = _NEAR if self.random.random() < 0.5 else self.reach
         return exp(self.random.uniform(log(_LOWEST), log(highest)))
 
-    def _random_angles(self) -> Array:
+    def _random_angle(self, place: int) -> float:
+        size = self._random_height() if self.turns_cost[place] else self.random.uniform(0.3, np.pi)
+        return size if self.random.random() < 0.5 else -size
+
+    def _unrelated_angles(self) -> Array:
+        return np.array([self._random_angle(place) for place in range(len(self.names))])
+
+    def _shaken_ramp(self) -> Array:
         """Return a ramp of random heights, shaken a little or past recognition."""
         ramp = self._ramp(self._random_height(), self.random.uniform(-1, 1) * _WIDEST_MIXER)
         return np.asarray(ramp * self.random.normal(1, self.random.choice([0.3, 1]), len(ramp)))
@@ -190,10 +198,7 @@ class _Search:
 
         def changed() -> Array:
             angles = base.copy()
-            for place in places:
-                of_cost = self.turns_cost[place]
-                size = self._random_height() if of_cost else self.random.uniform(0.4, np.pi)
-                angles[place] += self.random.choice([-1, 1]) * size
+            angles[places] += [self._random_angle(place) for place in places]
             return angles
 
         return min(self._probe(changed()) for _ in range(_DRAWS))
