@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache, lru_cache, partial
 from itertools import product
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ import numpy as np
 from dqirc.encodings.code import Code
 from dqirc.lowering.arithmetic.bit_formulas import FALSE, TRUE, Literal
 from dqirc.lowering.arithmetic.toffolis import TooFewAncillas
-from dqirc.lowering.mixers.guarded_turns import GuardedTurns
+from dqirc.lowering.mixers.guarded_turns import LISTED_LEVELS, GuardedTurns
 from dqirc.lowering.mixers.guards import Guards, end_sums
 from dqirc.lowering.mixers.oracles import failure_oracle
 from dqirc.lowering.mixers.partial import Partial, Placed, joint_word, registers_for
@@ -184,8 +185,12 @@ class _Builder:
             *(formulas.qubit(self.sums[c].sign) for c in summed),
         ]
         free, axis = self.free[len(tested) :], "y" if self.spreads else "x"
-        if self.spreads and all(len(self.possible[v]) == 1 for v in step.variables):
+        own = [self.possible[variable] for variable in step.variables]
+        if self.spreads and prod(map(len, own)) == 1:
             turn = self.turns.opening(words, qubits, literals, free)
+        elif self.spreads and prod(map(len, own)) <= LISTED_LEVELS:
+            held = [joint_word(codes, levels) for levels in product(*own)]
+            turn = self.turns.onward(words, held, qubits, literals, free)
         else:
             pair = step.before, step.after
             turn = self.turns.pair(axis, codes, qubits, pair, literals, free, trusted=not tested)
@@ -289,7 +294,7 @@ def _taken(system: System, step: Step) -> Operator:
     touched = system.touched(step.variables)
     sizes = dict(sorted(item for condition in touched for item in condition.sizes.items()))
     limits.TABLE_ENTRIES.check(
-        int(np.prod([*sizes.values()], dtype=object)) * len(sizes), "annealing with this mixer"
+        prod(sizes.values()) * len(sizes), "annealing with this mixer"
     )
     levels = dict(zip(sizes, np.indices([*sizes.values()]).reshape(len(sizes), -1), strict=True))
     acts, images = step.images(np.column_stack([levels[v] for v in step.variables]))

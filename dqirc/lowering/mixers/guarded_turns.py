@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from math import prod
@@ -14,6 +14,7 @@ from dqirc.lowering.arithmetic.toffolis import Circuit, TooFewAncillas, Wire
 from dqirc.lowering.mixers.controlled import controlled_rotation
 from dqirc.lowering.mixers.partial import LevelPair, joint_word, pair_mixer
 from dqirc.lowering.mixers.swaps import swap_by_ancilla
+from dqirc.lowering.mixers.two_level import two_level
 from dqirc.support.bits import ones
 from dqirc.support.effort import GateSet
 from dqirc.synthesis.circuit.angle import OPEN
@@ -22,7 +23,7 @@ from dqirc.synthesis.circuit.gates import Gate, cx, inverse, moved, rotation, rz
 # One more control than this doubles a rotation's gates, which costs more than a Toffoli and back.
 _DIRECT_CONTROLS = 3
 # With more joint levels than this, a step's own controls join its guard, so the work stays linear.
-_LISTED_LEVELS = 64
+LISTED_LEVELS = 64
 # A guard takes more ancillas than this only if no circuit does without them.
 _GENEROUS_ANCILLAS = 6
 
@@ -64,7 +65,7 @@ class GuardedTurns:
         source, image = (joint_word(codes, end) for end in pair)
         pivot, *others = ones(source ^ image)
         masks = [code.transfer_mask(*ends) for code, *ends in zip(codes, *pair, strict=True)]
-        if prod(map(len, codes)) <= _LISTED_LEVELS or not trusted:
+        if prod(map(len, codes)) <= LISTED_LEVELS or not trusted:
 
             def body(wires: list[Wire]) -> list[Gate]:
                 values = tuple(wire.flip ^ 1 for wire in wires)
@@ -89,6 +90,27 @@ class GuardedTurns:
             *self._turn(axis, qubits[pivot], factor, [*own_literals, *literals], free),
             *fan,
         ]
+
+    def onward(
+        self,
+        words: tuple[int, int],
+        held: Collection[int],
+        qubits: Sequence[int],
+        literals: Sequence[Literal],
+        free: Sequence[int],
+    ) -> list[Gate]:
+        """Turn about y towards the second word, where the qubits hold one of the words `held`."""
+
+        def body(wires: list[Wire]) -> list[Gate]:
+            width = len(qubits)
+            true = sum((wire.flip ^ 1) << width + place for place, wire in enumerate(wires))
+            reachable = [word | rest << width for word in held for rest in range(1 << len(wires))]
+            pairs = [(words[0] | true, words[1] | true)]
+            gates = two_level("y", pairs, reachable, 2, OPEN, self.gate_set)
+            return moved(gates, [*qubits, *(wire.qubit for wire in wires)])
+
+        own = (len(held) - 1).bit_length()
+        return self.under(literals, free, max(1, _DIRECT_CONTROLS - own), body)
 
     def opening(
         self,
