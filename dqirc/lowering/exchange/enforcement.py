@@ -7,6 +7,7 @@ from dataclasses import replace
 from math import inf
 
 from dqirc.lowering.allocation import code_of
+from dqirc.lowering.exchange.counts import count_bundles
 from dqirc.lowering.exchange.penalising import with_penalties
 from dqirc.lowering.options import LoweringOptions
 from dqirc.lowering.starts.feasibility import has_equal_start, starts_feasible
@@ -81,24 +82,35 @@ def _give_mixers(
     asked = [r for c, r in zip(constraints, requirements, strict=True) if c.method == "mixer"]
     groups_of(asked)
     owners = {variable: r.constraint.name for r in asked for variable in r.sizes}
-    refusals = {}
+    refusals: dict[int, str] = {}
     # A mixer saves the most on alldiff, and on other constraints by their size.
     ranks = {
         p: (constraints[p].relation != "alldiff", -len(requirements[p].sizes)) for p in open_places
     }
+    unpinned = (p for p in open_places if not (constraints[p].method or constraints[p].weight))
+    bundles, settled = count_bundles(requirements, unpinned), set[int]()
     for place in sorted(open_places, key=ranks.__getitem__):
         constraint, requirement = constraints[place], requirements[place]
+        if place in settled:
+            continue
         if constraint.method == "mixer":
             constraints[place] = replace(constraint, reason="as written")
             continue
         group = None if constraint.method or constraint.weight else natural_group(requirement)
-        refusal = _refusal(requirement, group, start, owners)
-        if refusal or place in without_mixer:
-            refusals[place] = refusal or "that compiles shallower"
+        members = bundles.get(place, [place])
+        if place in bundles:
+            (group,) = groups_of([requirements[member] for member in members])
+        settled.update(members)
+        found = (_refusal(requirements[member], group, start, owners) for member in members)
+        refusal = next(filter(None, found), None)
+        if refusal or any(member in without_mixer for member in members):
+            refusals |= dict.fromkeys(members, refusal or "that compiles shallower")
         else:
             kinds = {Arrangement: "alldiff", FixedSum: "a fixed sum", Group: "one variable"}
-            reason = f"a strict mixer exists for {kinds[type(group or Group(()))]}"
-            constraints[place] = replace(constraint, method="mixer", reason=reason)
+            kind = kinds.get(type(group or Group(())), "counts of each value")
+            reason = f"a strict mixer exists for {kind}"
+            for member in members:
+                constraints[member] = replace(constraints[member], method="mixer", reason=reason)
             owners |= dict.fromkeys(requirement.sizes, constraint.name)
     return dict(sorted(refusals.items()))
 

@@ -89,6 +89,8 @@ def _design_for_any(
         return "guarded", sweep.ancillas
     if not group.moves.proof:
         return "search", 0
+    if not any(part.guard for part, _ in sweep.parts):
+        return "guarded", sweep.ancillas
     # A search takes no ancillas, but its moves can take a gate for each state of what they read.
     # Both are counted in CX, so that the moves do not depend on the gate set.
     left = guarded_sweep(group.moves, tuple(codes), "cx", None).two_qubit

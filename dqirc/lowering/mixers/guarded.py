@@ -14,18 +14,15 @@ from itertools import product
 from math import prod
 from typing import NamedTuple
 
-import numpy as np
-
 from dqirc.encodings.code import Code
 from dqirc.lowering.arithmetic.bit_formulas import FALSE, TRUE, Literal
 from dqirc.lowering.arithmetic.toffolis import TooFewAncillas
 from dqirc.lowering.mixers.guarded_turns import LISTED_LEVELS, GuardedTurns
-from dqirc.lowering.mixers.guards import Guards, end_sums
+from dqirc.lowering.mixers.guards import Guards, acted_on, end_sums
 from dqirc.lowering.mixers.oracles import failure_oracle
 from dqirc.lowering.mixers.partial import Partial, Placed, joint_word, registers_for
 from dqirc.lowering.mixers.running_sums import RunningSum, register_width
-from dqirc.problem.algebra.operator import Operator, table_operator
-from dqirc.problem.moves.conditions import Condition, Step, System
+from dqirc.problem.moves.conditions import Condition, Step
 from dqirc.problem.moves.move_set import MoveSet
 from dqirc.support import limits
 from dqirc.support.bits import ones
@@ -48,7 +45,7 @@ class GuardedSweep(NamedTuple):
     two_qubit: int
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=128)
 def guarded_sweep(
     moves: MoveSet,
     codes: tuple[Code, ...],
@@ -85,7 +82,7 @@ class _Builder:
     ) -> None:
         self.system, self.codes, self.gate_set = moves.system, codes, gate_set
         self.registers, spare = registers_for(codes, ancillas)
-        self.first_ancilla = spare.start
+        self.first_ancilla, self.has_ancillas = spare.start, bool(spare)
         self.owners = {q: v for v in self.system.sizes for q in self.registers[v]}
         self.guards = Guards(codes, self.registers)
         self.turns = GuardedTurns(self.guards.formulas, gate_set)
@@ -132,7 +129,8 @@ class _Builder:
 
     def _may_be_paired(self, step: Step) -> bool:
         first, last = (self.codes[step.variables[end]] for end in (0, -1))
-        return bool(step.before) or first.words != last.words or len(first) <= _EXCHANGED_BY_PAIRS
+        can_swap = first.words == last.words and self.has_ancillas
+        return bool(step.before) or not can_swap or len(first) <= _EXCHANGED_BY_PAIRS
 
     def _pairs(self, step: Step) -> list[Step]:
         """Return the step as steps between levels, each from an end that can be held."""
@@ -150,8 +148,8 @@ class _Builder:
     def add(self, step: Step) -> None:
         pairs = self._pairs(step)
         if self.spreads:
-            # Two new pairs of an exchange keep the sweep linear in the number of variables.
-            for pair in pairs[:2]:
+            # One new pair of an exchange keeps the sweep linear in the number of variables.
+            for pair in pairs[:1]:
                 with suppress(TooFewAncillas):
                     self._add_pair(pair)
         elif self._may_be_paired(step) and (step.before or not self._is_cheaper_whole(step)):
@@ -274,7 +272,7 @@ class _Builder:
             swaps=bool(step.variables) and not step.before,
             ancillas=len(ancillas),
             moving=len(step.variables),
-            guard=partial(_taken, self.system, step) if guarded else None,
+            guard=partial(acted_on, self.system, step) if guarded else None,
         )
         self.parts.append(Placed(part, variables))
 
@@ -287,17 +285,3 @@ class _Builder:
         ancillas = max((part.ancillas for part, _ in self.parts), default=0)
         reserved = self.free.start - self.first_ancilla
         return GuardedSweep(self.parts, max(ancillas, reserved), len(gates) + spelled)
-
-
-def _taken(system: System, step: Step) -> Operator:
-    """Return the function that is 1 on the feasible states that the step's rotation acts on."""
-    touched = system.touched(step.variables)
-    sizes = dict(sorted(item for condition in touched for item in condition.sizes.items()))
-    limits.TABLE_ENTRIES.check(
-        prod(sizes.values()) * len(sizes), "annealing with this mixer"
-    )
-    levels = dict(zip(sizes, np.indices([*sizes.values()]).reshape(len(sizes), -1), strict=True))
-    acts, images = step.images(np.column_stack([levels[v] for v in step.variables]))
-    levels |= zip(step.variables, images.T, strict=True)
-    taken = np.logical_and.reduce([acts | (not step.before), *(c.holds(levels) for c in touched)])
-    return table_operator(sizes, taken.reshape([*sizes.values()]))

@@ -65,7 +65,7 @@ class GuardedTurns:
         source, image = (joint_word(codes, end) for end in pair)
         pivot, *others = ones(source ^ image)
         masks = [code.transfer_mask(*ends) for code, *ends in zip(codes, *pair, strict=True)]
-        if prod(map(len, codes)) <= LISTED_LEVELS or not trusted:
+        if prod(map(len, codes)) <= LISTED_LEVELS or not (trusted and free):
 
             def body(wires: list[Wire]) -> list[Gate]:
                 values = tuple(wire.flip ^ 1 for wire in wires)

@@ -7,12 +7,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cache
+from math import prod
 
 import numpy as np
 
 from dqirc.encodings.code import Code
 from dqirc.lowering.arithmetic.bit_formulas import FALSE, TRUE, Formulas, Literal, NoFormula
-from dqirc.problem.moves.conditions import Condition, Step, Total
+from dqirc.problem.algebra.operator import Operator, table_operator
+from dqirc.problem.moves.conditions import Condition, Step, System, Total
+from dqirc.support import limits
 from dqirc.support.arrays import Array
 from dqirc.synthesis.circuit.pauli_terms import Registers
 
@@ -27,6 +30,18 @@ def end_sums(total: Total, step: Step) -> list[int]:
         sum(int(line[k]) for line, k in zip(lines, end, strict=True) if line is not None)
         for end in (step.before, step.after)
     ]
+
+
+def acted_on(system: System, step: Step) -> Operator:
+    """Return the function that is 1 on the feasible states that the step's rotation acts on."""
+    touched = system.touched(step.variables)
+    sizes = dict(sorted(item for condition in touched for item in condition.sizes.items()))
+    limits.TABLE_ENTRIES.check(prod(sizes.values()) * len(sizes), "annealing with this mixer")
+    levels = dict(zip(sizes, np.indices([*sizes.values()]).reshape(len(sizes), -1), strict=True))
+    acts, images = step.images(np.column_stack([levels[v] for v in step.variables]))
+    levels |= zip(step.variables, images.T, strict=True)
+    taken = np.logical_and.reduce([acts | (not step.before), *(c.holds(levels) for c in touched)])
+    return table_operator(sizes, taken.reshape([*sizes.values()]))
 
 
 class Guards:

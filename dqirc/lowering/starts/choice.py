@@ -32,6 +32,9 @@ from dqirc.synthesis.circuit.gates import Resources
 # Where one gate in a thousand fails, this prices a bit at a tenth of the chance of an optimum. With
 # three tuned layers a bit was worth 50 gates on an assignment of 5, and 280 on choosing 4 of 14.
 GATES_PER_BIT = 100
+# Guarded moves spread by real rotations, which suit the mixer as well as equal amplitudes do. On
+# rosters of 4 people, three tuned layers did no better from the equal state.
+_GATES_PER_GUARDED_BIT = 10
 _SPREADING_ANGLE = pi / 4
 # Listing the solutions of a larger alldiff never beats building them up.
 _LISTED_ARRANGEMENTS = 64
@@ -83,7 +86,8 @@ class _Candidates:
         affordable: float = self._resources(cheap).two_qubit
         if wanted == "auto":
             lost = log2(self.group.count) - sweep_of(self._site(cheap)).bits
-            affordable += GATES_PER_BIT * max(lost, 0)
+            price = _GATES_PER_GUARDED_BIT if isinstance(self.group, Guarded) else GATES_PER_BIT
+            affordable += price * max(lost, 0)
         if self._least_equal_gates() > affordable:
             return cheap
         equal = self._equal()

@@ -187,3 +187,23 @@ def test_a_qubit_budget_names_the_qubits_that_are_needed():
     source = source_of(*large("knapsack")) + MIX
     assert "raise --max-qubits to 58" in error(source, "--max-qubits=52")
     assert stats(source, "--max-qubits=58")["qubits"] == 58
+
+
+def shifts(staff, days):
+    row = f"sum(x[{staff} * t + p] == s for p in range({staff})) == {staff // 3}"
+    return f"""var x[{staff * days}]: 0..2
+minimize sum(i * x[i] for i in range({staff * days}))
+subject to {row} for t in range({days}) for s in (1, 2)"""
+
+
+@pytest.mark.parametrize("flags", [(), ("--max-qubits=8",), ("--algorithm=anneal", "--steps=2")])
+def test_counts_of_each_value_get_a_mixer_by_default(flags):
+    angles = {} if len(flags) == 2 else {"gamma_0": 0.3, "beta_0": 0.7}
+    circuit = compiled(shifts(4, 1), *flags, **angles)
+    feasible = sorted(set(itertools.permutations([0, 0, 1, 2])))
+    assert leakage(circuit.columns([0], feasible)) < 1e-9
+
+
+def test_the_default_mixer_of_counts_grows_linearly():
+    small, large = (stats(shifts(staff, 1), "--gates=zz", "--encoding=binary") for staff in (6, 24))
+    assert large["two_qubit"] / 23 < 1.2 * small["two_qubit"] / 5
