@@ -40,7 +40,7 @@ def moved(circuit: LayeredCircuit, move: Move, states: Array) -> Moved:
         levels, entries = held[::-1], np.ones(states.shape[1], complex)
     else:
         levels, entries = _paired(circuit, move, states)
-    if getattr(turn, "guarded", False):
+    if turn.guarded:
         allowed = _holds(circuit, states, own, levels)
         levels, entries = np.where(allowed, levels, held), entries * allowed
     return Moved(own, levels, entries)
