@@ -25,6 +25,8 @@ from dqirc.tools.angles.local import LocalCircuit, Scope, Site
 
 # A sample of fewer terms says less of the best angles than the ramp knows already.
 _FEWEST_TERMS = 32
+# So many place the best angles to about a hundredth, and more would only cost time.
+_MOST_TERMS = 1000
 _MOST_REFUSALS = 8
 _MOST_VARIABLES = 400
 _MOST_ENTRIES = 2**20
@@ -84,7 +86,7 @@ class LightCones:
         self.terms: list[Scope] = []
         self.sums: list[int] = []
         refused = 0
-        for term in circuit.terms:
+        for term in circuit.terms[:_MOST_TERMS]:
             if not self._add(term):
                 refused += 1
                 if refused > _MOST_REFUSALS:

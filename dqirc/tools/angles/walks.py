@@ -5,12 +5,14 @@ Assignments are the columns of an array of levels, which has a row for each vari
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from dqirc.encodings.code import Code
 from dqirc.lowering.mixers.single import bit_pairs
-from dqirc.problem.model.design import Move
+from dqirc.problem.model.design import Move, Turn
 from dqirc.support.arrays import Array
 from dqirc.tools.angles.layers import Function, LayeredCircuit
 
@@ -38,23 +40,39 @@ def moved(circuit: LayeredCircuit, move: Move, states: Array) -> Moved:
     held = states[own]
     if turn.kind == "swap":
         levels, entries = held[::-1], np.ones(states.shape[1], complex)
+    elif len(move.variables) == 1:
+        levels, entries = (table[held] for table in _lookup(turn, circuit.codes[own[0]]))
+        entries = entries[0]
     else:
-        levels, entries = _paired(circuit, move, states)
+        levels, entries = _paired(move, states)
     if turn.guarded:
         allowed = _holds(circuit, states, own, levels)
         levels, entries = np.where(allowed, levels, held), entries * allowed
     return Moved(own, levels, entries)
 
 
-def _paired(circuit: LayeredCircuit, move: Move, states: Array) -> tuple[Array, Array]:
+def _entries(turn: Turn) -> tuple[complex, complex]:
+    """Return the generator's entries in the rows of a pair's first and second end."""
+    return (-1j, 1j) if turn.kind == "y" else (1, 1)
+
+
+@lru_cache(maxsize=256)
+def _lookup(turn: Turn, code: Code) -> tuple[Array, Array]:
+    """Return the partner and the entry of each level, for a turn of one variable."""
+    pairs = turn.pairs if turn.bit is None else bit_pairs(code, turn.bit)
+    ends = np.array(pairs, int).reshape(-1, 2)
+    partners, entries = np.arange(len(code)), np.zeros(len(code), complex)
+    partners[ends], entries[ends] = ends[:, ::-1], _entries(turn)
+    return partners, entries
+
+
+def _paired(move: Move, states: Array) -> tuple[Array, Array]:
     turn, own = move.turn, list(changed_by(move))
     held, others = states[own], states[list(move.variables[len(own) :])]
     levels, entries = held.copy(), np.zeros(states.shape[1], complex)
-    pairs = turn.pairs if turn.bit is None else bit_pairs(circuit.codes[own[0]], turn.bit)
-    for pair in pairs:
+    for pair in turn.pairs:
         free = ~np.isin(others, pair).any(axis=0) if turn.exclusive else True
-        values = (-1j, 1j) if turn.kind == "y" else (1, 1)
-        for here, there, entry in zip(pair, pair[::-1], values, strict=True):
+        for here, there, entry in zip(pair, pair[::-1], _entries(turn), strict=True):
             found = (held == np.array(here)[:, None]).all(axis=0) & free
             levels[:, found], entries[found] = np.array(there)[:, None], entry
     return levels, entries
