@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 from dqirc.dialects import decision_records as records
+from dqirc.dialects.programs import read_problem
 from dqirc.dialects.settings import record_settings, settings_of
 from dqirc.ir.core import Module
 from dqirc.ir.passes.base import Pass
+from dqirc.lowering.mixers.chain_order import swaps_neighbours, with_ordered_chains
 from dqirc.lowering.mixers.choice import design_mixers, warn_of_unproved
 from dqirc.lowering.options import LoweringOptions
 from dqirc.support.diagnostics import warn
@@ -23,6 +25,8 @@ class DesignMixers(LoweringOptions, Pass):
         if records.mixes(module):
             groups, codes = records.read_groups(module), records.read_codes(module)
             designs = design_mixers(groups, codes, self, decided)
+            if self.permutation_mixer == "auto" and any(map(swaps_neighbours, designs)):
+                designs = with_ordered_chains(designs, read_problem(module).minimand)
             records.add_records(module, designs)
             warn_of_unproved(designs, groups)
         for name in ("mixer", "permutation_mixer"):
