@@ -51,4 +51,4 @@ def test_looking_inside():
     assert done.out == output(SOURCE)
     assert done.err.count("// IR after") == 1
     assert "s  schedule-pauli-frame" in done.err
-    assert dqirc("-", "--print-ir-after-all", stdin=SOURCE).err.count("// IR after") == 13
+    assert dqirc("-", "--print-ir-after-all", stdin=SOURCE).err.count("// IR after") == 14
