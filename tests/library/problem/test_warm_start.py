@@ -22,6 +22,9 @@ FREE = "var x[2]: 0..2\nvar y: 0..1\nminimize (x[0] == x[1]) + y * x[0]\n"
 GUESS = {"x": [2, 0], "y": 1}
 TOUR = "var t[4]: 0..3\nminimize sum((t[i] - 3 * i % 4) ** 2 for i in 0..3)\nsubject to alldiff(t)"
 BUDGET = "var x[6]: 0..1\nminimize sum(i * x[i] for i in 0..5)\nsubject to sum(x) == 2"
+APART = """var x[4]: 0..1
+maximize sum((i + 1) * x[i] for i in 0..3)
+subject to x[i] + x[i + 1] <= 1 for i in 0..2 by mixer"""
 
 
 def first_chances(source, **flags):
@@ -71,6 +74,7 @@ def test_products_are_linearised():
         (TOUR, "lp", (0, 3, 2, 1)),
         (TOUR, {"t": [1, 0, 3, 2]}, (1, 0, 3, 2)),
         (TOUR, {"t": [1, 0, 3]}, (1, 0, 3, 2)),
+        (APART, "lp", (0, 1, 0, 1)),
         (BUDGET, "lp", (1, 1, 0, 0, 0, 0)),
         (BUDGET, {"x": [0, 0, 1, 0, 1, 0]}, (0, 0, 1, 0, 1, 0)),
     ],

@@ -25,6 +25,7 @@ TOUR = "var t[3]: 0..2\nminimize t[0] + 2 * t[1]\nsubject to alldiff(t)\n"
 CHOICE = "var t[2]: 0..4\nminimize t[0] - t[1]\nsubject to alldiff(t)\n"
 BUDGET = "var x[5]: 0..1\nminimize x[0] * x[1] - x[3]\nsubject to sum(x) == 2\n"
 LADDERS = "var x[3]: 0..2\nminimize x[0] * x[1]\nsubject to sum(x) == 3\n"
+LOAD = "var x[4]: 0..1\nminimize x[0]\nsubject to sum(i * x[i] for i in 0..3) <= 4 by mixer\n"
 MIXED = "var y: 0..2\nvar x[3]: 0..1\nminimize y * x[0] - x[1]\nsubject to sum(x) == 1\n"
 
 
@@ -105,6 +106,8 @@ def test_any_amplitudes_of_one_variable(amplitudes, encoding, gates):
         (BUDGET, ["--gates=zz"]),
         (BUDGET, ["--start=cheap"]),
         (LADDERS, []),
+        (LOAD, []),
+        (LOAD, ["--start=cheap"]),
         (MIXED, []),
     ],
 )
