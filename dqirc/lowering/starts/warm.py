@@ -24,7 +24,7 @@ from dqirc.support.arrays import Array
 from dqirc.support.diagnostics import warn
 
 # On the samples, 0.25 lost up to two thirds of the chance of an optimum. With 0.05 the chance rose
-# by up to a quarter where the relaxation was right, and fell by as much where it was not.
+# by up to a fifth where the relaxation was right, and fell by as much where it was not.
 DEFAULT_EPSILON = 0.1
 # Beyond this a bit would favour the value that it was not given.
 MOST_EPSILON = 0.5
