@@ -34,7 +34,7 @@ MOST_ANCILLAS = 2**16
 # An exchange of variables with more levels is never cheaper as a step for each pair of values.
 _EXCHANGED_BY_PAIRS = 4
 # A running sum holds its qubits throughout, so it must be this many times cheaper than formulas.
-_REGISTER_HANDICAP = 3
+_REGISTER_HANDICAP = 1.5
 
 
 class GuardedSweep(NamedTuple):

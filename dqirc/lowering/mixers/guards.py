@@ -81,9 +81,11 @@ class Guards:
         read = {other.get(v, v): possible[other.get(v, v)] for v in condition.sizes}
         holds = condition.table[np.ix_(*read.values())]
         try:
-            return self._separating(holds, ~holds, read)
+            formula = self._separating(holds, ~holds, read)
         except NoFormula:
             return None
+        # A phase on the table takes about a gate an entry, and a formula is computed and undone.
+        return formula if 2 * self.formulas.gates(formula) <= holds.size else None
 
     def _of_alldiff(
         self, labels: Mapping[int, Array], ends: list[dict[int, int]], rest: Possible

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dqirc.problem.algebra.lattice import separated
+from dqirc.problem.algebra.lattice import on_lattice, separated
+from dqirc.problem.algebra.operator import ONE, Operator
 from dqirc.problem.constraints.requirement import Requirement
 from dqirc.support.arrays import Array
 
@@ -45,6 +46,23 @@ class Total(NamedTuple):
     equal: bool
 
 
+def _comparison(truth: Operator) -> tuple[Operator, str] | None:
+    """Return a function and how it compares with 0, if a truth value says just that.
+
+    This is how `any` and `all` of many conditions are written.
+    """
+    terms = [term for term in truth.terms.items() if term[0] != ONE]
+    if len(terms) != 1 or terms[0][0].factors or len(terms[0][0].wide) != 1:
+        return None
+    (test,), weight = terms[0][0].wide, terms[0][1]
+    if (truth.offset, weight) == (0, 1) and test.function in ("le", "lt", "eq"):
+        return test.args[0] - test.args[1], test.function
+    opposites = {"le": "lt", "lt": "le", "ne": "eq"}
+    if (truth.offset, weight) == (1, -1) and test.function in opposites:
+        return test.args[1] - test.args[0], opposites[test.function]
+    return None
+
+
 class Condition:
     """A constraint, with each simple form that it has."""
 
@@ -61,7 +79,9 @@ class Condition:
 
     @cached_property
     def total(self) -> Total | None:
-        lattice, relation = self.requirement.lattice, self.requirement.relation
+        lattice, relation = self.requirement.lattice, str(self.requirement.relation)
+        if relation == "holds" and (compared := _comparison(self.requirement.function)):
+            lattice, relation = on_lattice(compared[0]), compared[1]
         if not (lattice and (found := separated(lattice.steps))):
             return None
         lines = {v: np.zeros(size, np.int64) for v, size in self.sizes.items()}

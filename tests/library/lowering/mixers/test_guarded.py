@@ -154,6 +154,17 @@ def test_large_mixers_are_proved_connected(name):
     assert "not proved" not in told
 
 
+@pytest.mark.parametrize("row", ["any(x)", "not all(x)", "not sum(x) < 3"])
+def test_a_long_condition_is_read_as_a_sum(row):
+    source = f"var x[13]: 0..1\nsubject to {row} by mixer"
+    assert "guarded moves, connected" in notes(source)
+    circuit, holds = compiled(source + MIX), eval(f"lambda x: {row}")
+    edges = [word for word in (1, 7, 2**12, 2**13 - 2) if holds([word >> i & 1 for i in range(13)])]
+    for word in simulate(circuit.calls, edges[:1])[1].tolist():
+        assert word < 2**13
+        assert holds([word >> i & 1 for i in range(13)])
+
+
 def test_what_is_not_proved_is_said():
     told = notes(source_of(*large("equation")))
     assert "not proved to be connected" in told
