@@ -18,9 +18,9 @@ from dqirc.support.progress import tracked
 from dqirc.tools.run.backends import MOST_AER_QUBITS, Outcomes, levels_of
 
 _PAULIS = [first + second for first in "IXYZ" for second in "IXYZ"][1:]
-# Work is amplitudes times gates. Aer did about 1e9 of it a second on one core, at 20 qubits.
+# Work is amplitudes times gates. Aer did about 5e8 of it a second on one core, at 20 qubits.
 _USUAL_WORK = 1e10
-_MOST_WORK = 2e11
+_MOST_WORK = 1e11
 # Handing a gate to Aer costs as much as this many amplitudes.
 _OVERHEAD = 60_000
 _FEWEST_PATTERNS, _MOST_PATTERNS = 24, 400
@@ -32,7 +32,7 @@ def require_noise_fits(qubits: int, gates: int) -> None:
     if qubits > MOST_AER_QUBITS or _work(qubits, gates) * _FEWEST_PATTERNS > _MOST_WORK:
         raise CompileError(
             f"simulating {gates:,} gates on {qubits} qubits with noise would take too long",
-            "--noise reaches about 7,000 gates on 20 qubits, and half as many for each further "
+            "--noise reaches about 4,000 gates on 20 qubits, and half as many for each further "
             "qubit; --stats gives the chance of a shot without errors at any size",
         )
 
