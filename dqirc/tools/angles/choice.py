@@ -41,7 +41,7 @@ def choose_angles(circuit: LayeredCircuit, method: AngleMethod) -> Choice:
     if not circuit.is_simulable:
         return Choice(ramp, "ramp, since the others need a start, phases and strict mixers alone")
     if (scale := probe.scale([(probe.cost, 1.0)])) is None:
-        return Choice(ramp, "ramp, since no move of the mixer changes the cost")
+        return Choice(ramp, "ramp, since no sampled move of the mixer changes the cost")
     search, local = _Search(circuit, ramp), as_local(circuit)
     return (
         (local and (search.by_formula(local) or search.by_cones(local)))

@@ -14,7 +14,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
-from math import prod, sqrt
+from math import inf, prod, sqrt
 from statistics import fmean
 from typing import NamedTuple
 
@@ -104,7 +104,7 @@ def ramp_angles(circuit: LayeredCircuit, probe: Probe) -> dict[str, float]:
     for number, layer in enumerate(circuit.layers):
         progress = (number + 0.5) / len(circuit.layers)
         free = [(function, _slope(angle)) for function, angle in layer.phases if angle.weights]
-        if scale := probe.scale(free):
+        if scale := probe.scale(free) or _scale_of_bounds(free):
             gamma = scale.sign * _along(_COST_RAMP, progress) / scale.step
             for name in _names(angle for _, angle in layer.phases):
                 wanted[name].append(gamma)
@@ -115,6 +115,12 @@ def ramp_angles(circuit: LayeredCircuit, probe: Probe) -> dict[str, float]:
         for name in _names(angle for _, angle in layer.mixings):
             wanted[name].append(beta / _strength(layer.mixings))
     return {name: fmean(wanted[name] or [0.0]) for name in circuit.names}
+
+
+def _scale_of_bounds(terms: Sequence[tuple[Function, float]]) -> Scale | None:
+    """Take the whole range as the step of a function that changes too rarely to be sampled."""
+    step = sum(abs(weight) * (f.bounds[1] - f.bounds[0]) for f, weight in terms)
+    return Scale(step, LEAST_FREQUENCY, 1.0) if 0 < step < inf else None
 
 
 def mixer_unit(frequency: float) -> float:

@@ -123,6 +123,11 @@ def test_the_ramp_suits_a_grover_mixer(name):
     assert report["p_optimal"] > 1.5 * report["feasible_guess"]["p_optimal"]
 
 
+def test_a_cost_that_is_flat_almost_everywhere_still_gets_an_angle():
+    found = bound("var x[60]: 0..3 as binary\nminimize max(x)\n", angles="ramp", effort=0)
+    assert 0.1 < found["gamma_0"] < 2
+
+
 def test_a_circuit_with_no_free_angle_is_left_alone():
     assert output(RING, "--algorithm=anneal", "--angles=auto") == output(RING, "--algorithm=anneal")
 
