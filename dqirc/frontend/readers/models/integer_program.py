@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from math import copysign, inf
+from typing import NamedTuple
 
 from dqirc.support import limits
 from dqirc.support.diagnostics import CompileError, Location, located, warn
@@ -39,15 +40,50 @@ class Column:
         self.low, self.high = (value, self.high) if side == "lower" else (self.low, value)
 
 
+class Indicator(NamedTuple):
+    """A row must hold where `column` has `value`, and if `both_ways` it must fail elsewhere."""
+
+    column: int
+    value: int = 1
+    both_ways: bool = False
+
+
 @dataclass
 class Row:
-    """low <= the sum of coefficient * column <= high, where `terms` are keyed by column."""
+    """low <= the sum of `terms` and `products` <= high, always or as its `indicator` says.
+
+    `terms` are keyed by column, and `products` by a sorted pair of columns.
+    """
 
     name: str
     place: Location
     low: float
     high: float
     terms: dict[int, float] = field(default_factory=dict)
+    products: dict[tuple[int, ...], float] = field(default_factory=dict)
+    indicator: Indicator | None = None
+
+
+@dataclass
+class OrderedSet:
+    """At most `kind` of the `columns`, which is 1 or 2, are not zero, and those are neighbours."""
+
+    name: str
+    place: Location
+    kind: int
+    columns: list[int] = field(default_factory=list)
+
+
+@dataclass
+class GeneralConstraint:
+    """The column `result` is "max", "min", "abs", "and" or "or" of `columns` and `constants`."""
+
+    name: str
+    place: Location
+    result: int
+    function: str
+    columns: list[int] = field(default_factory=list)
+    constants: list[float] = field(default_factory=list)
 
 
 @dataclass
@@ -58,6 +94,8 @@ class Model:
     rows: list[Row] = field(default_factory=list)
     terms: dict[tuple[int, ...], float] = field(default_factory=dict)
     maximize: bool = False
+    ordered_sets: list[OrderedSet] = field(default_factory=list)
+    general_constraints: list[GeneralConstraint] = field(default_factory=list)
 
     def add_column(self, name: str, place: Location) -> int:
         index = len(self.columns)

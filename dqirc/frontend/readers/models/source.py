@@ -11,7 +11,7 @@ from pathlib import PurePath
 
 from dqirc.frontend.readers.models.domains import choices, make_discrete
 from dqirc.frontend.readers.models.formats import Format
-from dqirc.frontend.readers.models.integer_program import Column, Model, Row
+from dqirc.frontend.readers.models.integer_program import Column, Model, Row, unsupported
 from dqirc.frontend.readers.models.lp import read_lp
 from dqirc.frontend.readers.models.mps import read_mps
 from dqirc.frontend.readers.models.names import legal_names
@@ -35,8 +35,11 @@ class Translation(Source):
 
 
 def read_model(source: Source, format: Format) -> Model:
+    return _tidy(read_lp(source) if format == "lp" else read_mps(source), source)
+
+
+def _tidy(model: Model, source: Source) -> Model:
     """Return the model with no zero terms, and with its terms in the order of its columns."""
-    model = read_lp(source) if format == "lp" else read_mps(source)
     with located(source.at(0)):
         limits.TERMS.check(sum(len(row.terms) for row in model.rows), "this model")
     for row in model.rows:
@@ -47,7 +50,17 @@ def read_model(source: Source, format: Format) -> Model:
 
 
 def translate(source: Source, format: Format) -> Translation:
-    model = read_model(source, format)
+    return translate_model(read_lp(source) if format == "lp" else read_mps(source), source)
+
+
+def translate_model(model: Model, source: Source) -> Translation:
+    """Return the program for a model, which is used up. `source` is what its places are in."""
+    _tidy(model, source)
+    for row in model.rows:
+        if row.products or row.indicator:
+            raise unsupported("quadratic and indicator constraints", row.place)
+    if model.ordered_sets or model.general_constraints:
+        raise unsupported("SOS and general constraints", source.at(0))
     make_discrete(model)
     if not any(column.integer for column in model.columns.values()):
         mend = "declare them under `Generals` or `Binaries`"
