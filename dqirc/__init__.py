@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from dqirc.api import Compiled, compile
+    from dqirc.api.compiled import Compiled, compile
     from dqirc.dialects.external import define_op
     from dqirc.ir.core import Module
     from dqirc.ir.passes.base import Pass
@@ -34,14 +34,14 @@ __all__ = [
 _HOMES = {
     "CompileError": "support.diagnostics",
     "CompileWarning": "support.diagnostics",
-    "Compiled": "api",
+    "Compiled": "api.compiled",
     "Module": "ir.core",
     "Pass": "ir.passes.base",
     "Pattern": "ir.patterns",
     "Rewriter": "ir.rewriter",
     "Sample": "tools.run.decoding",
     "apply_patterns": "ir.patterns",
-    "compile": "api",
+    "compile": "api.compiled",
     "define_op": "dialects.external",
 }
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import get_args
 
-from dqirc.api import Compiled, compile_source
+from dqirc.api.compiled import Compiled, compile_source
 from dqirc.cli.arguments import add_compile_flags, options_from, read_input
 from dqirc.cli.output import write_outputs
 from dqirc.cli.terminal import progress_bars

@@ -1,33 +1,26 @@
-"""The Python interface, which the command line is built on."""
+"""`dqirc.compile`, and the compiled program that it returns."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from functools import cached_property
-from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack, get_args
+from typing import TYPE_CHECKING, Any, Unpack, get_args
 
+from dqirc.api.keywords import Flags, options_of
+from dqirc.api.programs import source_of
 from dqirc.dialects.modules import print_module, stage_of
 from dqirc.dialects.programs import read_problem
 from dqirc.driver import compilation
 from dqirc.driver.manager import Observer, require_stage
-from dqirc.driver.options import Options, WarmStart
+from dqirc.driver.options import Options
 from dqirc.emit.layout import layout_of
 from dqirc.emit.pauli_sum import PauliSum, module_pauli_sum
 from dqirc.emit.qasm import QasmDialect, qasm
 from dqirc.emit.stats import breakdown_of, stats_of
-from dqirc.frontend.python_values import from_python
-from dqirc.frontend.readers.models.formats import SUFFIXES
 from dqirc.ir.core import Module
-from dqirc.lowering.mixers.permutations import PermutationMixer
-from dqirc.lowering.mixers.plan import VariableMixer
-from dqirc.lowering.options import Exchange, PenaltyChoice, StartChoice
-from dqirc.problem.algorithms.templates import Algorithm, AngleMethod, Schedule
-from dqirc.support.diagnostics import Source, UsageError, did_you_mean
-from dqirc.support.effort import Effort, GateSet, Objective
-from dqirc.support.files import from_text, read_source
+from dqirc.support.diagnostics import Source, UsageError
 from dqirc.tools.answers.plot import draw
 from dqirc.tools.answers.reference import classical_reference
 from dqirc.tools.readback.counts import find_counts
@@ -37,59 +30,20 @@ if TYPE_CHECKING:
     from qiskit import QuantumCircuit
     from qiskit.quantum_info import SparsePauliOp
 
-_SUFFIXES = (".dqir", ".ir", *SUFFIXES)
-
-
-class _Flags(TypedDict, total=False):
-    bind: Mapping[str, float]
-    angles: AngleMethod
-    encoding: str
-    algorithm: Algorithm
-    layers: int
-    time: float
-    steps: int
-    schedule: Schedule
-    exact: bool
-    optimize: Objective
-    gates: GateSet
-    effort: Effort
-    max_qubits: int | None
-    mixer: VariableMixer
-    permutation_mixer: PermutationMixer
-    start: StartChoice
-    warm_start: WarmStart
-    warm_epsilon: float
-    exchange: Exchange
-    penalty: PenaltyChoice
-    widen: bool
-    presolve: bool
-    pass_pipeline: str
-
 
 def compile(
-    program: str | PathLike[str],
+    program: object,
     *,
     constants: Mapping[str, object] | None = None,
-    **flags: Unpack[_Flags],
+    **flags: Unpack[Flags],
 ) -> Compiled:
     """Compile source text, or the file at a path. Raises CompileError.
 
     `constants` may be numbers, strings, lists, dicts, numpy arrays or networkx graphs. Each other
     keyword is the command-line flag of that name; `effort` is -O.
     """
-    known = _Flags.__annotations__
-    if (name := min(flags.keys() - known, default=None)) is not None:
-        mend = did_you_mean(name, known, f"use {', '.join(known)}")
-        raise UsageError(f"there is no option `{name}`", mend)
-    for keyword, named in (("constants", constants), ("bind", flags.get("bind"))):
-        if not isinstance(named, Mapping | None):
-            raise UsageError(f"`{keyword}` is not a dict", "give each value under its name")
-    if isinstance(program, str) and ("\n" in program or not program.lower().endswith(_SUFFIXES)):
-        source, folder = from_text(program, "<string>"), Path()
-    else:
-        source, folder = read_source(Path(program)), Path(program).parent
-    given = {name: from_python(name, value) for name, value in (constants or {}).items()}
-    return compile_source(source, folder, Options(constants=given, given=frozenset(flags), **flags))
+    options = options_of(constants, flags)
+    return compile_source(*source_of(program), options)
 
 
 def compile_source(

@@ -1,0 +1,26 @@
+"""Reading the `program` argument: text, a path, or a model of another library."""
+
+from __future__ import annotations
+
+from os import PathLike
+from pathlib import Path
+
+from dqirc.frontend.readers.models.formats import SUFFIXES
+from dqirc.support.diagnostics import Source, UsageError
+from dqirc.support.files import from_text, read_source
+
+_SUFFIXES = (".dqir", ".ir", *SUFFIXES)
+
+
+def source_of(program: object) -> tuple[Source, Path]:
+    """Return a program's text, and the folder that its data files are relative to."""
+    if isinstance(program, str) and ("\n" in program or not program.lower().endswith(_SUFFIXES)):
+        return from_text(program, "<string>"), Path()
+    if isinstance(program, str | PathLike):
+        return read_source(Path(program)), Path(program).parent
+    return _source_of_model(program), Path()
+
+
+def _source_of_model(model: object) -> Source:
+    """Return the source for a program that is neither text nor a path."""
+    raise UsageError(f"a `{type(model).__name__}` is not a program", "give source text or a path")
