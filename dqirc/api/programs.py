@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from dqirc.frontend.readers.models.formats import SUFFIXES
+from dqirc.support.archives import kind_suffix
 from dqirc.support.diagnostics import Source, UsageError
 from dqirc.support.files import from_text, read_source
 
@@ -14,7 +15,7 @@ _SUFFIXES = (".dqir", ".ir", *SUFFIXES)
 
 def source_of(program: object) -> tuple[Source, Path]:
     """Return a program's text, and the folder that its data files are relative to."""
-    if isinstance(program, str) and ("\n" in program or not program.lower().endswith(_SUFFIXES)):
+    if isinstance(program, str) and ("\n" in program or kind_suffix(program) not in _SUFFIXES):
         return from_text(program, "<string>"), Path()
     if isinstance(program, str | PathLike):
         return read_source(Path(program)), Path(program).parent

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 import unicodedata
 from itertools import pairwise
-from pathlib import PurePath
 
 from lark.exceptions import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
 from dqirc.frontend.brackets import join_lines
+from dqirc.support.archives import kind_suffix
 from dqirc.support.diagnostics import CompileError, Source, did_you_mean
 from dqirc.support.grammars import Node, offset_of_error, parse_with
 
@@ -71,7 +71,7 @@ def parse(source: Source) -> list[Node]:
 
 
 def _refuse_other_files(source: Source) -> None:
-    suffix = PurePath(source.name).suffix.lower()
+    suffix = kind_suffix(source.name)
     if source.text.startswith("OPENQASM"):
         mend = "give the .dqir source; `dqirc decode` and `dqirc verify` take circuits"
         raise CompileError("this is an OpenQASM circuit, not a program", mend, source.at(0))

@@ -7,12 +7,13 @@ import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 
-from dqirc.support import limits
+from dqirc.support import archives, limits
 from dqirc.support.diagnostics import CompileError, Source, warn
 
 
 def decode(data: bytes, name: str) -> Source:
     limits.FILE_BYTES.check(len(data), name)
+    archives.refuse_binary(data, name)
     encoding = _marked_encoding(data)
     try:
         source = from_text(data.decode(encoding or "utf-8"), name)
@@ -61,12 +62,14 @@ def from_text(text: str, name: str) -> Source:
 
 
 def read_source(path: Path) -> Source:
+    """Read a text file, which is unpacked first if its name ends in .gz, .xz or .bz2."""
     try:
         with path.open("rb") as file:
-            return decode(file.read(limits.FILE_BYTES.most + 1), str(path))
+            data = file.read(limits.FILE_BYTES.most + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise CompileError(f"cannot read {path}: {reason}", "check the path") from None
+    return decode(archives.unpack(data, str(path)), str(path))
 
 
 def write_files(contents: Mapping[Path, str | bytes]) -> None:
@@ -76,6 +79,7 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
     try:
         for path, content in contents.items():
             data = content.encode() if isinstance(content, str) else content
+            data = archives.pack(data, path.name)
             if path.exists() and not path.is_file():
                 path.write_bytes(data)  # a device or a pipe cannot be replaced
                 continue

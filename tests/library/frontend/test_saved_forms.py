@@ -59,7 +59,8 @@ def test_typed_and_pasted_forms(old, new):
 def test_what_cannot_be_read_is_named(tmp_path):
     assert "(horizontal ellipsis)" in error("var x: 0…3")
     assert "(n-ary summation)" in error("var x[2]: 0..3\nminimize ∑(x)")
-    assert "not a text file" in compiled_from(tmp_path, b"PK\x03\x04\x00\x00\x08" * 9).err
+    assert "is a zip archive" in compiled_from(tmp_path, b"PK\x03\x04\x00\x00\x08" * 9).err
+    assert "not a text file" in compiled_from(tmp_path, b"ab\x03\x04\x00\x00\x08" * 9).err
     assert (
         "p.dqir:2:3: error: the text is damaged"
         in compiled_from(tmp_path, "# é\n# ".encode() + b"\xe9").err

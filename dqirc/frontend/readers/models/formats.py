@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from pathlib import PurePath
 from typing import Literal
 
+from dqirc.support.archives import kind_suffix
 from dqirc.support.diagnostics import Source
 
 Format = Literal["lp", "mps"]
@@ -12,7 +12,7 @@ SUFFIXES: dict[str, Format] = {".lp": "lp", ".mps": "mps"}
 
 
 def format_of(source: Source) -> Format | None:
-    return SUFFIXES.get(PurePath(source.name).suffix.lower())
+    return SUFFIXES.get(kind_suffix(source.name))
 
 
 def as_program(source: Source) -> Source:
