@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from functools import lru_cache
+from itertools import chain
 from math import prod
 
 from dqirc.encodings.code import Code
@@ -43,7 +44,7 @@ class GuardedTurns:
     ) -> list[Gate]:
         """Gather the literals in at most `controls` wires, on few ancillas, around the body."""
         tries = [(n, False) for n in range(min(len(free), _GENEROUS_ANCILLAS) + 1)]
-        for count, tidy in tries + [(n, True) for n in range(1, len(free) + 1)]:
+        for count, tidy in chain(tries, ((n, True) for n in range(1, len(free) + 1))):
             with suppress(TooFewAncillas):
                 circuit = Circuit(self.formulas, {}, tidy=tidy)
                 wires = circuit.gather(literals, list(map(Wire, free[:count])), controls)
