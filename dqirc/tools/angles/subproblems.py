@@ -29,6 +29,9 @@ _FEWEST_STATES, _MOST_STATES = 64, 1024
 # The levels in all assignments of all parts, which bounds the work of evaluating their costs.
 _MOST_LEVELS = 20_000_000
 _MOST_VARIABLES = 40
+# The pairs of levels and the constraints that growing the parts may try, in about ten seconds.
+_MOST_TRIES = 250_000
+_FEWEST_PARTS = 4
 # A sample that is better by the typical change of one move is worth exp(this) times as much.
 _SHARPNESS = 2.0
 
@@ -46,6 +49,7 @@ class _Sampler:
         self.circuit = circuit
         self.random = np.random.default_rng(0)
         self.moves = circuit.design.mixer
+        self.tries_left = _MOST_TRIES
         self.moving: dict[int, list[int]] = defaultdict(list)
         for number, move in enumerate(self.moves):
             for variable in changed_by(move):
@@ -90,13 +94,15 @@ class _Sampler:
         while known < (count := states.shape[1]):
             for move in moves:
                 own, levels, _ = moved(self.circuit, move, states[:, known:])
+                guards = sum(len(self.circuit.requirements[v]) for v in own) * move.turn.guarded
+                self.tries_left -= 2 + len(move.turn.pairs) + 2 * guards
                 images = states[:, known:].copy()
                 images[own] = levels
                 keys = _keys(np.hstack([states[kept], images[kept]]))
                 firsts = np.unique(keys, return_index=True)[1]
                 fresh = firsts[firsts >= states.shape[1]] - states.shape[1]
                 states = np.hstack([states, images[:, fresh]])
-                if states.shape[1] > most_states:
+                if states.shape[1] > most_states or self.tries_left < 0:
                     return None
             known = count
         return states
@@ -191,7 +197,10 @@ def sample_subproblems(circuit: LayeredCircuit, most_work: int) -> Subproblems |
     for spread in circuit.design.starts:
         bases[list(spread.variables)] = np.array(spread.levels)[:, None]
     while most_states >= _FEWEST_STATES:
-        found = Subproblems(circuit, [sampler.part(base, most_states) for base in bases.T])
+        parts = [sampler.part(base, most_states) for base in bases.T if sampler.tries_left > 0]
+        if len(parts) < _FEWEST_PARTS:
+            return None
+        found = Subproblems(circuit, parts)
         if found.work <= most_work:
             return found if found.frequency else None
         most_states = min(most_states, int(found.sizes.max())) // 4
