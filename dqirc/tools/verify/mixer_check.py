@@ -5,9 +5,9 @@ from __future__ import annotations
 from cmath import exp
 from collections import defaultdict
 from collections.abc import Sequence
+from math import prod
 
-from dqirc.lowering.mixers.plan import is_searchable
-from dqirc.problem.constraints.groups import Guarded
+from dqirc.problem.constraints.groups import SEARCHED_ENTRIES, Guarded
 from dqirc.problem.model.design import Levels, Move
 from dqirc.support.disjoint import connected
 from dqirc.synthesis.circuit.gates import Gate
@@ -113,7 +113,9 @@ def check_design(moves: Sequence[Move], encoded: Encoded, *, joins: bool = True)
         if not joins:
             return part.claim("strict", len(rows))
         if any(
-            isinstance(g, Guarded) and not (g.moves.proof or is_searchable(g)) for g in part.groups
+            isinstance(g, Guarded)
+            and not (g.moves.proof or prod(g.sizes.values()) <= SEARCHED_ENTRIES)
+            for g in part.groups
         ):
             return part.claim("strict", len(rows)) + " (it does not claim to be connected)"
         whole = len(rows) == part.count
