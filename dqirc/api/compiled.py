@@ -23,7 +23,7 @@ from dqirc.ir.core import Module
 from dqirc.support.diagnostics import Source, UsageError
 from dqirc.tools.answers.plot import draw
 from dqirc.tools.answers.reference import classical_reference
-from dqirc.tools.readback.counts import find_counts
+from dqirc.tools.readback.counts import ResultChoice, read_counts
 from dqirc.tools.run.decoding import BitOrder, Decoder, Sample
 
 if TYPE_CHECKING:
@@ -118,18 +118,21 @@ class Compiled:
             return module_pauli_sum(self._module, self.layout["qubits"], self._options, penalties)
 
     def decode(
-        self, counts: Mapping[str, Any], *, bit_order: BitOrder | None = None, repair: bool = False
+        self,
+        counts: object,
+        *,
+        bit_order: BitOrder | None = None,
+        result: ResultChoice | None = None,
+        repair: bool = False,
     ) -> list[Sample]:
         """The distinct assignments, best first. `repair` moves each to the nearest feasible one.
 
-        Without `bit_order`, a result that has Braket's keys is in Braket's order, and any other is
-        in Qiskit's.
+        `counts` is a dict, or a result of Qiskit, Braket or pytket. Without `bit_order`, bare bit
+        strings are in Qiskit's order. `result` picks one of several results, or pools "all".
         """
-        outcomes, shown = find_counts(counts, "qiskit")
+        outcomes, order = read_counts(counts, self.layout["qubits"], bit_order, result)
         with compilation.compiling():
-            return Decoder(self.layout, read_problem(self._module)).decode(
-                outcomes, shown if bit_order is None else bit_order, repair
-            )
+            return Decoder(self.layout, read_problem(self._module)).decode(outcomes, order, repair)
 
     def reference(self) -> dict[str, Any]:
         """Return a classical solver's answer, as under `reference` in the JSON of `decode`."""

@@ -15,18 +15,27 @@ from dqirc.frontend.readers.json_text import parse_json
 from dqirc.problem.model.problem import Problem
 from dqirc.support.diagnostics import located
 from dqirc.tools.answers.guess import NOISE_SHOTS, repaired_noise
-from dqirc.tools.readback.counts import circuit_bit_order, find_counts
+from dqirc.tools.readback.counts import ResultChoice, circuit_bit_order, read_counts
 from dqirc.tools.readback.layout import read_layout
 from dqirc.tools.run.decoding import BitOrder, Decoder, Sample, feasible_objectives
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("circuit", help="the QASM file that dqirc wrote, or its layout")
-    parser.add_argument("counts", help='JSON such as {"0110": 12}, or - for standard input')
+    parser.add_argument(
+        "counts", help='a result as JSON, such as {"0110": 12}, or - for standard input'
+    )
     parser.add_argument(
         "--bit-order",
         choices=get_args(BitOrder),
-        help="qubit 0 is rightmost in Qiskit and leftmost in Braket (default: as the files show)",
+        help="qubit 0 is rightmost in Qiskit, leftmost in Braket, and the lowest bit of a decimal "
+        "integer (default: as the files show)",
+    )
+    parser.add_argument(
+        "--result",
+        metavar="N|all",
+        type=_result_choice,
+        help="which of several results to decode, from 0, or all of them pooled",
     )
     parser.add_argument(
         "--repair", action="store_true", help="move each sample to the nearest feasible one"
@@ -37,14 +46,19 @@ def configure(parser: ArgumentParser) -> None:
     add_json_flag(parser)
 
 
+def _result_choice(text: str) -> ResultChoice:
+    return "all" if text == "all" else at_least(0)(text)
+
+
 def run(arguments: Namespace) -> int:
     circuit = read_input(arguments.circuit)[0]
     layout, problem = read_layout(circuit)
     check_plot(arguments)
     decoder, counts = Decoder(layout, problem), read_input(arguments.counts)[0]
     with located(counts.at(0)):
-        outcomes, shown = find_counts(parse_json(counts), circuit_bit_order(circuit))
-        order = arguments.bit_order or shown
+        usual, result = circuit_bit_order(circuit), parse_json(counts)
+        found = read_counts(result, decoder.qubits, arguments.bit_order, arguments.result, usual)
+        outcomes, order = found
         samples = measured = decoder.decode(outcomes, order, repair=False)
     noise: list[Sample] = []
     if arguments.repair:
@@ -52,8 +66,8 @@ def run(arguments: Namespace) -> int:
         noise = repaired_noise(decoder, arguments.seed)
     shots, before = sum(sample.count for sample in samples), _summary(measured, problem)
     after = _summary(samples, problem)
-    data = {"shots": shots, "bit_order": order, **after}
-    facts: dict[str, Any] = {"shots": shots}
+    data = {"shots": shots, "probabilities": found.are_probabilities, "bit_order": order, **after}
+    facts: dict[str, Any] = {"shots": "not known" if found.are_probabilities else shots}
     facts |= {key[2:]: percent(before[key]) for key in ("p_valid", "p_feasible") if key in before}
     tables = [samples_table([vars(sample) for sample in samples], arguments.top)]
     if arguments.repair:

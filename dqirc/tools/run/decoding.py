@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -16,7 +17,7 @@ from dqirc.support.arrays import Array
 from dqirc.support.diagnostics import CompileError
 from dqirc.tools.answers.repair import nearest_feasible
 
-BitOrder: TypeAlias = Literal["qiskit", "braket"]
+BitOrder: TypeAlias = Literal["qiskit", "braket", "decimal"]
 INVALID = -1
 
 
@@ -73,16 +74,9 @@ class Decoder:
     def decode(
         self, counts: Mapping[str, Any], order: BitOrder, repair: bool, seed: int = 0
     ) -> list[Sample]:
-        if order not in ("qiskit", "braket"):
-            raise CompileError(f"there is no bit order `{order}`", "use qiskit or braket")
-        if not isinstance(counts, Mapping):
-            raise CompileError("the counts are not a dict", 'give them like {"0110": 12}')
+        """Decode outcomes with counts from 0, such as `read_counts` returns."""
         words: dict[int, float] = defaultdict(int)
         for key, count in counts.items():
-            if not isinstance(count, Real) or count < 0 or not count < 1e300:
-                raise CompileError(
-                    f"the count of {key!r} is {count!r}"[:200], "give a number from 0"
-                )
             number = int(count) if isinstance(count, Integral) else float(count)
             words[self._word(key, order)] += number
         # In a fixed order, so that how the counts are listed does not change a repair.
@@ -107,6 +101,13 @@ class Decoder:
         if digits != text.lower() and digits and not digits.strip("0123456789abcdef"):
             if not int(digits, 16) >> self.qubits:
                 return int(digits, 16)
+        elif order == "decimal":
+            if re.fullmatch("0|[1-9][0-9]{0,3999}", text) and not int(text) >> self.qubits:
+                return int(text)
+            raise CompileError(
+                f"the outcome {text[:80]!r} is not a decimal integer below 2**{self.qubits}",
+                "give the counts of this circuit, and --bit-order decimal only for integers",
+            )
         elif len(text) == self.qubits and not text.strip("01"):
             return int(text if order == "qiskit" else text[::-1], 2)
         raise CompileError(
