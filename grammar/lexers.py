@@ -18,7 +18,7 @@ _SPACES = r"\b([ \t]*)"
 _NO_NAME = r"(?![ \t]*[,:}])"
 _BUILT_IN = (
     "sum|prod|any|all|count|len|min|max|alldiff|allequal|abs|int|floor|ceil|round|sqrt|exp|log|"
-    "range|zip|enumerate|P|T|ketbra|matrix|adjoint|dimacs|tsplib|csv|json"
+    "range|zip|enumerate|P|T|ketbra|matrix|adjoint|dimacs|tsplib|numbers|csv|json"
 )
 _WORD = bygroups(Text, Keyword, Text)
 _TWO_WORDS = bygroups(Text, Keyword, Text, Keyword, Text)

@@ -282,6 +282,7 @@ FUNCTIONS: dict[str, tuple[Callable[..., SourceValue], int, int | None]] = {
     "adjoint": (lambda _, value: tree.Adjoint(as_expr(value)), 1, 1),
     "dimacs": (_reader("dimacs"), 1, 1),
     "tsplib": (_reader("tsplib"), 1, 1),
+    "numbers": (_reader("numbers"), 1, 1),
     "csv": (_reader("csv"), 1, 3),
     "json": (_reader("json"), 1, 1),
 }

@@ -8,9 +8,11 @@ from dqirc.frontend.context import Context
 from dqirc.frontend.readers.csv.table import Hints, read_csv
 from dqirc.frontend.readers.dimacs import read_dimacs
 from dqirc.frontend.readers.json_data import read_json
+from dqirc.frontend.readers.kinds import kind_by_content, kind_of, refuse_other_kind
+from dqirc.frontend.readers.numbers import read_numbers
 from dqirc.frontend.readers.tsplib import read_tsplib
 from dqirc.frontend.values import Record, SourceValue, as_integer, describe, shown
-from dqirc.support.diagnostics import CompileError, Source, did_you_mean
+from dqirc.support.diagnostics import CompileError, Source, did_you_mean, warn
 from dqirc.support.files import read_source
 
 # option: (whether it takes this value, what it takes)
@@ -24,11 +26,16 @@ _HINTS: dict[str, tuple[Callable[[SourceValue], bool], str]] = {
 
 
 def dimacs(context: Context, name: SourceValue) -> Record:
-    return Record("graph", _read(context, name, "dimacs", read_dimacs))
+    fields = _read(context, name, "dimacs", read_dimacs)
+    return Record("formula" if "clauses" in fields else "graph", fields)
 
 
 def tsplib(context: Context, name: SourceValue) -> Record:
     return Record("TSPLIB instance", _read(context, name, "tsplib", read_tsplib))
+
+
+def numbers(context: Context, name: SourceValue) -> SourceValue:
+    return _read(context, name, "numbers", read_numbers)
 
 
 def json(context: Context, name: SourceValue) -> SourceValue:
@@ -48,7 +55,7 @@ def csv(context: Context, name: SourceValue, *rest: SourceValue) -> SourceValue:
             'give one column, then options: csv("items.csv", "weight", {"decimal": ","})',
         )
     column = next((c if isinstance(c, str) else as_integer(c, 0) for c in arguments), None)
-    return _read(context, name, (column, hints), lambda source: read_csv(source, column, hints))
+    return _read(context, name, "csv", read_csv, column, hints)
 
 
 def _hints(given: dict[SourceValue, SourceValue]) -> Hints:
@@ -65,7 +72,11 @@ def _hints(given: dict[SourceValue, SourceValue]) -> Hints:
 
 
 def _read(
-    context: Context, name: SourceValue, key: Hashable, read: Callable[[Source], SourceValue]
+    context: Context,
+    name: SourceValue,
+    reader: str,
+    read: Callable[..., SourceValue],
+    *options: Hashable,
 ) -> SourceValue:
     if not isinstance(name, str):
         raise CompileError(f"expected a file's name, not {describe(name)}", "put it in quotes")
@@ -73,6 +84,26 @@ def _read(
 
     def load() -> SourceValue:
         context.files.append(path)
-        return read(read_source(path))
+        return _read_or_name(read_source(path), reader, lambda source: read(source, *options))
 
-    return context.derived(_read, (path, key), load)
+    return context.derived(_read, (path, reader, options), load)
+
+
+def _read_or_name(
+    source: Source, reader: str, read: Callable[[Source], SourceValue]
+) -> SourceValue:
+    """Read a file, and say what it is if it belongs to another reader or to none.
+
+    `numbers` reads any text, and reports for itself what it leaves out.
+    """
+    if reader == "numbers":
+        return read(source)
+    try:
+        value = read(source)
+    except CompileError:
+        refuse_other_kind(source, kind_of(source), reader)
+        raise
+    # Much passes for a table with a title.
+    if reader == "csv" and (kind := kind_by_content(source)):
+        warn(f"this looks like {kind.name}, and is read as a table", kind.mend(), source.at(0))
+    return value

@@ -9,7 +9,7 @@ from itertools import pairwise
 from lark.exceptions import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
 from dqirc.frontend.brackets import join_lines
-from dqirc.support.archives import kind_suffix
+from dqirc.frontend.readers.kinds import kind_of
 from dqirc.support.diagnostics import CompileError, Source, did_you_mean
 from dqirc.support.grammars import Node, offset_of_error, parse_with
 
@@ -17,7 +17,7 @@ MOST_ERRORS = 20
 TOP_WORDS = ("const", "def", "var", "param", "op", "minimize", "maximize", "subject", "circuit")
 STEP_WORDS = ("prepare", "evolve", "mix", "permute", "add", "if", "for", "measure")
 _RESERVED = ("if", "else", "for", "in", "not", "and", "or", "xor", "implies")
-_READERS = {".csv": "csv", ".json": "json", ".col": "dimacs", ".tsp": "tsplib", ".atsp": "tsplib"}
+_DECLARATION = re.compile(r"^const \w+ =|^var [^\n;:]*: *(?:range|[-0-9{[])", re.MULTILINE)
 _WORD = re.compile(r"\w+|&&|\|\||=[<>]|\S")
 _SPELLINGS = {
     "=": "write `==` to compare",
@@ -54,7 +54,14 @@ _FORMS = {
 
 def parse(source: Source) -> list[Node]:
     """Return the statements. If any is malformed, the error reports each one that is."""
-    _refuse_other_files(source)
+    try:
+        return _parse(source)
+    except CompileError:
+        _refuse_other_files(source)
+        raise
+
+
+def _parse(source: Source) -> list[Node]:
     text, ends = join_lines(source)
     try:
         return parse_with("source", text).nodes()
@@ -71,13 +78,15 @@ def parse(source: Source) -> list[Node]:
 
 
 def _refuse_other_files(source: Source) -> None:
-    suffix = kind_suffix(source.name)
+    """Say what a file is, if it failed to parse because it is no program at all."""
     if source.text.startswith("OPENQASM"):
         mend = "give the .dqir source; `dqirc decode` and `dqirc verify` take circuits"
-        raise CompileError("this is an OpenQASM circuit, not a program", mend, source.at(0))
-    if suffix in _READERS and not source.text.startswith("const "):
-        mend = f'read it in a .dqir program: `const data = {_READERS[suffix]}("file{suffix}")`'
-        raise CompileError("this is a data file, not a program", mend, source.at(0))
+        raise CompileError(
+            "this is an OpenQASM circuit, not a program", mend, source.at(0)
+        ) from None
+    if not _DECLARATION.search(source.text) and (kind := kind_of(source)):
+        what = "a data file" if kind.reader else kind.name
+        raise CompileError(f"this is {what}, not a program", kind.mend(), source.at(0)) from None
 
 
 def _explain(source: Source, text: str, error: UnexpectedInput, start: int) -> CompileError:

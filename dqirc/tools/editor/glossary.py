@@ -29,8 +29,15 @@ BUILT_INS = {
     "ketbra": ("ketbra(x, k, l)", "|k⟩⟨l|, which takes `x` from `l` to `k`."),
     "matrix": ("matrix(x, rows)", "Any matrix on `x`, in the order of its domain."),
     "adjoint": ("adjoint(A)", "The conjugate transpose of an operator."),
-    "dimacs": ("dimacs(file)", "A graph: `.n`, and `.edges`, from 0 and each once."),
-    "tsplib": ("tsplib(file)", "A TSPLIB instance: `.n`, and the distances `.dist`."),
+    "dimacs": (
+        "dimacs(file)",
+        "A graph: `.n`, `.edges`, `.weights`. A formula: `.n`, `.clauses`, `.weights`, `.hard`.",
+    ),
+    "tsplib": (
+        "tsplib(file)",
+        "A TSPLIB instance: `.n` and `.dist`. CVRP adds `.capacity`, `.demand` and `.depot`.",
+    ),
+    "numbers": ("numbers(file)", "Every number in a text file as one list, comments aside."),
     "csv": ("csv(file), csv(file, column, options)", "A table, or one column of it."),
     "json": ("json(file)", "The lists, dicts, numbers and strings of a JSON file."),
 }

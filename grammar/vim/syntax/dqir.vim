@@ -14,7 +14,7 @@ syntax match dqirOperator /\.\.\|[-+*/%<>=!≤≥≠−×·÷]/
 syntax match dqirConstant /\<\%(True\|False\|pi\)\>/
 syntax match dqirBuiltin /\v<%(sum|prod|any|all|count|len|min|max|alldiff|allequal)\ze\(/
 syntax match dqirBuiltin /\v<%(abs|int|floor|ceil|round|sqrt|exp|log|range|zip|enumerate)\ze\(/
-syntax match dqirBuiltin /\v<%(P|T|ketbra|matrix|adjoint|dimacs|tsplib|csv|json)\ze\(/
+syntax match dqirBuiltin /\v<%(P|T|ketbra|matrix|adjoint|dimacs|tsplib|numbers|csv|json)\ze\(/
 syntax match dqirReserved /\v<%(if|else|for|in|not|and|or|xor|implies)>\s*/
 
 " A declaration ends a bracket that was left open.

@@ -74,3 +74,27 @@ def test_published(name, nodes, edges):
 def test_node_weights_draw_a_warning():
     with pytest.warns(CompileWarning, match="g.col:2:1: warning: the `n` lines"):
         graph("p edge 2 1\nn 1 5\nn 2 7\ne 1 2")
+
+
+def test_gset():
+    expected = {"n": 4, "edges": [(0, 1), (1, 2)], "weights": [-1, 2.5]}
+    assert graph("# a path\n4 2 \n1 2 -1\n\n3\t2 2.5 # the last\n") == expected
+    assert graph("4 2\n1 2\n2 3") == expected | {"weights": [1, 1]}
+    with pytest.warns(CompileWarning, match="g.col:3:1: warning: this edge is listed before"):
+        assert graph("2 2\n1 2 3\n2 1 3")["weights"] == [3]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("3 3\n1 2 1\n2 3 1", "counts 3 edges, and 2 lines follow"),
+        ("1 2 1\n2 3 1", "not the first line of a graph"),
+        ("3 2\n1 2 5\n2 3", "g.col:3:1: error: this is not an edge"),
+        ("3 1\n0 2 1", "names node 0"),
+        ("3 1\n1 2 1,5", "`1,5` is not an edge's weight"),
+        ("p 3 1\ne 1 2", "expected `p edge"),
+    ],
+)
+def test_tables_that_are_not_graphs(text, expected):
+    with pytest.raises(CompileError, match=expected):
+        graph(text)

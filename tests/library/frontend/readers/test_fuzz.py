@@ -10,6 +10,7 @@ from dqirc.frontend.readers.csv.table import Hints, read_csv
 from dqirc.frontend.readers.dimacs import read_dimacs
 from dqirc.frontend.readers.json_data import read_json
 from dqirc.frontend.readers.models.source import translate
+from dqirc.frontend.readers.numbers import read_numbers
 from dqirc.frontend.readers.tsplib import read_tsplib
 from dqirc.frontend.source_file import evaluate_source
 from dqirc.support.diagnostics import CompileError, Source
@@ -74,6 +75,10 @@ def model(source, chance):
 READERS = {
     "wheel.col": lambda source, _: read_dimacs(source),
     "depots.tsp": lambda source, _: read_tsplib(source),
+    "house.txt": lambda source, _: read_dimacs(source),
+    "guests.wcnf": lambda source, _: read_dimacs(source),
+    "bakery.vrp": lambda source, _: read_tsplib(source),
+    "offices.dat": lambda source, _: read_numbers(source),
     "shifts.json": lambda source, _: read_json(source),
     "distances.csv": csv,
     "items.csv": csv,

@@ -124,3 +124,33 @@ def test_what_is_not_read_draws_a_warning(extra, expected):
 def test_a_field_has_one_value():
     with pytest.raises(CompileError, match="EDGE_WEIGHT_TYPE is given twice"):
         distances(pair("EUC_2D", "0 0", "3 4") + "EDGE_WEIGHT_TYPE: MAN_2D")
+
+
+ROUTING = (
+    f"# A licence.\nTYPE: CVRP\nCAPACITY : 9\n{pair('EUC_2D', '0 0', '3 4')}"
+    "DEMAND_SECTION\n2 0\n1 7\nDEPOT_SECTION\n 2\n -1\nEOF"
+)
+
+
+@pytest.mark.filterwarnings("error")
+def test_vehicle_routing():
+    expected = {"n": 2, "dist": [[0, 5], [5, 0]], "capacity": 9, "demand": [7, 0], "depot": 1}
+    assert read_tsplib(Source("a.vrp", ROUTING)) == expected
+    with pytest.warns(CompileWarning, match="limit on a route's length is not read"):
+        distances(f"DISTANCE: 40\n{ROUTING}")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("CAPACITY : 9", "", "capacity is missing"),
+        ("CAPACITY : 9", "CAPACITY: 9\nCAPACITY: 8", "given twice"),
+        ("1 7", "", "DEMAND_SECTION has 2 numbers where 4 are needed"),
+        ("2 0\n1 7", "0 7\n1 0", "number the nodes differently"),
+        (" 2\n -1", "1 2 -1", "lists 2 depots"),
+        (" 2\n -1", "3 -1", "the depot 3 is not a node"),
+    ],
+)
+def test_routing_errors(old, new, expected):
+    with pytest.raises(CompileError, match=expected):
+        distances(ROUTING.replace(old, new))
