@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from math import copysign, inf
+from decimal import Decimal
+from fractions import Fraction
+from math import copysign, inf, isfinite
 from typing import NamedTuple
 
 from dqirc.support import limits
@@ -14,12 +17,16 @@ _INFINITE = 1e20
 # Characters that come with text pasted from a document, each with the one that it stands for.
 PASTED = str.maketrans("−–≤≥\u00a0\u202f\u200b\ufeff", "--<>    ")
 
+# Coefficients, keyed by the columns that they multiply: none, one or two.
+Polynomial = dict[tuple[int, ...], Fraction]
+
 
 @dataclass
 class Column:
     """A `semi` column may also be 0, whatever its bounds. Bounds may be infinite.
 
-    A `binary` column is an integer that stays within 0 and 1, however wide its bounds are.
+    A `binary` column is an integer that stays within 0 and 1, however wide its bounds are. Once
+    a continuous column is fixed or defined, its values are multiples of 1 / `denominator`.
     """
 
     name: str
@@ -29,6 +36,7 @@ class Column:
     integer: bool = False
     semi: bool = False
     binary: bool = False
+    denominator: int = 1
     stated: dict[str, Location] = field(default_factory=dict)
 
     def set_bound(self, side: str, value: float, place: Location) -> None:
@@ -63,6 +71,15 @@ class Row:
     products: dict[tuple[int, ...], float] = field(default_factory=dict)
     indicator: Indicator | None = None
 
+    def drop_zeros(self) -> None:
+        """Leave the terms that are not zero, in the order of their columns."""
+        self.terms = {index: weight for index, weight in sorted(self.terms.items()) if weight}
+        self.products = {pair: weight for pair, weight in sorted(self.products.items()) if weight}
+
+    def clear(self) -> None:
+        """Make this a row that says nothing, so that the others keep their numbers."""
+        self.low, self.high, self.terms, self.products, self.indicator = -inf, inf, {}, {}, None
+
 
 @dataclass
 class OrderedSet:
@@ -72,6 +89,15 @@ class OrderedSet:
     place: Location
     kind: int
     columns: list[int] = field(default_factory=list)
+
+    def arrange(self, weights: Sequence[float]) -> None:
+        """Put the columns in the order of their weights, which says which are neighbours."""
+        if len(set(self.columns)) < len(self.columns):
+            raise CompileError(f"`{self.name}` has a variable twice", "list it once", self.place)
+        if self.kind == 2 and len(set(weights)) < len(weights):
+            message = f"`{self.name}` has equal weights, and so no order"
+            raise CompileError(message, "give each variable its own weight", self.place)
+        self.columns = [index for _, index in sorted(zip(weights, self.columns, strict=True))]
 
 
 @dataclass
@@ -85,10 +111,42 @@ class GeneralConstraint:
     columns: list[int] = field(default_factory=list)
     constants: list[float] = field(default_factory=list)
 
+    def formula(self) -> Formula:
+        # Gurobi writes an infinite constant for a maximum or a minimum that has none.
+        neutral = {"max": -inf, "min": inf}.get(self.function)
+        constants = [value for value in self.constants if as_bound(value) != neutral]
+        count = len(self.columns) + len(constants)
+        if not count or (count > 1 and self.function == "abs") or not isfinite(sum(constants)):
+            mend = "give ABS one variable, and the others one or more, with finite constants"
+            raise CompileError(f"`{self.name}` has the wrong arguments", mend, self.place)
+        arguments = [Argument({(index,): Fraction(1)}) for index in self.columns]
+        arguments += [Argument({(): Fraction(repr(value))}) for value in constants]
+        return Formula(self.function, arguments)
+
+
+class Argument(NamedTuple):
+    """One with an `indicator` counts only where that holds."""
+
+    terms: Polynomial
+    indicator: Indicator | None = None
+
+
+class Formula(NamedTuple):
+    """A general constraint's function of some arguments, or "sum" for the one argument itself.
+
+    The first argument has no indicator.
+    """
+
+    function: str
+    arguments: list[Argument]
+
 
 @dataclass
 class Model:
-    """The objective's `terms` are keyed by the columns that they multiply: none, one or two."""
+    """The objective's `terms` are keyed by the columns that they multiply: none, one or two.
+
+    `definitions` has the eliminated columns, each after those that its formula uses.
+    """
 
     columns: dict[int, Column] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
@@ -96,6 +154,7 @@ class Model:
     maximize: bool = False
     ordered_sets: list[OrderedSet] = field(default_factory=list)
     general_constraints: list[GeneralConstraint] = field(default_factory=list)
+    definitions: dict[int, Formula] = field(default_factory=dict)
 
     def add_column(self, name: str, place: Location) -> int:
         index = len(self.columns)
@@ -103,6 +162,20 @@ class Model:
             limits.VARIABLES.check(index + 1, "this model")
         self.columns[index] = Column(name, place)
         return index
+
+
+def function_named(word: str, place: Location) -> str:
+    """Return the function of a general constraint, from Gurobi's word for it."""
+    if word.lower() not in ("max", "min", "abs", "and", "or"):
+        raise unsupported(f"general constraints of the type `{word[:40]}`", place)
+    return word.lower()
+
+
+def add_decimals(first: float, second: float) -> float:
+    """Add as decimals, so that `0.1 x + 0.2 x` is `0.3 x`."""
+    if not (first and second and isfinite(first + second)):
+        return first + second
+    return float(Decimal(repr(first)) + Decimal(repr(second)))
 
 
 def as_bound(value: float) -> float:

@@ -3,25 +3,30 @@
 from __future__ import annotations
 
 import re
-from collections import Counter, defaultdict
-from decimal import Decimal
+from collections import defaultdict
 from math import inf, isfinite
 
-from dqirc.frontend.readers.models.integer_program import Column, Model, Row, as_bound, unsupported
-from dqirc.frontend.readers.models.lp_tokens import Tokens
+from dqirc.frontend.readers.models.integer_program import (
+    Column,
+    Indicator,
+    Model,
+    Row,
+    add_decimals,
+    as_bound,
+    unsupported,
+)
+from dqirc.frontend.readers.models.lp_sections import read_general_constraint, read_ordered_set
+from dqirc.frontend.readers.models.lp_tokens import INFINITY, Tokens
 from dqirc.support.diagnostics import CompileError, Source, warn
 
 _Terms = dict[tuple[int, ...], float]
-_INFINITY = ("inf", "infinity")
 _LISTS = ("integers", "binaries", "semis")
-_SLACK = re.compile(r"Rg.|~r_[0-9]")  # This is how CPLEX, Gurobi and GLPK write a range.
-_LP_SOLVE = re.compile(r"(?i)\s*+m(?:ax|in)\w*+:[^;:]*+;")
+# No statement of CPLEX's format ends in a semicolon, and lp_solve's objective always does.
+_LP_SOLVE = re.compile(r"(?i)(?:\s|//.*+)*+m(?:ax|in)\w*+\s*+:[^;:]*+;|(?:\s|//.*+)*+//")
 
 
 def read_lp(source: Source) -> Model:
-    model = _Reader(source).read()
-    _fold_ranges(model)
-    return model
+    return _Reader(source).read()
 
 
 class _Reader:
@@ -58,9 +63,11 @@ class _Reader:
             elif section in ("rows", "bounds"):
                 while not self._at_section_end():
                     self._row() if section == "rows" else self._bound()
+            elif section in ("sos", "general_constraints"):
+                while not self._at_section_end():
+                    self._ordered_set() if section == "sos" else self._general_constraint()
             elif not self._at_section_end():
-                name = "SOS constraints" if section == "sos" else section.replace("_", " ")
-                raise unsupported(name, place)
+                raise unsupported(section.replace("_", " "), place)
         if self.model.columns:
             warn("this model has no `End`", "check that the file is complete", tokens.place())
         return self.model
@@ -91,37 +98,63 @@ class _Reader:
         return name
 
     def _row(self) -> None:
-        """Read `sum <= 4`, `4 >= sum` or `1 <= sum <= 4`, in any sense."""
+        """Read `sum <= 4`, `4 >= sum` or `1 <= sum <= 4`, in any sense, after any indicator."""
         tokens, place = self.tokens, self.tokens.place()
         name = self._label() or f"row{len(self.model.rows) + 1}"
+        indicator = self._indicator()
         sides = self._leading_side()
         terms = self._sum()
         if tokens.peek().kind == "sense" or not sides:
             sense = tokens.expect("sense", "`+`, `-` or a comparison").text
-            sides += [(side, value) for value in [self._number()] for side in _sides(sense)]
-        if tokens.peek().kind == "arrow":
-            raise unsupported("indicator constraints", place)
-        if any(len(columns) > 1 for columns in terms):
-            raise unsupported("quadratic constraints", place)
+            sides += [(side, value) for value in [tokens.number()] for side in _sides(sense)]
         # Without this check, the `y` of `x <= 4 y` would begin the next row.
         if tokens.peek().indent is None and tokens.peek(1).text != ":":
             raise tokens.unexpected("the row to end after its number")
         bounds, constant = dict(sides), terms.pop((), 0.0)
         if len(bounds) < len(sides):
             raise CompileError("these comparisons do not agree", "write `1 <= x + y <= 4`", place)
-        low = _add(as_bound(bounds.get("lower", -inf)), -constant)
-        high = _add(as_bound(bounds.get("upper", inf)), -constant)
-        self.model.rows.append(Row(name, place, low, high, {k[0]: w for k, w in terms.items()}))
+        low = add_decimals(as_bound(bounds.get("lower", -inf)), -constant)
+        high = add_decimals(as_bound(bounds.get("upper", inf)), -constant)
+        linear = {key[0]: weight for key, weight in terms.items() if len(key) == 1}
+        products: _Terms = {key: weight for key, weight in terms.items() if len(key) == 2}
+        self.model.rows.append(Row(name, place, low, high, linear, products, indicator))
+
+    def _indicator(self) -> Indicator | None:
+        """Read the `b = 1 ->` or `b = 0 <->` that may open a row."""
+        tokens = self.tokens
+        if tokens.peek(3).kind != "arrow" or tokens.peek(1).text.strip("="):
+            return None
+        index = self._index()
+        tokens.take()
+        if tokens.peek().kind != "number" or float(tokens.peek().text) not in (0, 1):
+            raise tokens.unexpected("0 or 1")
+        return Indicator(index, int(float(tokens.take().text)), tokens.take().text == "<->")
+
+    def _ordered_set(self) -> None:
+        name = f"set{len(self.model.ordered_sets) + 1}"
+        self.model.ordered_sets.append(read_ordered_set(self.tokens, name, self._index))
+
+    def _general_constraint(self) -> None:
+        """Gurobi's older versions list indicators among these."""
+        tokens = self.tokens
+        if "arrow" in (tokens.peek(3).kind, tokens.peek(5).kind):
+            self._row()
+            return
+        place = tokens.place()
+        name = self._label() or f"general{len(self.model.general_constraints) + 1}"
+        self.model.general_constraints.append(
+            read_general_constraint(tokens, name, place, self._index)
+        )
 
     def _leading_side(self) -> list[tuple[str, float]]:
         """Read the `1 <=` that may open a row or a bound."""
         tokens = self.tokens
         signs = int(tokens.peek().kind == "sign")
         first = tokens.peek(signs)
-        is_infinity = first.text.lower() in _INFINITY and first.text not in self.indices
+        is_infinity = first.text.lower() in INFINITY and first.text not in self.indices
         if tokens.peek(signs + 1).kind != "sense" or not (first.kind == "number" or is_infinity):
             return []
-        value = self._number()
+        value = tokens.number()
         return [(side, value) for side in _sides(tokens.take().text, mirrored=True)]
 
     def _bound(self) -> None:
@@ -133,7 +166,7 @@ class _Reader:
             sides = [("lower", -inf), ("upper", inf)]
         elif tokens.peek().kind == "sense" or not sides:
             wanted = f"a comparison or `free` after `{column.name[:40]}`"
-            sense, value = tokens.expect("sense", wanted).text, self._number()
+            sense, value = tokens.expect("sense", wanted).text, tokens.number()
             sides += [(side, value) for side in _sides(sense)]
         for side, value in sides:
             column.set_bound(side, value, place)
@@ -172,10 +205,10 @@ class _Reader:
         terms: _Terms = defaultdict(float)
         is_first = tokens.peek().kind != "sense" and not self._at_empty_sum()
         while is_first or tokens.peek().kind == "sign":
-            is_first, sign = False, self._sign()
+            is_first, sign = False, tokens.sign()
             found = self._bracket() if not bracketed and tokens.accept("[") else self._term()
             for columns, weight in found.items():
-                terms[columns] = _add(terms[columns], sign * weight)
+                terms[columns] = add_decimals(terms[columns], sign * weight)
                 if not isfinite(terms[columns]):
                     raise CompileError("this sum has an infinite term", "scale it down", place)
         return dict(terms)
@@ -219,19 +252,6 @@ class _Reader:
             raise self.tokens.unexpected("2")
         self.tokens.take()
 
-    def _sign(self) -> int:
-        sign = 1
-        while self.tokens.peek().kind == "sign":
-            sign *= -1 if self.tokens.take().text == "-" else 1
-        return sign
-
-    def _number(self) -> float:
-        sign = self._sign()
-        if self.tokens.peek().text.lower() in _INFINITY:
-            self.tokens.take()
-            return sign * inf
-        return sign * float(self.tokens.expect("number", "a number").text)
-
     def _index(self) -> int:
         token = self.tokens.expect("name", "a variable")
         if token.text not in self.indices:
@@ -248,26 +268,3 @@ def _sides(sense: str, *, mirrored: bool = False) -> list[str]:
     if not sense.strip("="):
         return ["lower", "upper"]
     return ["upper" if ("<" in sense) != mirrored else "lower"]
-
-
-def _add(first: float, second: float) -> float:
-    """Add as decimals, so that `0.1 x + 0.2 x` is `0.3 x`."""
-    if not (first and second and isfinite(first + second)):
-        return first + second
-    return float(Decimal(repr(first)) + Decimal(repr(second)))
-
-
-def _fold_ranges(model: Model) -> None:
-    """Turn each column that only stands for a row's range back into the bounds of that row."""
-    uses = Counter(index for row in model.rows for index in row.terms)
-    costly = {index for columns, weight in model.terms.items() if weight for index in columns}
-    for row in model.rows:
-        for index, weight in list(row.terms.items()):
-            column = model.columns[index]
-            is_slack = _SLACK.match(column.name) and not (column.integer or column.semi)
-            is_alone = uses[index] == 1 and index not in costly
-            if is_slack and is_alone and weight and column.low <= column.high:
-                least, most = sorted((weight * column.low, weight * column.high))
-                row.low = _add(row.low, -most) if row.low > -inf else -inf
-                row.high = _add(row.high, -least) if row.high < inf else inf
-                del row.terms[index], model.columns[index]

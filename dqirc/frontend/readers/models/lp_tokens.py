@@ -7,12 +7,14 @@ heading depends on its line and on the names read so far, which a context-free g
 from __future__ import annotations
 
 import re
+from math import inf
 from typing import NamedTuple
 
 from dqirc.frontend.readers.models.integer_program import PASTED
 from dqirc.support import limits
 from dqirc.support.diagnostics import CompileError, Location, Source
 
+INFINITY = ("inf", "infinity")
 _NAME_PART = r"[^\s:+*^<>=\[\]\\-]"
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?)"
@@ -25,7 +27,8 @@ _HEADINGS = {
     "multiple_objectives": r"m(?:ax|in)\w* +multi-objectives",
     "maximize": r"max(?:imi[sz]e|imum)?",
     "minimize": r"min(?:imi[sz]e|imum)?",
-    "rows": r"(?:subject\s+to|such\s+that|s\.t\.|st\.)(?: *:)?|st|lazy +constraints|user +cuts",
+    "rows": r"(?:subject\s+to|such\s+that|s\.t\.|st\.)(?: *:)?|st|user +cuts"
+    r"|lazy +constraints(?: +[1-3](?= *$))?",
     "general_constraints": r"general +constraints?|gen(?:eral)? +cons|genconstrs?",
     "piecewise_linear_functions": r"pwl(?:obj)?",
     "bounds": r"bounds?",
@@ -92,6 +95,19 @@ class Tokens:
         if self.peek().kind != kind:
             raise self.unexpected(wanted)
         return self.take()
+
+    def sign(self) -> int:
+        sign = 1
+        while self.peek().kind == "sign":
+            sign *= -1 if self.take().text == "-" else 1
+        return sign
+
+    def number(self) -> float:
+        sign = self.sign()
+        if self.peek().text.lower() in INFINITY:
+            self.take()
+            return sign * inf
+        return sign * float(self.expect("number", "a number").text)
 
     def heading(self) -> re.Match[str] | None:
         """Return the heading that the next words spell, if they open a line."""

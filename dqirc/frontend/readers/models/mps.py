@@ -8,25 +8,19 @@ from math import inf, isfinite
 
 from dqirc.frontend.readers.lines import filled_lines
 from dqirc.frontend.readers.models.integer_program import PASTED, Model, Row, as_bound, unsupported
+from dqirc.frontend.readers.models.mps_sections import NUMBER, Extensions, finite, number
 from dqirc.support.diagnostics import CompileError, Source, did_you_mean, located, warn
 
-_NUMBER = re.compile(
-    r"(?i)[-+]?(?:(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[ed][-+]?[0-9]++)?|inf(?:inity)?)"
-)
 # The fixed format's six fields, whose names may have spaces.
 _FIELDS = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.*)")
 _FIXED_WIDTH = 61
 _WORD = re.compile(r"\S+", re.ASCII)
 _UNSUPPORTED = {
-    "QCMATRIX": "quadratic constraints",
     "CSECTION": "conic constraints",
-    "INDICATORS": "indicator constraints",
-    "SOS": "SOS constraints",
-    "SETS": "SOS constraints",
-    "GENCONS": "general constraints",
     "PWLOBJ": "piecewise linear functions",
 }
 _ONE_WORD = ("OBJSENSE", "OBJSEN", "OBJNAME")
+_WITH_ARGUMENT = ("QSECTION", "QCMATRIX", "CSECTION", "LAZYCONS")
 # The lower and the upper bound that each type sets. "value" stands for the line's number.
 _BOUNDS: dict[str, dict[str, float | str]] = {
     **{kind: {"lower": "value"} for kind in ("LO", "LI")},
@@ -77,7 +71,7 @@ class _Reader:
         self.is_integer = False
         self.sides: dict[str, float] = {}
         self.ranges: dict[str, float] = {}
-        self.products: dict[tuple[int, ...], float] = {}
+        self.extensions = Extensions(self.model, self._named, self._index)
         self.set_names: dict[str, str] = {}
         self.sections: dict[str, Callable[[list[str]], None]] = {
             "NAME": self._outside,
@@ -87,7 +81,7 @@ class _Reader:
             "COLUMNS": self._column,
             **dict.fromkeys(("RHS", "RANGES"), self._side),
             "BOUNDS": self._bound,
-            **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION"), self._product),
+            **dict.fromkeys(Extensions.SECTIONS, self._extension),
             **dict.fromkeys(_UNSUPPORTED, self._unsupported),
             "ENDATA": self._outside,
         }
@@ -126,8 +120,10 @@ class _Reader:
             return first in self.sections and not is_awaited
         if first == "NAME":
             return not self.rows or len(words) == 1
-        if len(words) == 2 and first in (*_ONE_WORD, "QSECTION", "QCMATRIX", "CSECTION"):
+        if len(words) == 2 and first in (*_ONE_WORD, *_WITH_ARGUMENT):
             return not (indent and self.rows)
+        if indent and self.section in ("SOS", "GENCONS"):
+            return first == "ENDATA" and words[0] not in self.indices
         return len(words) == 1
 
     def _heading(self, words: list[str]) -> None:
@@ -140,8 +136,14 @@ class _Reader:
         self.section = section
         if section in _ONE_WORD and words[1:]:
             self.sections[section](words[1:])
-        elif section == "QSECTION" and words[1:] and self._named(words[1]) is not self.objective:
-            self.section = "QCMATRIX"
+        elif section in ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"):
+            if section == "QCMATRIX" and not words[1:]:
+                raise self._malformed("QCMATRIX ROW")
+            row = self._named(words[1]) if words[1:] else None
+            self.extensions.quadratic_row = None if row is self.objective else row
+
+    def _extension(self, words: list[str]) -> None:
+        self.extensions.read(self.section, words, self.place)
 
     def _outside(self, words: list[str]) -> None:
         mend = "remove it, or put it under a heading such as ROWS, before ENDATA"
@@ -192,7 +194,7 @@ class _Reader:
         for row, value in entries:
             if index in row.terms:
                 raise CompileError(f"`{name}` is in `{row.name}` twice", "give it once")
-            row.terms[index] = _finite(value)
+            row.terms[index] = finite(value)
 
     def _side(self, words: list[str]) -> None:
         if len(words) % 2:
@@ -203,7 +205,7 @@ class _Reader:
                 raise CompileError(f"`{row.name}` is in {self.section} twice", "give it once")
             if self.kinds[row.name] == "N" and values is self.ranges:
                 raise CompileError(f"`{row.name}` has the type N, and so no range", "remove it")
-            values[row.name] = _finite(value) if row is self.objective else as_bound(value)
+            values[row.name] = finite(value) if row is self.objective else as_bound(value)
 
     def _bound(self, words: list[str]) -> None:
         kind, *rest = words
@@ -213,11 +215,11 @@ class _Reader:
         # The set's name may be left out, and so may a number that the type has no use for.
         needs_value = "value" in sides.values()
         has_value = needs_value or len(rest) == 3
-        if len(rest) == 2 and rest[1] not in self.indices and _NUMBER.fullmatch(rest[1]):
+        if len(rest) == 2 and rest[1] not in self.indices and NUMBER.fullmatch(rest[1]):
             has_value = True
         if not 1 <= len(rest) - has_value <= 2:
             raise self._malformed(f"{kind} SET COLUMN{' NUMBER' * needs_value}")
-        value = _number(rest.pop()) if has_value else 0.0
+        value = number(rest.pop()) if has_value else 0.0
         column = self.model.columns[self._index(rest.pop())]
         if rest:
             self._check_set(rest[0])
@@ -228,20 +230,6 @@ class _Reader:
         column.integer |= kind in ("LI", "UI", "SI", "BV")
         column.semi |= kind in ("SC", "SI")
         column.binary |= kind == "BV"
-
-    def _product(self, words: list[str]) -> None:
-        """Record one entry of Q, where the objective has x'Qx / 2.
-
-        QMATRIX lists all of Q, and the other sections one triangle.
-        """
-        if len(words) != 3:
-            raise self._malformed("COLUMN COLUMN NUMBER")
-        pair, is_full = [self._index(name) for name in words[:2]], self.section == "QMATRIX"
-        key = tuple(pair if is_full else sorted(pair))
-        if key in self.products:
-            mend = "give it once; only QMATRIX lists both triangles"
-            raise CompileError("this product is given twice", mend)
-        self.products[key] = _finite(_number(words[2])) / (1 + (is_full or pair[0] == pair[1]))
 
     def _check_set(self, name: str) -> None:
         """Refuse a second set in a section, as some solvers skip it and others merge it."""
@@ -257,7 +245,7 @@ class _Reader:
                 break
             if start + 1 >= len(words):
                 raise self._malformed(form)
-            entries.append((self._named(words[start]), _number(words[start + 1])))
+            entries.append((self._named(words[start]), number(words[start + 1])))
         return entries
 
     def _named(self, name: str) -> Row:
@@ -281,9 +269,7 @@ class _Reader:
         elif self.objective_name is not None:
             message = f"OBJNAME names `{self.objective_name[:40]}`, which is no row of type N"
             raise CompileError(message, "correct the name", self.source.at(0))
-        for pair, weight in self.products.items():
-            key = tuple(sorted(pair))
-            model.terms[key] = model.terms.get(key, 0.0) + weight
+        self.extensions.finish()
         for name, row in self.rows.items():
             if (kind := self.kinds[name]) != "N":
                 row.low, row.high = _interval(kind, self.sides.get(name, 0), self.ranges.get(name))
@@ -303,15 +289,3 @@ def _interval(kind: str, side: float, span: float | None) -> tuple[float, float]
     if kind == "L" or (kind == "E" and span < 0):
         return side - abs(span) if isfinite(span) else -inf, side
     return side, side + abs(span) if isfinite(span) else inf
-
-
-def _number(word: str) -> float:
-    if not _NUMBER.fullmatch(word):
-        raise CompileError(f"`{word[:40]}` is not a number", "write decimals with a point")
-    return float(word.lower().replace("d", "e"))
-
-
-def _finite(value: float) -> float:
-    if not isfinite(value):
-        raise CompileError("this coefficient is infinite", "use a finite number")
-    return value

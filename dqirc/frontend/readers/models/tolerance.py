@@ -13,6 +13,12 @@ from fractions import Fraction
 from math import floor, isfinite, lcm
 
 from dqirc.frontend.readers.models.integer_program import Column, Model, Row
+from dqirc.frontend.readers.models.polynomials import (
+    columns_of,
+    denominator_of,
+    term_range,
+    terms_of,
+)
 
 # This is the default feasibility tolerance of HiGHS's integer solver, CPLEX, Gurobi and SCIP.
 TOLERANCE = 1e-6
@@ -25,26 +31,41 @@ _EXACT_INTEGERS = 2**53
 
 
 def tolerance_of(row: Row) -> float:
-    return min(TOLERANCE, _LARGEST_SHARE * max(map(abs, row.terms.values()), default=1))
-
-
-def rounded_fraction(value: float) -> Fraction | None:
-    """Return the simple fraction that `value` is a rounding of, to 12 digits or 12 decimals."""
-    if not 1e-3 <= abs(value) < 1e4 or value == round(value, 7):
-        return None
-    simple = Fraction(value).limit_denominator(1000)
-    return simple if abs(simple - value) <= min(max(5e-12 * abs(value), 5e-13), 5e-10) else None
+    return min(TOLERANCE, _LARGEST_SHARE * max(map(abs, terms_of(row).values()), default=1))
 
 
 def make_exact(model: Model) -> None:
     """Restate each row of a model whose columns are all bounded."""
     for row in model.rows:
-        is_whole = all(
-            number % 1 == 0
-            for number in (*row.terms.values(), *filter(isfinite, (row.low, row.high)))
-        )
-        if not (is_whole and all(model.columns[index].low % 1 == 0 for index in row.terms)):
-            _restate(row, model.columns)
+        numbers = (*row.terms.values(), *row.products.values(), row.low, row.high)
+        columns = {index: model.columns[index] for index in columns_of(row)}
+        fractional = {index for index, column in columns.items() if column.denominator > 1}
+        if not fractional and all(number % 1 == 0 for number in filter(isfinite, numbers)):
+            continue
+        if any(i in model.definitions or row.products for i in fractional):
+            _widen_if_needed(row, columns)
+            continue
+        # Each product stands in as an integer column of its own, with a negative index.
+        pairs = {-1 - place: pair for place, pair in enumerate(row.products)}
+        for index, pair in pairs.items():
+            columns[index] = Column("", row.place, *term_range(pair, 1, columns), integer=True)
+            row.terms[index] = row.products[pair]
+        _restate(row, columns)
+        row.products = {pair: row.terms.pop(i) for i, pair in pairs.items() if i in row.terms}
+
+
+def _widen_if_needed(row: Row, columns: Mapping[int, Column]) -> None:
+    """Widen each side of a row in fractional columns, unless no sum needs the tolerance."""
+    scale = denominator_of({key: _written(w) for key, w in terms_of(row).items()}, columns)
+    tolerance = _written(tolerance_of(row))
+
+    def widened(limit: float) -> float:
+        if not isfinite(limit):
+            return limit
+        near, far = _written(limit), _written(limit) + tolerance
+        return limit if floor(near * scale) == floor(far * scale) else float(far)
+
+    row.low, row.high = -widened(-row.low), widened(row.high)
 
 
 def _restate(row: Row, columns: Mapping[int, Column]) -> None:
@@ -114,10 +135,10 @@ def _sums(columns: Mapping[int, Column], weights: Mapping[int, int]) -> set[int]
     sums, additions = {0}, 0
     for index, weight in weights.items():
         column = columns[index]
-        values = [*range(int(column.low), int(column.high) + 1), *[0] * column.semi]
-        additions += len(sums) * len(values)
+        additions += len(sums) * int(max(0, column.high - column.low + 1) + column.semi)
         if additions > _MOST_ADDITIONS:
             return None
+        values = [*range(int(column.low), int(column.high) + 1), *[0] * column.semi]
         sums = {total + weight * value for total in sums for value in values}
     return sums
 

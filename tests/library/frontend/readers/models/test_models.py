@@ -137,14 +137,21 @@ def test_choices_do_not_overlap():
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        (LP.replace(" x y", " x"), "m.lp:2:15: error: `y` is continuous"),
+        (
+            LP.replace(" x y", " x").replace("2 y", "[ y ^ 2 ] - y"),
+            "2:15: error: `y` is continuous",
+        ),
         (LP.replace(" x <= 3", "").replace("<= 4", ">= 4"), "`x` has no upper bound"),
         (LP.replace("x <= 3", "x <= -3"), "`x` has no whole value"),
-        (LP.replace(" x <= 3", "").replace("<= 4", "<= 1e6"), "`x` goes past the limit"),
+        (LP.replace("x <= 3", "x <= 1e6").replace("x + y", "[ x * y ]"), "`x` goes past the limit"),
         (LP.replace("<= 4", "<= -1"), "m.lp:4:2: error"),
         (LP.replace("<= 4", "<= 4 y\n - x <= 1"), "4:16: error: expected the row to end"),
-        (LP.replace("c: x", "c: x = 1 -> x"), "indicator constraints are not"),
-        (LP.replace("end", "sos\n s: S1:: x:1 y:2\nend"), "SOS constraints are not"),
+        (LP.replace("c: x", "c: x = 2 -> x"), "expected 0 or 1"),
+        (LP.replace("end", "sos\n s: S2:: x:1 y:1\nend"), "`s` has equal weights"),
+        (LP.replace("end", "sos\n s: S3:: x:1 y:2\nend"), "expected `S1 ::` or `S2 ::`"),
+        (LP.replace("end", "general constraints\n x = EXP ( y )\nend"), "type `EXP` are not"),
+        (LP.replace("end", "general constraints\n x = ABS ( y , x )\nend"), "wrong arguments"),
+        ("/* a */\n// b\nmax: 3x;\nint x;", "lp_solve"),
         (LP.replace("bounds", "limits"), "m.lp:6:2: error"),
         (MPS.replace("b y 3", "b x 2"), "`x` has two upper bounds"),
         (LP.replace("c: x", "c: 1 >= x"), "do not agree"),
@@ -157,9 +164,8 @@ def test_choices_do_not_overlap():
         (MPS.replace("UP b y", "UP other y"), "second set"),
         (MPS.replace("UP b y", "UP b z"), "no column `z`"),
         (MPS.replace("obj 3", "obj 3,5"), "`3,5` is not a number"),
-        (MPS.replace("ENDATA", "INDICATORS\n IF c x 1\nENDATA"), "indicator constraints"),
+        (MPS.replace("ENDATA", "INDICATORS\n IF c x\nENDATA"), "not a line of INDICATORS"),
         (MPS + "QUADOBJ\n x x 1", "outside every section"),
-        (LP.replace("x + y <= 4", "[ x * y ] <= 4"), "not supported"),
         (LP.replace("<= 4", "<= y"), "m.lp:4:14: error"),
         ("", "no integer variables"),
         (MPS.replace("y obj 2 c", "y obj 2 d"), "m.mps:8:10: error: there is no row `d`"),
@@ -181,7 +187,7 @@ def test_errors(text, expected):
         (MPS.replace(" L c", " L c\n N other"), "`other` is left out", "minimize 3 * x"),
         (LP.replace("gen", " x <= 2\ngen"), "`x` has two upper bounds", "var x: 0..2"),
         (LP.replace("end", ""), "no `End`", "var x: 0..3"),
-        (LP.replace("end", "binarys\n x\nend"), "`binarys` is no heading", None),
+        (LP.replace("end", "binarys\n x\nend"), "`binarys` is no heading", "var binarys: 0..0"),
         (LP.replace(" x y", "bin\ny").replace(" x", " bin"), "may be a heading", "var bin: 0..3"),
     ],
     ids=lambda text: text if text and len(text) < 50 else "",
@@ -189,7 +195,7 @@ def test_errors(text, expected):
 def test_warnings(text, warning, expected):
     done = dqirc("import", saved(text))
     assert warning in done.err
-    assert expected in done.out if expected else done.code == 1
+    assert expected in done.out
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -250,7 +256,9 @@ def test_random_models_against_brute_force_and_highs(seed):
 def test_published_small_models():
     best = json.loads(dqirc("run", published("lp/op_ip1.lp"), "--json").out)["best"]
     assert (best["assignment"], best["objective"]) == ({"x0": 0, "x1": 2}, 6)
-    assert "`x2` is continuous" in dqirc(published("lp/op_mip1.lp")).err
+    # The equation of this one defines its continuous x2.
+    mixed = json.loads(dqirc("run", published("lp/op_mip1.lp"), "--json").out)
+    assert mixed["optimum"] == 5.5
 
 
 @pytest.mark.parametrize("name", ["lseu", "p01", "gt2"])
