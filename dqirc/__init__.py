@@ -7,7 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from dqirc.api.analyze import AnalyzeResult, analyze
     from dqirc.api.compiled import Compiled, compile
+    from dqirc.api.decode import DecodeResult, decode
+    from dqirc.api.explore import ExploreResult, explore
+    from dqirc.api.mixer import MixerResult, mixer
+    from dqirc.api.run import RunResult, run
+    from dqirc.api.verify import VerifyResult, verify
     from dqirc.dialects.external import define_op
     from dqirc.ir.core import Module
     from dqirc.ir.passes.base import Pass
@@ -18,31 +24,55 @@ if TYPE_CHECKING:
 
 __version__ = "0.2.0"
 __all__ = [
+    "AnalyzeResult",
     "CompileError",
     "CompileWarning",
     "Compiled",
+    "DecodeResult",
+    "ExploreResult",
+    "MixerResult",
     "Module",
     "Pass",
     "Pattern",
     "Rewriter",
+    "RunResult",
     "Sample",
+    "VerifyResult",
+    "analyze",
     "apply_patterns",
     "compile",
+    "decode",
     "define_op",
+    "explore",
+    "mixer",
+    "run",
+    "verify",
 ]
 
 _HOMES = {
+    "AnalyzeResult": "api.analyze",
     "CompileError": "support.diagnostics",
     "CompileWarning": "support.diagnostics",
     "Compiled": "api.compiled",
+    "DecodeResult": "api.decode",
+    "ExploreResult": "api.explore",
+    "MixerResult": "api.mixer",
     "Module": "ir.core",
     "Pass": "ir.passes.base",
     "Pattern": "ir.patterns",
     "Rewriter": "ir.rewriter",
+    "RunResult": "api.run",
     "Sample": "tools.run.decoding",
+    "VerifyResult": "api.verify",
+    "analyze": "api.analyze",
     "apply_patterns": "ir.patterns",
     "compile": "api.compiled",
+    "decode": "api.decode",
     "define_op": "dialects.external",
+    "explore": "api.explore",
+    "mixer": "api.mixer",
+    "run": "api.run",
+    "verify": "api.verify",
 }
 
 
@@ -51,3 +81,8 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'dqirc' has no attribute '{name}'")
     return getattr(import_module(f"dqirc.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    """List the names that are not imported yet too, so that notebooks can complete them."""
+    return sorted({*globals(), *__all__})

@@ -6,13 +6,17 @@ from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack, get_args
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Unpack, get_args
 
-from dqirc.api.keywords import Flags, options_of
+from dqirc.api.display.compiled import compiled_headline, compiled_report
+from dqirc.api.display.figures import figure_of
+from dqirc.api.display.reports import Report, Reported
+from dqirc.api.keywords import Flags, SharedFlags, options_of, switch
 from dqirc.api.programs import source_of
 from dqirc.dialects.modules import print_module, stage_of
 from dqirc.dialects.programs import read_problem
 from dqirc.driver import compilation
+from dqirc.driver.compilation import CIRCUIT, Request
 from dqirc.driver.manager import Observer, require_stage
 from dqirc.driver.options import Options
 from dqirc.emit.layout import layout_of
@@ -20,7 +24,7 @@ from dqirc.emit.pauli_sum import PauliSum, module_pauli_sum
 from dqirc.emit.qasm import QasmDialect, qasm
 from dqirc.emit.stats import breakdown_of, stats_of
 from dqirc.ir.core import Module
-from dqirc.support.diagnostics import Source, UsageError
+from dqirc.support.diagnostics import CompileError, Source, UsageError, did_you_mean
 from dqirc.tools.answers.plot import draw
 from dqirc.tools.answers.reference import classical_reference
 from dqirc.tools.readback.counts import ResultChoice, read_counts
@@ -31,41 +35,101 @@ if TYPE_CHECKING:
     from qiskit.quantum_info import SparsePauliOp
 
 
+class Job(NamedTuple):
+    """A program's text, the folder that its data files are relative to, and its options."""
+
+    source: Source
+    folder: Path
+    options: Options
+
+
+def job_of(program: object, constants: Mapping[str, object] | None, flags: SharedFlags) -> Job:
+    """Read the arguments that most functions share. A compiled program brings its own options."""
+    if isinstance(program, Compiled):
+        program._require_same_data()
+        source, folder, options = program._job
+        return Job(source, folder, options_of(constants, flags, options))
+    options = options_of(constants, flags)
+    return Job(*source_of(program), options)
+
+
 def compile(
     program: object,
     *,
     constants: Mapping[str, object] | None = None,
+    emit: Literal["pauli"] | None = None,
+    operator: str | None = None,
+    penalties: bool = True,
     **flags: Unpack[Flags],
 ) -> Compiled:
-    """Compile source text, or the file at a path. Raises CompileError.
+    """Compile source text, the file at a path, or a compiled program again. Raises CompileError.
 
     `constants` may be numbers, strings, lists, dicts, numpy arrays or networkx graphs. Each other
     keyword is the command-line flag of that name; `effort` is -O.
     """
-    options = options_of(constants, flags)
-    return compile_source(*source_of(program), options)
+    if emit not in (None, "pauli"):
+        mend = "use 'pauli', or leave it out and call `.qasm()` or `.ir()` on the result"
+        raise UsageError(f"`emit` cannot be {emit!r}", mend)
+    request = request_of(emit == "pauli", str(operator or ""), switch("penalties", penalties))
+    return compile_job(job_of(program, constants, flags), request)
 
 
-def compile_source(
-    source: Source,
-    folder: Path,
-    options: Options,
-    request: compilation.Request = compilation.CIRCUIT,
-    observer: Observer | None = None,
-) -> Compiled:
+def request_of(strings: bool, operator: str, penalties: bool) -> Request:
+    if (operator or not penalties) and not strings:
+        flag = "--operator" if operator else "--no-penalties"
+        raise UsageError(f"{flag} goes with --emit pauli", "add that, or leave it out")
+    return Request(strings, operator, penalties)
+
+
+def compile_job(job: Job, request: Request = CIRCUIT, observer: Observer | None = None) -> Compiled:
+    timing: list[tuple[str, float]] = []
+
+    def observe(name: str, module: Module, seconds: float) -> None:
+        timing.append((name, seconds))
+        if observer:
+            observer(name, module, seconds)
+
     with compilation.compiling():
-        return Compiled(
-            *compilation.compile_module(source, folder, options, request, observer), options
-        )
+        module, inputs = compilation.compile_module(*job, request, observe)
+    return Compiled(module, inputs, job, request, tuple(timing))
 
 
-class Compiled:
-    """The result of `compile`."""
+def require_pass(name: str, names: Sequence[str]) -> None:
+    if name not in names:
+        mend = did_you_mean(name, names, "see --print-pipeline")
+        raise UsageError(f"the pipeline has no pass `{name}`", mend)
 
-    def __init__(self, module: Module, inputs: tuple[Path, ...], options: Options) -> None:
+
+def _stamps(files: Sequence[Path]) -> list[tuple[int, int] | None]:
+    """Return the size and the time of each file, by which a change is noticed."""
+    statuses = (file.stat() if file.is_file() else None for file in files)
+    return [status and (status.st_size, status.st_mtime_ns) for status in statuses]
+
+
+class Compiled(Reported):
+    """The result of `compile`. `timing` has each pass that ran, with its seconds."""
+
+    def __init__(
+        self,
+        module: Module,
+        inputs: tuple[Path, ...],
+        job: Job,
+        request: Request,
+        timing: tuple[tuple[str, float], ...],
+    ) -> None:
         self._module = module
         self._inputs = inputs
-        self._options = options
+        self._stamps = _stamps(inputs)
+        self._job = job
+        self._request = request
+        self.timing = timing
+
+    def _require_same_data(self) -> None:
+        """Refuse to read the source again if that could give another program than this one."""
+        for file, old, new in zip(self._inputs, self._stamps, _stamps(self._inputs), strict=True):
+            if old != new:
+                message = f"{file} has changed or moved since this program was compiled"
+                raise CompileError(message, "compile it again from its source")
 
     def qasm(self, dialect: QasmDialect = "qasm3") -> str:
         """OpenQASM 3, OpenQASM 2, or the OpenQASM 3 that Amazon Braket or PennyLane reads."""
@@ -76,8 +140,19 @@ class Compiled:
         with compilation.compiling():
             return qasm(self._module, dialect)
 
-    def ir(self) -> str:
-        return print_module(self._module)
+    def ir(self, after: str | None = None) -> str:
+        """Return the IR at the end, or compile again for the IR after the first run of a pass."""
+        if after is None:
+            return print_module(self._module)
+        require_pass(str(after), [name for name, _ in self.timing])
+        texts: list[str] = []
+
+        def keep(name: str, module: Module, seconds: float) -> None:
+            if name == after:
+                texts.append(print_module(module))
+
+        compile_job(job_of(self, None, {}), self._request, keep)
+        return texts[0]
 
     @property
     def layout(self) -> dict[str, Any]:
@@ -114,8 +189,9 @@ class Compiled:
         return SparsePauliOp.from_sparse_list(found.terms, found.qubits)
 
     def _pauli_sum(self, penalties: bool) -> PauliSum:
+        options, penalties = self._job.options, penalties and self._request.penalties
         with compilation.compiling():
-            return module_pauli_sum(self._module, self.layout["qubits"], self._options, penalties)
+            return module_pauli_sum(self._module, self.layout["qubits"], options, penalties)
 
     def decode(
         self,
@@ -132,7 +208,10 @@ class Compiled:
         """
         outcomes, order = read_counts(counts, self.layout["qubits"], bit_order, result)
         with compilation.compiling():
-            return Decoder(self.layout, read_problem(self._module)).decode(outcomes, order, repair)
+            return self._decoder().decode(outcomes, order, repair)
+
+    def _decoder(self) -> Decoder:
+        return Decoder(self.layout, read_problem(self._module))
 
     def reference(self) -> dict[str, Any]:
         """Return a classical solver's answer, as under `reference` in the JSON of `decode`."""
@@ -143,4 +222,18 @@ class Compiled:
         """Return a matplotlib figure of the samples' objective against a feasible guess."""
         with compilation.compiling():
             problem = read_problem(self._module)
-            return draw(problem, samples, classical_reference(problem) if reference else None)
+            answer = classical_reference(problem) if reference else None
+        return figure_of(lambda: draw(problem, samples, answer))
+
+    def draw(self) -> Any:
+        """Return a matplotlib figure of the gates, or for a large circuit of where they fall."""
+        from dqirc.api.display.circuit import draw_circuit
+
+        require_stage(self._module, "gate", "a drawing")
+        return figure_of(lambda: draw_circuit(self._module))
+
+    def _headline(self) -> str:
+        return compiled_headline(self._module)
+
+    def _report(self) -> Report:
+        return compiled_report(self._module)

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TypedDict
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
+from numbers import Integral, Real
+from typing import Any, TypedDict
+
+import numpy as np
 
 from dqirc.driver.options import Options, WarmStart
 from dqirc.frontend.python_values import from_python
@@ -15,17 +19,17 @@ from dqirc.support.diagnostics import UsageError, did_you_mean
 from dqirc.support.effort import Effort, GateSet, Objective
 
 
-class Flags(TypedDict, total=False):
+class SharedFlags(TypedDict, total=False):
+    """The flags that mean the same to `explore` as to `compile`."""
+
     bind: Mapping[str, float]
     angles: AngleMethod
-    encoding: str
     algorithm: Algorithm
     layers: int
     time: float
     steps: int
     schedule: Schedule
     exact: bool
-    optimize: Objective
     gates: GateSet
     effort: Effort
     max_qubits: int | None
@@ -34,14 +38,30 @@ class Flags(TypedDict, total=False):
     start: StartChoice
     warm_start: WarmStart
     warm_epsilon: float
-    exchange: Exchange
     penalty: PenaltyChoice
-    widen: bool
     presolve: bool
     pass_pipeline: str
 
 
-def options_of(constants: Mapping[str, object] | None, flags: Flags) -> Options:
+class Flags(SharedFlags, total=False):
+    encoding: str
+    optimize: Objective
+    exchange: Exchange
+    widen: bool
+
+
+# The types that `Options` takes on trust, since the command line can give no others.
+_TYPES: dict[str, tuple[Any, str]] = {
+    "encoding": (str, "use a name such as 'gray'"),
+    "pass_pipeline": (str | None, "give the passes as one string"),
+    "time": (Real | None, "use a positive number"),
+}
+
+
+def options_of(
+    constants: Mapping[str, object] | None, flags: SharedFlags, base: Options | None = None
+) -> Options:
+    """Check the keywords, and return them as options, on top of those that `base` was given."""
     known = Flags.__annotations__
     if (name := min(flags.keys() - known, default=None)) is not None:
         mend = did_you_mean(name, known, f"use {', '.join(known)}")
@@ -49,5 +69,44 @@ def options_of(constants: Mapping[str, object] | None, flags: Flags) -> Options:
     for keyword, named in (("constants", constants), ("bind", flags.get("bind"))):
         if not isinstance(named, Mapping | None):
             raise UsageError(f"`{keyword}` is not a dict", "give each value under its name")
-    given = {name: from_python(name, value) for name, value in (constants or {}).items()}
-    return Options(constants=given, given=frozenset(flags), **flags)
+        if not all(isinstance(key, str) for key in named or ()):
+            raise UsageError(f"`{keyword}` has a key that is no name", "use strings as its keys")
+    base = base or Options()
+    given = {name: getattr(base, name) for name in base.given & known.keys()}
+    given |= {name: _checked(name, value) for name, value in flags.items()}
+    values = {name: from_python(name, value) for name, value in (constants or {}).items()}
+    return Options(constants={**base.constants, **values}, given=frozenset(given), **given)
+
+
+def _checked(name: str, value: Any) -> Any:
+    """Return a flag's value, copied if the caller could change it later."""
+    if name in _TYPES and not isinstance(value, _TYPES[name][0]):
+        raise UsageError(f"`{name}` cannot be {value!r}", _TYPES[name][1])
+    if name in ("exact", "widen", "presolve"):
+        return switch(name, value)
+    if name == "bind":
+        return {parameter_name(key): angle for key, angle in (value or {}).items()}
+    return deepcopy(value) if isinstance(value, dict) else value
+
+
+def parameter_name(written: str) -> str:
+    """Return the name of a parameter in the circuit, where `g[0]` is `g_0`."""
+    return written.replace("[", "_").replace("]", "")
+
+
+def whole_number(name: str, value: object, least: int) -> int:
+    if isinstance(value, bool) or not (isinstance(value, Integral) and least <= int(value) < 1e18):
+        raise UsageError(f"`{name}` cannot be {value!r}", f"use a whole number from {least}")
+    return int(value)
+
+
+def switch(name: str, value: object) -> bool:
+    if not isinstance(value, Integral | np.bool_ | None):
+        raise UsageError(f"`{name}` cannot be {value!r}", "use True or False")
+    return bool(value)
+
+
+def choice(name: str, value: object, choices: Sequence[object]) -> None:
+    if value not in choices:
+        listed = ", ".join(repr(one) for one in choices if one is not None)
+        raise UsageError(f"`{name}` cannot be {value!r}", f"use {listed}")

@@ -11,6 +11,8 @@ from math import isfinite
 from pathlib import Path
 from typing import Any, NoReturn, get_args
 
+from dqirc.api.compiled import Job
+from dqirc.api.keywords import parameter_name
 from dqirc.driver.options import Options
 from dqirc.frontend.context import Context
 from dqirc.frontend.source_file import Unparsed, typed_constant
@@ -65,7 +67,7 @@ def assignment(text: str) -> tuple[str, str]:
 
 def _binding(text: str) -> tuple[str, float]:
     name, value = assignment(text)
-    return name.replace("[", "_").replace("]", ""), _angle(value)
+    return parameter_name(name), _angle(value)
 
 
 def _angle(text: str) -> float:
@@ -139,6 +141,11 @@ def options_from(arguments: Namespace) -> Options:
     if getattr(arguments, "no_presolve", False):
         given["presolve"] = False
     return Options(**given, given=frozenset(given))
+
+
+def read_job(arguments: Namespace) -> Job:
+    options = options_from(arguments)
+    return Job(*read_input(arguments.program), options)
 
 
 def read_input(name: str) -> tuple[Source, Path]:

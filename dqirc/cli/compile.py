@@ -9,8 +9,8 @@ from pathlib import Path
 from time import perf_counter
 from typing import get_args
 
-from dqirc.api.compiled import Compiled, compile_source
-from dqirc.cli.arguments import add_compile_flags, options_from, read_input
+from dqirc.api.compiled import Compiled, Job, compile_job, request_of, require_pass
+from dqirc.cli.arguments import add_compile_flags, options_from, read_job
 from dqirc.cli.output import write_outputs
 from dqirc.cli.terminal import progress_bars
 from dqirc.dialects.modules import print_module
@@ -20,7 +20,7 @@ from dqirc.emit.stats import format_stats
 from dqirc.ir.core import Module
 from dqirc.ir.passes.registry import pass_named, registered
 from dqirc.ir.passes.text import format_pipeline, option_defaults, spell
-from dqirc.support.diagnostics import UsageError, did_you_mean
+from dqirc.support.diagnostics import UsageError
 from dqirc.tools.editor.colour import coloured_ir, wants_colour
 
 
@@ -32,7 +32,6 @@ def configure(parser: ArgumentParser) -> None:
     flag(
         "--emit",
         choices=[*get_args(QasmDialect), "ir", "pauli"],
-        default="qasm3",
         help="default: qasm3",
     )
     flag("--no-penalties", action="store_true", help="with --emit pauli, the bare objective")
@@ -49,60 +48,63 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    options = options_from(arguments)
-    request = Request(
-        arguments.emit == "pauli", arguments.operator or "", not arguments.no_penalties
-    )
-    passes = pipeline_for(options, request)
     if arguments.list_passes or arguments.print_pipeline:
-        print(_pass_list() if arguments.list_passes else format_pipeline(passes))
+        print(_listing(arguments))
         return 0
-    _check_call(arguments, [step.name for step in passes])
-    timings: list[tuple[str, float]] = []
+    if arguments.program is None:
+        raise UsageError("no program is given", "try `dqirc prog.dqir -o out.qasm`, or --help")
+    arguments.emit = arguments.emit or "qasm3"
+    execute(arguments, read_job(arguments))
+    return 0
+
+
+def execute(arguments: Namespace, job: Job) -> Compiled:
+    """Compile, and write what the flags ask for. With neither -o nor --emit, that is no circuit."""
+    request = _request(arguments)
+    names = [step.name for step in pipeline_for(job.options, request)]
+    for name in arguments.print_ir_after:
+        require_pass(name, names)
     # Asked now, because progress bars put a stream of their own in its place.
     in_colour = wants_colour(sys.stderr)
 
     def observe(name: str, module: Module, seconds: float) -> None:
-        timings.append((name, seconds))
         if name in arguments.print_ir_after or (arguments.print_ir_after_all and name != "parse"):
             text = f"// IR after {name}\n{print_module(module)}"
             sys.stderr.write(coloured_ir(text) if in_colour else text)
 
-    source, folder = read_input(arguments.program)
     with progress_bars():
-        compiled = compile_source(source, folder, options, request, observe)
+        compiled = compile_job(job, request, observe)
         start = perf_counter()
-        outputs = [(arguments.output, _emitted(compiled, arguments))]
+        wanted = arguments.emit or arguments.output
+        outputs = [(arguments.output, _emitted(compiled, arguments))] if wanted else []
     if arguments.layout:
         outputs.append((arguments.layout, json.dumps(compiled.layout) + "\n"))
     write_outputs(outputs, [Path(arguments.program), *compiled._inputs])
-    timings.append(("emit", perf_counter() - start))
+    timings = [*compiled.timing, ("emit", perf_counter() - start)]
     if arguments.stats:
         stats = compiled.stats
         sys.stderr.write(json.dumps(stats) + "\n" if arguments.json else format_stats(stats))
     if arguments.timing:
         for name, seconds in [*timings, ("total", sum(seconds for _, seconds in timings))]:
             print(f"{seconds:8.3f} s  {name}", file=sys.stderr)
-    return 0
+    return compiled
 
 
-def _check_call(arguments: Namespace, names: list[str]) -> None:
-    if arguments.program is None:
-        raise UsageError("no program is given", "try `dqirc prog.dqir -o out.qasm`, or --help")
-    if (arguments.no_penalties or arguments.operator) and arguments.emit != "pauli":
-        flag = "--operator" if arguments.operator else "--no-penalties"
-        raise UsageError(f"{flag} goes with --emit pauli", "add that, or leave it out")
-    for name in arguments.print_ir_after:
-        if name not in names:
-            mend = did_you_mean(name, names, "see --print-pipeline")
-            raise UsageError(f"the pipeline has no pass `{name}`", mend)
+def _request(arguments: Namespace) -> Request:
+    strings = arguments.emit == "pauli"
+    return request_of(strings, arguments.operator or "", not arguments.no_penalties)
+
+
+def _listing(arguments: Namespace) -> str:
+    passes = pipeline_for(options_from(arguments), _request(arguments))
+    return _pass_list() if arguments.list_passes else format_pipeline(passes)
 
 
 def _emitted(compiled: Compiled, arguments: Namespace) -> str:
     if arguments.emit == "pauli":
         return compiled._pauli_sum(not arguments.no_penalties).json()
     if arguments.emit != "ir":
-        return compiled.qasm(arguments.emit)
+        return compiled.qasm(arguments.emit or "qasm3")
     in_colour = arguments.output in (None, "-") and wants_colour(sys.stdout)
     return coloured_ir(compiled.ir()) if in_colour else compiled.ir()
 

@@ -3,21 +3,17 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Mapping, Sequence
-from statistics import fmean
-from typing import Any, get_args
+from typing import get_args
 
-from dqirc.cli.arguments import at_least, read_input
-from dqirc.cli.comparison import add_comparison_flags, check_plot, compare
-from dqirc.cli.reports import Report, Table, add_json_flag, percent, show
-from dqirc.cli.samples import add_top_flag, samples_table
-from dqirc.frontend.readers.json_text import parse_json
-from dqirc.problem.model.problem import Problem
-from dqirc.support.diagnostics import located
-from dqirc.tools.answers.guess import NOISE_SHOTS, repaired_noise
-from dqirc.tools.readback.counts import ResultChoice, circuit_bit_order, read_counts
-from dqirc.tools.readback.layout import read_layout
-from dqirc.tools.run.decoding import BitOrder, Decoder, Sample, feasible_objectives
+from dqirc.api.decode import decode
+from dqirc.cli.arguments import (
+    at_least,
+    read_input,
+)
+from dqirc.cli.comparison import add_comparison_flags, check_plot, write_plot
+from dqirc.cli.reports import add_json_flag, add_top_flag, show
+from dqirc.tools.readback.counts import ResultChoice
+from dqirc.tools.run.decoding import BitOrder
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -51,64 +47,13 @@ def _result_choice(text: str) -> ResultChoice:
 
 
 def run(arguments: Namespace) -> int:
-    circuit = read_input(arguments.circuit)[0]
-    layout, problem = read_layout(circuit)
-    check_plot(arguments)
-    decoder, counts = Decoder(layout, problem), read_input(arguments.counts)[0]
-    with located(counts.at(0)):
-        usual, result = circuit_bit_order(circuit), parse_json(counts)
-        found = read_counts(result, decoder.qubits, arguments.bit_order, arguments.result, usual)
-        outcomes, order = found
-        samples = measured = decoder.decode(outcomes, order, repair=False)
-    noise: list[Sample] = []
-    if arguments.repair:
-        samples = decoder.decode(outcomes, order, repair=True, seed=arguments.seed)
-        noise = repaired_noise(decoder, arguments.seed)
-    shots, before = sum(sample.count for sample in samples), _summary(measured, problem)
-    after = _summary(samples, problem)
-    data = {"shots": shots, "probabilities": found.are_probabilities, "bit_order": order, **after}
-    facts: dict[str, Any] = {"shots": "not known" if found.are_probabilities else shots}
-    facts |= {key[2:]: percent(before[key]) for key in ("p_valid", "p_feasible") if key in before}
-    tables = [samples_table([vars(sample) for sample in samples], arguments.top)]
-    if arguments.repair:
-        data["p_repaired"] = _share(samples, "repaired")
-        data["before_repair"] = before
-        rows = {"as measured": before, "repaired": after}
-        if noise:
-            data["repaired_noise"] = _summary(noise, problem)
-            rows[f"{NOISE_SHOTS:,} random bit strings, repaired"] = data["repaired_noise"]
-        facts["repaired"] = percent(data["p_repaired"])
-        tables.insert(0, _repair_table(rows))
-    if order != "qiskit":
-        facts["bit order"] = order
     inputs = [arguments.circuit, arguments.counts]
-    reference, remarks = compare(arguments, problem, samples, inputs, noise)
-    data |= reference | {"samples": [vars(sample) for sample in samples]}
-    show(arguments, data, Report(facts | remarks, tables))
+    check_plot(arguments)
+    circuit, counts = (read_input(name)[0] for name in inputs)
+    keywords = {
+        name: getattr(arguments, name) for name in ("bit_order", "result", "repair", "seed")
+    }
+    result = decode(circuit, counts, reference=not arguments.no_reference, **keywords)
+    write_plot(arguments, result, inputs)
+    show(arguments, result.as_json(), result._report(arguments.top))
     return 0
-
-
-def _share(samples: Sequence[Sample], field: str) -> float:
-    shots = sum(sample.count for sample in samples)
-    return sum(sample.count for sample in samples if getattr(sample, field)) / (shots or 1)
-
-
-def _summary(samples: Sequence[Sample], problem: Problem | None) -> dict[str, Any]:
-    """Return the shares of ranked samples, and the best and mean objective of the feasible ones."""
-    found = {"p_valid": _share(samples, "valid")}
-    if problem:
-        found["p_feasible"] = _share(samples, "feasible")
-    if seen := feasible_objectives(samples):
-        objectives, counts = zip(*seen, strict=True)
-        found |= {"best_objective": objectives[0], "mean_objective": fmean(objectives, counts)}
-    return found
-
-
-def _repair_table(summaries: Mapping[str, Mapping[str, Any]]) -> Table:
-    keys = list(summaries["repaired"])
-    rows = [
-        [label, *(percent(one[key]) if key.startswith("p_") else one.get(key) for key in keys)]
-        for label, one in summaries.items()
-    ]
-    columns = [key.removeprefix("p_").replace("_", " ") for key in keys]
-    return Table("What repair did", ["", *columns], rows)

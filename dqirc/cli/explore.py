@@ -4,26 +4,26 @@ from __future__ import annotations
 
 import sys
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
-from dataclasses import replace
+from collections.abc import Sequence
 from pathlib import Path
 from typing import get_args
 
-from dqirc.cli.arguments import add_compile_flags, assignment, at_least, options_from, read_input
+from dqirc.api.compiled import Job
+from dqirc.api.explore import ExploreResult, explore_job, grid_of
+from dqirc.cli.arguments import (
+    add_compile_flags,
+    assignment,
+    at_least,
+    read_job,
+)
 from dqirc.cli.output import require_writable, write_outputs
-from dqirc.cli.reports import Report, Table, add_json_flag, show
+from dqirc.cli.reports import add_json_flag, show
 from dqirc.cli.terminal import progress_bars
-from dqirc.driver.compilation import pipeline_for
-from dqirc.driver.options import Options
 from dqirc.lowering.options import Exchange
 from dqirc.support.diagnostics import UsageError
 from dqirc.support.effort import Objective
-from dqirc.tools.explore.cluster import cluster_workers
-from dqirc.tools.explore.exploration import Study, explore
-from dqirc.tools.explore.plot import draw
-from dqirc.tools.explore.points import ENCODINGS, Grid
-from dqirc.tools.explore.spreadsheet import csv_text
+from dqirc.tools.explore.points import ENCODINGS
 from dqirc.tools.explore.sweeps import sweeps_of
-from dqirc.tools.explore.workers import cores, local_workers
 from dqirc.tools.plotting import plot_bytes, plot_format
 
 
@@ -66,67 +66,64 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    options, sweeps = options_from(arguments), sweeps_of(arguments.constants)
-    grid = _grid(arguments, options)
-    _check_call(arguments, options)
-    source, folder = read_input(arguments.program)
-    if arguments.scheduler is None:
-        hired = local_workers(arguments.jobs or cores())
-    else:
-        hired, folder = cluster_workers(arguments.scheduler), folder.absolute()
-    with hired as workers, progress_bars():
-        study = explore(source, folder, options, sweeps, grid, workers)
-    compiled = any(point.cost for point in study.points)
+    result = _study(arguments, read_job(arguments))
     try:
-        if compiled:
-            inputs = [Path(arguments.program), *study.files]
-            write_outputs(_outputs(arguments, study, _title(source.name, arguments, study)), inputs)
+        _write_files(arguments, result)
     finally:
         # A file that cannot be written does not lose the results.
         if arguments.csv == "-":
-            sys.stdout.write(csv_text(study))
+            sys.stdout.write(result.csv())
         else:
-            found = {"swept": study.swept, "points": [point.facts() for point in study.points]}
-            show(arguments, found, _report(study))
-    if not compiled:
-        print(*study.points[0].errors, sep="\n", file=sys.stderr)
-    return 0 if compiled else 1
+            show(arguments, result.as_json(), result._report())
+    return 0
 
 
-def _grid(arguments: Namespace, options: Options) -> Grid:
-    names = [name.strip() for given in arguments.encodings or () for name in given.split(",")]
-    encodings = dict.fromkeys(replace(options, encoding=name).encoding for name in names)
-    objectives = (arguments.optimize,) if arguments.optimize else Grid.objectives
-    return Grid(tuple(encodings) or ENCODINGS, objectives, arguments.exchange, arguments.widen)
+def execute(arguments: Namespace, job: Job) -> ExploreResult:
+    result = _study(arguments, job)
+    _write_files(arguments, result)
+    if arguments.csv == "-":
+        sys.stdout.write(result.csv())
+    return result
 
 
-def _check_call(arguments: Namespace, options: Options) -> None:
-    """Before the work, which may take hours."""
-    pipeline_for(options)
+def _study(arguments: Namespace, job: Job) -> ExploreResult:
+    sweeps = sweeps_of(arguments.constants)
+    grid = grid_of(
+        arguments.encodings or (), arguments.optimize, arguments.exchange, arguments.widen
+    )
+    _check_outputs(arguments)
+    with progress_bars():
+        return explore_job(job, sweeps, grid, arguments.jobs, arguments.scheduler)
+
+
+def _check_outputs(arguments: Namespace) -> None:
+    """Refuse them before the work, which may take hours."""
     if arguments.json and arguments.csv == "-":
         raise UsageError("--json and `--csv -` both use standard output", "give --csv a file")
-    if arguments.scheduler is not None and not arguments.scheduler.strip():
-        raise UsageError("--scheduler has no address", "write it as tcp://HOST:PORT")
     if arguments.plot is not None:
         plot_format(arguments.plot)
     for name in (arguments.csv, arguments.plot):
         require_writable(name)
 
 
-def _outputs(arguments: Namespace, study: Study, title: str) -> list[tuple[str, str | bytes]]:
+def _write_files(arguments: Namespace, result: ExploreResult) -> None:
+    """Write the CSV and the plot, or raise the first error if no point compiled."""
+    if fault := result._fault():
+        raise fault
     outputs: list[tuple[str, str | bytes]] = []
     if arguments.csv not in (None, "-"):
-        outputs.append((arguments.csv, csv_text(study)))
+        outputs.append((arguments.csv, result.csv()))
     if arguments.plot is not None:
-        picture = plot_bytes(lambda: draw(study, title), plot_format(arguments.plot))
+        title = _title(arguments, result.swept)
+        picture = plot_bytes(lambda: result.plot(title), plot_format(arguments.plot))
         outputs.append((arguments.plot, picture))
-    return outputs
+    write_outputs(outputs, [Path(arguments.program), *result._study.files])
 
 
-def _title(name: str, arguments: Namespace, study: Study) -> str:
+def _title(arguments: Namespace, swept: Sequence[str]) -> str:
     """With what tells two plots of one program apart."""
-    words = [Path(name).name]
-    words += (f"-D {n}={v[:20]}" for n, v in arguments.constants if n not in study.swept)
+    words = ["<stdin>" if arguments.program == "-" else Path(arguments.program).name]
+    words += (f"-D {n}={v[:20]}" for n, v in arguments.constants if n not in swept)
     words += ["--exact"] * arguments.exact
     for flag in (
         "gates",
@@ -141,26 +138,3 @@ def _title(name: str, arguments: Namespace, study: Study) -> str:
         if (value := getattr(arguments, flag)) is not None:
             words.append(f"--{flag.replace('_', '-')} {value}")
     return " ".join(words)
-
-
-def _report(study: Study) -> Report:
-    points = [point.facts() for point in study.points]
-    varied = [
-        key
-        for key in ("optimize", "exchange", "widen")
-        if len({point[key] for point in points} - {None}) > 1
-    ]
-    keys = ["encoding", *varied, "qubits", "depth", "two_qubit"]
-    failed = sum(point["error"] is not None for point in points)
-    rows = [
-        [*point["constants"].values(), *map(point.get, keys), "*" * point["pareto"]]
-        + [point["error"] or ""] * bool(failed)
-        for point in points
-    ]
-    columns = [*study.swept, *keys[:-1], study.gate_name, "front", *["error"] * bool(failed)]
-    within = f" with the same {', '.join(study.swept)}" if study.swept else ""
-    facts = {
-        "points": f"{len(points) - failed} compiled" + f", {failed} failed" * bool(failed),
-        "front": f"* where no point{within} is as good on all three counts, and better on one",
-    }
-    return Report(facts, [Table("Costs", columns, rows)])

@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from shlex import quote
-from typing import Any, get_args
+from typing import get_args
 
-from dqirc.cli.arguments import add_compile_flags, at_least, options_from, read_input, real
-from dqirc.cli.comparison import add_comparison_flags, check_plot, compare
-from dqirc.cli.reports import Report, Table, add_json_flag, percent, show
-from dqirc.cli.samples import add_top_flag, assignment_text, samples_table
+from dqirc.api.compiled import Job
+from dqirc.api.run import RunResult, run_job
+from dqirc.cli.arguments import (
+    add_compile_flags,
+    at_least,
+    read_job,
+    real,
+)
+from dqirc.cli.comparison import add_comparison_flags, check_plot, write_plot
+from dqirc.cli.reports import add_json_flag, add_top_flag, show
 from dqirc.cli.terminal import progress_bars
-from dqirc.tools.run.running import Backend, Sampling, run_program
+from dqirc.tools.run.running import Backend, Sampling
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -43,50 +48,15 @@ def _rate(text: str) -> float:
 
 
 def run(arguments: Namespace) -> int:
-    source, folder = read_input(arguments.program)
-    check_plot(arguments)
-    with progress_bars():
-        sampling = Sampling(arguments.backend, arguments.shots, arguments.seed, arguments.noise)
-        result = run_program(source, folder, options_from(arguments), sampling)
-    found = result.as_json()
-    reference, remarks = compare(arguments, result.problem, result.samples, [arguments.program])
-    report = _report(found, arguments)
-    show(arguments, found | reference, report._replace(facts={**report.facts, **remarks}))
+    result = execute(arguments, read_job(arguments))
+    show(arguments, result.as_json(), result._report(arguments.top))
     return 0
 
 
-def _report(found: dict[str, Any], arguments: Namespace) -> Report:
-    best = found["best"]
-    facts = {
-        "best" if best["feasible"] else "best, but not feasible": assignment_text(
-            best["assignment"]
-        )
-    }
-    if best["objective"] is not None:
-        facts["objective"] = best["objective"]
-    if "optimum" in found:
-        facts["optimum"] = found["optimum"]
-    facts |= {"qubits": found["qubits"], "simulated": found["simulated"]}
-    if "noise" in found:
-        facts["noise"] = f"{found['noise']:g} for each two-qubit gate"
-    tables = [_chances(found), samples_table(found["samples"], arguments.top)]
-    flags = [f"--bind {quote(f'{n}={v:.12g}')}" for n, v in found["parameters"].items()]
-    # These decide which parameters there are.
-    shape = [f"--{n} {v}" for n in ("algorithm", "layers") if (v := getattr(arguments, n))]
-    return Report(facts, tables, ("Angles", " ".join(shape + flags)) if flags else None)
-
-
-def _chances(found: dict[str, Any]) -> Table:
-    guesses = {"random guess": found.get("random", {})}
-    if 0 < guesses["random guess"].get("p_feasible", 0) < 1:
-        guesses["feasible guess"] = found["feasible_guess"]
-    rows = [
-        [f"{label} sample", *(_percent(column.get(key)) for column in (found, *guesses.values()))]
-        for key, label in (("p_feasible", "a feasible"), ("p_optimal", "an optimal"))
-        if key in found
-    ]
-    return Table("Chances", ["", "this circuit", *guesses], rows)
-
-
-def _percent(chance: float | None) -> str:
-    return "unknown" if chance is None else percent(chance)
+def execute(arguments: Namespace, job: Job) -> RunResult:
+    check_plot(arguments)
+    sampling = Sampling(arguments.backend, arguments.shots, arguments.seed, arguments.noise)
+    with progress_bars():
+        result = run_job(job, sampling, not arguments.no_reference)
+    write_plot(arguments, result, [arguments.program])
+    return result

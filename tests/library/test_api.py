@@ -92,15 +92,27 @@ def test_warnings_are_pythons():
 def test_the_public_names():
     assert all(hasattr(dqirc, name) for name in dqirc.__all__)
     assert sorted(dqirc.__all__) == [
+        "AnalyzeResult",
         "CompileError",
         "CompileWarning",
         "Compiled",
+        "DecodeResult",
+        "ExploreResult",
+        "MixerResult",
         "Module",
         "Pass",
         "Pattern",
         "Rewriter",
+        "RunResult",
         "Sample",
+        "VerifyResult",
+        "analyze",
         "apply_patterns",
         "compile",
+        "decode",
         "define_op",
+        "explore",
+        "mixer",
+        "run",
+        "verify",
     ]

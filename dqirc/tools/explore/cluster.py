@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import pickle
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
@@ -27,7 +28,10 @@ def cluster_workers(address: str) -> Iterator[Workers]:
         ) from None
     with _without_logs():
         try:
-            asyncio.run(asyncio.wait_for(_greet(address), CONNECT_SECONDS))
+            # A notebook already runs an event loop on this thread.
+            with ThreadPoolExecutor(1) as thread:
+                greeting = asyncio.wait_for(_greet(address), CONNECT_SECONDS)
+                thread.submit(asyncio.run, greeting).result()
             client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (ValueError, TypeError) as error:
             mend = "write it as tcp://HOST:PORT"

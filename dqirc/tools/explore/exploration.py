@@ -12,13 +12,12 @@ from typing import Any
 from dqirc.driver.options import Options
 from dqirc.frontend import syntax
 from dqirc.frontend.readers.models.formats import as_program
-from dqirc.frontend.source_file import Unparsed
 from dqirc.ir.parser import looks_like_ir
 from dqirc.support import progress
 from dqirc.support.diagnostics import CompileWarning, Diagnostic, Source
 from dqirc.tools.explore.pareto import pareto_front
 from dqirc.tools.explore.points import Cost, Found, Grid, Outcome, Variant, measure, survey
-from dqirc.tools.explore.sweeps import check_points, reported, settings_of
+from dqirc.tools.explore.sweeps import Sweeps, check_points, reported, settings_of
 from dqirc.tools.explore.workers import Lost, Workers
 
 
@@ -70,7 +69,7 @@ def explore(
     source: Source,
     folder: Path,
     options: Options,
-    sweeps: Mapping[str, list[str]],
+    sweeps: Sweeps,
     grid: Grid,
     workers: Workers,
 ) -> Study:
@@ -81,7 +80,10 @@ def explore(
     if not looks_like_ir(source.text):
         syntax.parse(source)
     given = [
-        replace(options, constants={name: Unparsed(text) for name, text in setting.items()})
+        replace(
+            options,
+            constants={**options.constants, **{n: sweeps[n][v] for n, v in setting.items()}},
+        )
         for setting in settings
     ]
     readings = [partial(survey, source, folder, base, grid) for base in given]

@@ -6,10 +6,14 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
 from math import isfinite, prod
+from typing import Any, TypeAlias
 
+from dqirc.frontend.source_file import Unparsed
 from dqirc.support.diagnostics import UsageError
 
 MOST_POINTS = 10_000
+# The values of each constant, by the labels that reports show for them.
+Sweeps: TypeAlias = Mapping[str, Mapping[str, Any]]
 
 _RANGE = re.compile(r"([-+]?[0-9]{1,18})\s*\.\.\s*([-+]?[0-9]{1,18})")
 _NUMBER = re.compile(r"[-+]?[0-9]{1,18}(\.[0-9]+)?([eE][-+]?[0-9]+)?")
@@ -24,13 +28,16 @@ def check_points(count: int) -> None:
         )
 
 
-def sweeps_of(constants: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+def sweeps_of(constants: Iterable[tuple[str, str]]) -> Sweeps:
     """The values of each constant, as typed. A name that is given again keeps its last."""
-    return {name: _values(name, text) for name, text in dict(constants).items()}
+    return {
+        name: {value: Unparsed(value) for value in _values(name, text)}
+        for name, text in dict(constants).items()
+    }
 
 
-def settings_of(sweeps: Mapping[str, list[str]]) -> list[dict[str, str]]:
-    """Every combination, with the last constant changing fastest."""
+def settings_of(sweeps: Sweeps) -> list[dict[str, str]]:
+    """Every combination of labels, with the last constant changing fastest."""
     check_points(prod(map(len, sweeps.values())))
     return [dict(zip(sweeps, values, strict=True)) for values in product(*sweeps.values())]
 

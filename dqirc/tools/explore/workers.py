@@ -4,13 +4,18 @@ from __future__ import annotations
 
 import os
 import signal
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from multiprocessing import get_context, resource_tracker
+from multiprocessing import current_process, get_context, resource_tracker
 from multiprocessing.connection import Connection, wait
+from threading import Lock
+from types import ModuleType
 from typing import NamedTuple, Protocol, TypeVar
 
 Result = TypeVar("Result")
+
+_HIDING_MAIN = Lock()
 
 
 class Lost(NamedTuple):
@@ -31,6 +36,9 @@ def cores() -> int:
 @contextmanager
 def local_workers(jobs: int) -> Iterator[Workers]:
     """However the block ends, no process outlives it."""
+    if current_process().daemon:
+        yield _ThisProcess()
+        return
     pool = _Pool(jobs)
     try:
         yield pool
@@ -39,13 +47,20 @@ def local_workers(jobs: int) -> Iterator[Workers]:
             worker.stop()
 
 
+class _ThisProcess:
+    """Makes the calls itself, since a worker of someone else's pool may not start processes."""
+
+    def finish(self, calls: Sequence[Callable[[], Result]]) -> Iterator[tuple[int, Result | Lost]]:
+        return enumerate(call() for call in calls)
+
+
 class _Worker:
     def __init__(self) -> None:
         # Forking is not safe beside the thread of the progress bars.
         context = get_context("spawn")
         self.pipe, theirs = context.Pipe()
         self.process = context.Process(target=_serve, args=(theirs,), daemon=True)
-        with _interrupts_held(), theirs:
+        with _interrupts_held(), _main_hidden(), theirs:
             self.process.start()
 
     def stop(self) -> None:
@@ -88,6 +103,18 @@ class _Pool:
                     result = worker.loss()
                     self.workers.remove(worker)
                 yield busy.pop(worker), result
+
+
+@contextmanager
+def _main_hidden() -> Iterator[None]:
+    """Keep a spawned child from running the user's script again, which no call here needs."""
+    with _HIDING_MAIN:
+        main = sys.modules["__main__"]
+        sys.modules["__main__"] = ModuleType("__main__")
+        try:
+            yield
+        finally:
+            sys.modules["__main__"] = main
 
 
 @contextmanager

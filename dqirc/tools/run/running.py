@@ -11,9 +11,9 @@ import numpy as np
 
 from dqirc.dialects.circuits import read_circuit, read_design
 from dqirc.dialects.decision_records import read_codes, read_decisions
-from dqirc.dialects.programs import parameters_of, read_program, write_program
-from dqirc.driver.compilation import CIRCUIT, compile_module, pipeline_for
-from dqirc.driver.manager import require_stage, run_passes
+from dqirc.dialects.programs import parameters_of, read_program
+from dqirc.driver.compilation import CIRCUIT, compile_module
+from dqirc.driver.manager import require_stage
 from dqirc.driver.options import Options
 from dqirc.emit.layout import layout_of
 from dqirc.ir.core import Module
@@ -22,7 +22,6 @@ from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.mixers.plan import first_approximate
 from dqirc.lowering.options import LoweringOptions
 from dqirc.lowering.zstrings.diagonal import Freedom
-from dqirc.problem.model.program import Program
 from dqirc.support.diagnostics import CompileError, Source, UsageError
 from dqirc.synthesis.circuit.gates import Gates
 from dqirc.tools.run import backends
@@ -30,8 +29,7 @@ from dqirc.tools.run.backends import GateBackend, Outcomes, SubspaceBackend
 from dqirc.tools.run.chances import Baseline, baseline_of, chances_of
 from dqirc.tools.run.decoding import INVALID, Decoder, Sample
 from dqirc.tools.run.noise import noisy_outcomes, require_noise_fits
-from dqirc.tools.run.result import RunResult
-from dqirc.tools.run.reward import Goal
+from dqirc.tools.run.result import Simulation
 from dqirc.tools.run.simulation.space import Space, count_states
 from dqirc.tools.run.simulation.subspace import SubspaceCircuit, stays_in_subspace
 from dqirc.tools.run.tuning import roles_of, tune
@@ -52,23 +50,9 @@ class Sampling:
     noise: float | None = None
 
 
-def run_program(source: Source, folder: Path, options: Options, sampling: Sampling) -> RunResult:
+def run_program(source: Source, folder: Path, options: Options, sampling: Sampling) -> Simulation:
     run, compiled = prepare_run(source, folder, options)
     return run.result(compiled, sampling)
-
-
-def tuned_angles(
-    program: Program, options: Options, goal: Goal = "good", evaluations: int | None = None
-) -> dict[str, float]:
-    """Compile a program that has a circuit, and return tuned values for its free parameters.
-
-    `evaluations` bounds how often the circuit is simulated with its gradient.
-    """
-    module, runs = write_program(program), list[Run]()
-    run_passes(module, pipeline_for(options, CIRCUIT, module), partial(_collect_run, runs))
-    simulator = runs[0].backend(module, goal)
-    simulator.evaluations = min(simulator.evaluations, evaluations or simulator.evaluations)
-    return tune(simulator, {}, roles_of(runs[0].program, parameters_of(module)), seed=0)
 
 
 def prepare_run(source: Source, folder: Path, options: Options) -> tuple[Run, Module]:
@@ -112,17 +96,17 @@ class Run:
                 self.problem.location,
             )
 
-    def backend(self, compiled: Module, goal: Goal = "best") -> SubspaceBackend | GateBackend:
+    def backend(self, compiled: Module) -> SubspaceBackend | GateBackend:
         if self.in_subspace and self.lowering.start:
             codes, design = self.target.variable_codes, read_design(compiled)
             circuit = SubspaceCircuit(self.lowering, codes, design, self.lowering.start)
             bound = layout_of(compiled).get("bound", {})
             circuit.keep_parameters({*parameters_of(compiled), *bound})
-            return SubspaceBackend(circuit, self.problem, goal)
+            return SubspaceBackend(circuit, self.problem, "best")
         gates, parameters = _gates(compiled), len(parameters_of(compiled))
-        return GateBackend(gates, self.target, self.problem, parameters, goal)
+        return GateBackend(gates, self.target, self.problem, parameters, "best")
 
-    def result(self, compiled: Module, sampling: Sampling) -> RunResult:
+    def result(self, compiled: Module, sampling: Sampling) -> Simulation:
         """`compiled` is the same program as gates."""
         backend, shots, seed = sampling.backend, sampling.shots, sampling.seed
         layout, names = layout_of(compiled), parameters_of(compiled)
@@ -151,7 +135,7 @@ class Run:
             outcomes, method = noisy_outcomes(circuit, self.target, sampling.noise, seed)
         samples = self._samples(Decoder(layout, self.problem), outcomes, shots, seed, counted)
         baseline = self._baseline()
-        return RunResult(
+        return Simulation(
             problem=self.problem,
             samples=samples,
             parameters=values,

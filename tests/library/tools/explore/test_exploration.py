@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pytest
 
-from dqirc.cli import explore as command
 from dqirc.driver.options import Options
 from dqirc.support.files import from_text
 from dqirc.tools.explore import points
@@ -28,7 +27,7 @@ class Backwards:
 
 @pytest.fixture(autouse=True)
 def in_process(monkeypatch):
-    monkeypatch.setattr(command, "local_workers", lambda jobs: nullcontext(Backwards()))
+    monkeypatch.setattr("dqirc.api.explore.local_workers", lambda jobs: nullcontext(Backwards()))
 
 
 def explored(source, *flags):
@@ -176,7 +175,7 @@ def test_plots_are_reproducible(name, start, sweep, tmp_path):
 
 def test_a_plot_shows_the_counts_in_order():
     grid = points.Grid(("onehot",), ("depth",))
-    source, sweeps = from_text(EQUALITY, "p"), {"d": ["7", "3", "5"]}
+    source, sweeps = from_text(EQUALITY, "p"), {"d": {"7": 7, "3": 3, "5": 5}}
     study = explore(source, Path(), Options(effort=1), sweeps, grid, Backwards())
     qubits, depth, cx = (axes.lines[0].get_xydata().tolist() for axes in draw(study, "p").axes)
     assert qubits == cx == [[3, 6], [5, 10], [7, 14]]

@@ -1,5 +1,6 @@
 import pytest
 
+from dqirc.frontend.source_file import Unparsed
 from dqirc.support.diagnostics import UsageError
 from dqirc.tools.explore.pareto import pareto_front
 from dqirc.tools.explore.sweeps import reported, settings_of, sweeps_of
@@ -21,7 +22,7 @@ from dqirc.tools.explore.sweeps import reported, settings_of, sweeps_of
     ],
 )
 def test_values(text, values):
-    assert sweeps_of([("d", text)]) == {"d": values}
+    assert [*sweeps_of([("d", text)])["d"].items()] == [(v, Unparsed(v)) for v in values]
 
 
 def test_the_last_constant_changes_fastest():

@@ -5,11 +5,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from dqirc.dialects.programs import read_program
-from dqirc.driver.compilation import load
 from dqirc.driver.options import Options
 from dqirc.support.diagnostics import Source
-from dqirc.tools.run.running import Sampling, prepare_run, run_program, tuned_angles
+from dqirc.tools.run.running import Sampling, prepare_run, run_program
 from dqirc.tools.run.simulation import unitaries
 
 PATH = """var x[5]: 0..1
@@ -35,13 +33,6 @@ def test_one_layer_is_tuned_as_well_as_on_a_fine_grid():
 
 def test_a_heavy_penalty_does_not_hide_the_objective():
     assert chance(PATH.format(100_000), layers=2) > 0.9 * chance(PATH.format(2), layers=2)
-
-
-def test_a_program_can_be_tuned_without_sampling():
-    source = "var x[2]: 0..1\nminimize x[0] - x[1]"
-    module, _ = load(Source("test", source), Path(), Options())
-    angles = tuned_angles(read_program(module, resolve_cost=False), Options(), evaluations=60)
-    assert chance(source, bind=angles) == pytest.approx(1, abs=1e-3)
 
 
 def test_the_gradient_in_single_precision_with_states_kept_or_undone(monkeypatch):
