@@ -79,9 +79,9 @@ def test_errors(keywords, words):
         dqirc.compile(SAMPLES / "colouring.dqir", **keywords)
 
 
-def test_counts_must_be_a_dict():
-    with pytest.raises(dqirc.CompileError, match="not a dict"):
-        dqirc.compile(SAMPLES / "colouring.dqir").decode(["00000000"])
+def test_what_is_no_result_is_refused():
+    with pytest.raises(dqirc.CompileError, match="not counts or shots"):
+        dqirc.compile(SAMPLES / "colouring.dqir").decode(3)
 
 
 def test_warnings_are_pythons():
