@@ -96,6 +96,8 @@ def _read_or_name(
 
     `numbers` reads any text, and reports for itself what it leaves out.
     """
+    if reader in ("dimacs", "tsplib", "numbers") and not source.text.strip():
+        raise CompileError(f"{source.name} is empty", "download it or write it again")
     if reader == "numbers":
         return read(source)
     try:

@@ -21,6 +21,7 @@ _NUMBER_WITH_COMMAS = re.compile(
     r"[-+−]?(?:(?:[0-9]+|[0-9]{1,3}(?:\.[0-9]{3})+),[0-9]+(?:[eE][-+]?[0-9]+)?"
     r"|[0-9]{1,3}(?:,[0-9]{2,3})*,[0-9]{3}(?:\.[0-9]+)?)"
 )
+_LONE_IN_PARENTHESES = re.compile(r"(?<![\w)])\([0-9][0-9.]*\)")
 _MISSING = ("inf", "infinity", "nan", "na", "n/a", "null", "none")
 _WORD = re.compile(r"[^\W\d]|#[0-9]")
 
@@ -50,7 +51,23 @@ def read_numbers(source: Source) -> list[float]:
             "numbers beside words are read; start a line with `#` to leave all of it out",
             place,
         )
+    _warn_of_empty_cells(source)
     return numbers
+
+
+def _warn_of_empty_cells(source: Source) -> None:
+    """Tabs may only align numbers. If every line has as many, they part the cells of a table."""
+    if "\t" not in source.text:
+        return
+    lines = re.finditer(".+", source.text)
+    rows = [line for line in lines if "\t" in line[0] and re.match(r"\s*[-+.0-9]", line[0])]
+    filled = [sum(bool(cell.strip()) for cell in row[0].split("\t")) for row in rows]
+    if len({row[0].count("\t") for row in rows}) == 1 and min(filled) < max(filled):
+        warn(
+            "a cell of this row is empty, so the numbers after it move up",
+            "fill it in, or read the table with `csv(...)`",
+            source.at(rows[filled.index(min(filled))].start()),
+        )
 
 
 def _tokens(source: Source) -> Iterator[tuple[Location, str]]:
@@ -68,6 +85,10 @@ def _tokens(source: Source) -> Iterator[tuple[Location, str]]:
         if (gap := _EMPTY_CELL.search(line)) and line.strip(",; \t"):
             mend = "fill it in, or read the table with `csv(...)`"
             raise CompileError("an entry is empty here", mend, source.at(start.offset + gap.end()))
+        if lone := _LONE_IN_PARENTHESES.search(line):
+            message = f"`{lone[0][:40]}` may be a negative number, as accountants write it"
+            mend = "write a minus sign, or remove the parentheses"
+            raise CompileError(message, mend, source.at(start.offset + lone.start()))
         is_bracketed = "[" in line or "{" in line
         for token in _TOKEN.finditer(line):
             offset, text = start.offset + token.start(), token[0].rstrip(",")

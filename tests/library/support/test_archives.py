@@ -40,7 +40,7 @@ def test_a_compressed_program_or_model_gives_the_same_circuit(name, suffix, tmp_
     plain = SAMPLES / name
     packed = tmp_path / (plain.name + suffix)
     packed.write_bytes(PACKERS[suffix](plain.read_bytes()))
-    assert dqirc.compile(str(packed)).stats == dqirc.compile(plain).stats
+    assert dqirc.compile(str(packed), effort=0).stats == dqirc.compile(plain, effort=0).stats
 
 
 @every_compression

@@ -48,3 +48,10 @@ def test_an_error_in_a_file_of_the_right_kind_keeps_its_place(tmp_path):
     (path := tmp_path / "f.cnf").write_text("p cnf 1 1\n2 0\n")
     with pytest.raises(CompileError, match=r"f\.cnf:2:1: error: this names variable 2"):
         read("dimacs", path)
+
+
+@pytest.mark.parametrize("reader", ["dimacs", "tsplib", "numbers"])
+def test_an_empty_file(reader, tmp_path):
+    (path := tmp_path / "instance").write_text("\n")
+    with pytest.raises(CompileError, match="instance is empty"):
+        read(reader, path)

@@ -44,10 +44,11 @@ def test_a_row_of_three_settles_what_commas_mean():
     [
         ("Route #7: 1 2\nCost 3", "a.dat:1:1: warning: `Route` is left out, and so are 2 other"),
         ("x9 = 1\n2 3", "`x9` is left out\n"),
+        ("1\t2\n\t3", "a.dat:2:1: warning: a cell of this row is empty"),
         ("1\nc 2 3", "`c` is left out"),
     ],
 )
-def test_words_draw_a_warning(text, expected):
+def test_what_is_left_out_draws_a_warning(text, expected):
     with pytest.warns(CompileWarning, match=expected):
         assert numbers(text) == [1, 2, 3]
 
@@ -58,6 +59,7 @@ def test_words_draw_a_warning(text, expected):
         *((f"1 {word} 3", "a.dat:1:3: error: .* is not a number") for word in ("-", "NaN", "inf")),
         *((f"1 {word} 3", "is not a number") for word in ("1O", "1e999", "1-2", "#N/A", "7%")),
         *((text, "one number or several") for text in ("1,5 2", "1,5\n2,5", "7;1,234,567.5")),
+        ("1 (2) 3", "may be a negative number"),
         ("1,,3", "an entry is empty"),
         ("# 1 2", "has no numbers"),
     ],
