@@ -2,9 +2,9 @@
 
 A group can start in all its solutions alike, or cheaply in one that is then spread. The cheap state
 lacks some bits of the equal one's entropy, and `auto` takes it if each of those bits saves more
-than `GATES_PER_BIT` two-qubit gates. For example, choosing 4 of 14 takes 133 CX or 16, and the
-cheap state lacks 3 bits, so the start is equal. Choosing 16 of 50 takes 2,473 CX or 64 and lacks 14
-bits, so the start is cheap.
+than `GATES_PER_BIT` two-qubit gates. For example, choosing 4 of 14 takes 133 CX or 14, and the
+cheap state lacks 3.5 bits, so the start is equal. Choosing 16 of 50 takes 2,473 CX or 50 and
+lacks 18 bits, so the start is cheap.
 """
 
 from __future__ import annotations
@@ -32,8 +32,7 @@ from dqirc.synthesis.circuit.gates import Resources
 # Where one gate in a thousand fails, this prices a bit at a tenth of the chance of an optimum. With
 # three tuned layers a bit was worth 50 gates on an assignment of 5, and 280 on choosing 4 of 14.
 GATES_PER_BIT = 100
-# Guarded moves spread by real rotations, which suit the mixer as well as equal amplitudes do. On
-# rosters of 4 people, three tuned layers did no better from the equal state.
+# On rosters of 4 people, three tuned layers did no better from the equal state than from the cheap.
 _GATES_PER_GUARDED_BIT = 10
 _SPREADING_ANGLE = pi / 4
 # Listing the solutions of a larger alldiff never beats building them up.

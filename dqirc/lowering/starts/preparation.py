@@ -125,7 +125,7 @@ def sweep_of(site: Site) -> Sweep:
         mixer = design("swap" if can_swap else "values", plan.variables, codes, gate_set)
     else:
         mixer = list(searched_mixer(group, codes, gate_set))
-    return sweep_from(levels, mixer)
+    return sweep_from(levels, mixer, codes, gate_set)
 
 
 def _spread(site: Site, registers: Registers, ancillas: Sequence[int]) -> Gates:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from math import prod
 
@@ -24,7 +25,7 @@ from dqirc.tools.verify.following import (
     is_classical,
 )
 from dqirc.tools.verify.meaning import Meaning, State
-from dqirc.tools.verify.moves import Rotation, turned, unmatched
+from dqirc.tools.verify.moves import Rotation, turned
 from dqirc.tools.verify.outcome import Unchecked, Wrong
 from dqirc.tools.verify.paths import PATHS, follow_paths
 from dqirc.tools.verify.registers import Encoded
@@ -202,49 +203,15 @@ def _check_spread(spread: SpreadStart, gates: list[Gate], part: Encoded, values:
     rotations = [Rotation.of(move, spread.angle, part) for move in spread.moves]
     if not part.is_feasible([first]).all():
         raise Wrong(f"it starts from {part.describe(first)}, which is infeasible")
-    if part.is_guarded and part.count > _FOLLOWED_SPREAD:
-        follow_paths(part, [first] * PATHS, rotations, gates, values, first_word=0)
-        return f"the recorded state along {PATHS} random paths"
-    if part.is_guarded:
+    if not part.is_guarded:
+        with suppress(Unchecked):
+            _require_spread(spread, gates, part, values)
+            return "the recorded state"
+    elif part.count <= _FOLLOWED_SPREAD:
         _require_prepared(turned(part, rotations, first), gates, part, values, "the recorded state")
         return "the recorded state"
-    head, left = unmatched(part, gates, rotations, values, front=False, back=True)
-    try:
-        _require_spread(spread._replace(moves=spread.moves[: len(left)]), head, part, values)
-    except Unchecked as reason:
-        # The moves before the first that did not match spread too far. Take those off as well,
-        # after the gates that prepare the opening ones, and look for a fault in the rest.
-        count, length = _opening(left, head, part)
-        try:
-            _require_spread(
-                spread._replace(moves=spread.moves[:count]), head[:length], part, values
-            )
-        except Wrong:
-            raise reason from None
-        middle, left = unmatched(part, head[length:], left[count:], values, front=True, back=False)
-        rows = part.feasible_states(64)
-        due = [turned(part, left, row) for row in rows]
-        require_close(part, rows, due, middle, values, "the recorded moves")
-        raise
-    return "the recorded state"
-
-
-def _opening(rotations: list[Rotation], gates: list[Gate], part: Encoded) -> tuple[int, int]:
-    """Count the first rotations that share no variable, and the first gates within them."""
-    owners: dict[int, int] = {}
-    count = length = 0
-    for rotation in rotations:
-        qubits = [qubit for place in rotation.places for qubit in part.listed[place].qubits]
-        if not owners.keys().isdisjoint(qubits):
-            break
-        owners |= dict.fromkeys(qubits, count)
-        count += 1
-    for position, gate in enumerate(gates, 1):
-        if gate.control >= 0:
-            if owners.get(gate.control, -1) != owners.get(gate.target):
-                break
-            length = position
-    return count, length
+    follow_paths(part, [first] * PATHS, rotations, gates, values, first_word=0)
+    return f"the recorded state along {PATHS} random paths"
 
 
 def _require_spread(spread: SpreadStart, gates: list[Gate], part: Encoded, values: Values) -> None:

@@ -85,7 +85,11 @@ class _Follower:
             for run, state in enumerate(turned_alone(self.part, rotation, start.rows))
             for row, amplitude in state.items()
         }
-        for position, states in self._states(start, may_spread=rotation.turn.kind == "swap"):
+        # A start records a swap of registers as the real rotations that it amounts to.
+        may_swap = rotation.turn.kind == "swap" or (
+            rotation.turn.kind == "y" and not rotation.turn.guarded
+        )
+        for position, states in self._states(start, may_spread=may_swap):
             if _matches(states, due, self.mask):
                 shuffled = self.random.permutation(len(states.runs))
                 kept = shuffled[np.unique(states.runs[shuffled], return_index=True)[1]]

@@ -1,9 +1,8 @@
 """Equal and cheap first states of constrained variables, in both gate sets."""
 
 import itertools
-import json
 import re
-from math import comb, pi
+from math import comb
 
 import numpy as np
 import pytest
@@ -111,20 +110,24 @@ def test_the_cheap_start_is_one_order_spread_by_swaps(encoding, gates):
     state = np.eye(120)[0]
     for k in (0, 2, 1, 3):
         swapped = [orders.index((*o[:k], o[k + 1], o[k], *o[k + 2 :])) for o in orders]
-        state = (state - 1j * state[swapped]) / 2**0.5
+        state = (state + state[swapped]) / 2**0.5
     assert_same_up_to_phase(circuit.columns([0], orders)[:, 0], state)
 
 
 @pytest.mark.parametrize("encoding", ["binary", "gray", "onehot", "domain-wall"])
 @pytest.mark.parametrize("source", [choosing(9, 3), "var z[5]: {1, -1, 0}\nsubject to sum(z) == 1"])
-def test_the_cheap_start_of_a_sum_is_its_mixer_on_one_solution(source, encoding):
+def test_the_cheap_start_of_a_sum_is_real_and_keeps_the_sum(source, encoding):
     flags = f"--encoding={encoding}", "--gates=zz"
     cheap = compiled(source + START, "--start=cheap", *flags)
     # The start sweeps the chain alone, which is the whole mixer when gates are to be few.
-    mixer = compiled(source + f"\ncircuit {{ mix by {pi / 4} }}", "--optimize=cx", *flags)
-    levels = json.loads(re.search(r"// dqirc design: (.*)", cheap.qasm)[1])["starts"][0]["levels"]
-    first = [variable["values"][k] for variable, k in zip(mixer.variables, levels, strict=True)]
-    assert_same_up_to_phase(cheap.state(), mixer.columns([mixer.encode(first)])[:, 0])
+    mixer = compiled(source + "\ncircuit { mix by 1 }", "--optimize=cx", *flags)
+    names = [variable["values"] for variable in cheap.variables]
+    total = int(source.rpartition("==")[2])
+    solutions = [values for values in itertools.product(*names) if sum(values) == total]
+    state = cheap.columns([0], solutions)[:, 0]
+    assert_same_up_to_phase(state, abs(state))
+    assert np.linalg.norm(state) == pytest.approx(1)
+    assert (abs(state) > 1e-6).sum() >= 8
     assert leakage(cheap.columns([0])) < 1e-10
     assert cheap.two_qubit < mixer.two_qubit
 
