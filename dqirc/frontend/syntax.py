@@ -18,6 +18,7 @@ TOP_WORDS = ("const", "def", "var", "param", "op", "minimize", "maximize", "subj
 STEP_WORDS = ("prepare", "evolve", "mix", "permute", "add", "if", "for", "measure")
 _RESERVED = ("if", "else", "for", "in", "not", "and", "or", "xor", "implies")
 _DECLARATION = re.compile(r"^const \w+ =|^var [^\n;:]*: *(?:range|[-0-9{[])", re.MULTILINE)
+_ROW_OF_NUMBERS = re.compile(r"[-+.0-9][-+.,;0-9eE\s]*")
 _WORD = re.compile(r"\w+|&&|\|\||=[<>]|\S")
 _SPELLINGS = {
     "=": "write `==` to compare",
@@ -87,6 +88,10 @@ def _refuse_other_files(source: Source) -> None:
     if not _DECLARATION.search(source.text) and (kind := kind_of(source)):
         what = "a data file" if kind.reader else kind.name
         raise CompileError(f"this is {what}, not a program", kind.mend(), source.at(0)) from None
+    lines = [line for line in map(str.strip, source.text.split("\n")) if line and line[0] != "#"]
+    if len(lines) > 1 and all(map(_ROW_OF_NUMBERS.fullmatch, lines)):
+        mend = "read it in a .dqir program, with `numbers(...)` or, if a graph, `dimacs(...)`"
+        raise CompileError("this is a data file, not a program", mend, source.at(0)) from None
 
 
 def _explain(source: Source, text: str, error: UnexpectedInput, start: int) -> CompileError:

@@ -16,7 +16,7 @@ from dqirc.support.diagnostics import CompileError, Location, Source, warn
 _COMMENT_LINE = re.compile(r"#|%|//|(?:[cC](?!\S)|[*!])(?:.*?[^\W\d_]{2}|\D*$)")
 _COMMENT_AT_END = re.compile(r"(?<!\S)(?:#(?![0-9])(?![A-Z/0-9]+[!?]|N/A)|//)")
 _TOKEN = re.compile(r"[^\s;:=|\"()\[\]{}]+")
-_EMPTY_CELL = re.compile(r"^[,;]|[,;]\s*[,;](?=[\s,;]*[^\s,;])")
+_EMPTY_CELL = re.compile(r"^[,;]|[,;]\s*[,;]")
 _NUMBER_WITH_COMMAS = re.compile(
     r"[-+−]?(?:(?:[0-9]+|[0-9]{1,3}(?:\.[0-9]{3})+),[0-9]+(?:[eE][-+]?[0-9]+)?"
     r"|[0-9]{1,3}(?:,[0-9]{2,3})*,[0-9]{3}(?:\.[0-9]+)?)"
@@ -82,7 +82,7 @@ def _tokens(source: Source) -> Iterator[tuple[Location, str]]:
         if _COMMENT_LINE.match(line):
             continue
         line = _COMMENT_AT_END.split(line, maxsplit=1)[0].rstrip()
-        if (gap := _EMPTY_CELL.search(line)) and line.strip(",; \t"):
+        if gap := _EMPTY_CELL.search(line.rstrip(",; \t")):
             mend = "fill it in, or read the table with `csv(...)`"
             raise CompileError("an entry is empty here", mend, source.at(start.offset + gap.end()))
         if lone := _LONE_IN_PARENTHESES.search(line):

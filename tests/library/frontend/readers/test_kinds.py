@@ -55,3 +55,8 @@ def test_an_empty_file(reader, tmp_path):
     (path := tmp_path / "instance").write_text("\n")
     with pytest.raises(CompileError, match="instance is empty"):
         read(reader, path)
+
+
+def test_a_table_of_numbers_is_not_a_program():
+    with pytest.raises(CompileError, match=r"(?s)a data file, not a program.*`numbers\("):
+        dqirc.compile("# A path.\n3 2\n1 2 -1\n2 3 0.5\n")
