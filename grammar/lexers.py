@@ -43,7 +43,7 @@ class SourceLexer(RegexLexer):
                 _WORD_AND_CHOICE,
             ),
             (
-                rf"{_STATEMENT_START}(const|def|var|param|op|minimize|maximize|subject|circuit"
+                rf"{_STATEMENT_START}(const|def|var|param|op|report|minimize|maximize|subject|circuit"
                 rf"|prepare|evolve|mix|permute|add){_NO_NAME}{_SPACES}",
                 _WORD,
             ),
@@ -57,7 +57,7 @@ class SourceLexer(RegexLexer):
         "brackets": [
             (r"[)\]]", Punctuation, "#pop"),
             # A bracket that is still open while its line is typed must not spoil the next ones.
-            (r"^(?=(?:const|def|var|param|op|subject) +(?!if\b|for\b|in\b)\w)", Text, "#pop"),
+            (r"^(?=(?:const|def|var|param|op|report|subject) +(?!if\b|for\b|in\b)\w)", Text, "#pop"),
             include("expression"),
         ],
         "expression": [

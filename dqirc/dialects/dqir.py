@@ -222,6 +222,7 @@ CONSTRAINT = OpDefinition(
     check=_check_constraint,
 )
 DEFINE = OpDefinition("dqir.define", (VARIABLE, OPERATOR))
+REPORT = OpDefinition("dqir.report", (OPERATOR,), attributes={"name": attr.TEXT})
 BOUND = OpDefinition("dqir.bound", attributes={"name": attr.TEXT, "value": attr.REAL})
 ANGLE = OpDefinition("dqir.angle", attributes={"name": attr.TEXT, "value": attr.REAL})
 EXPORT = OpDefinition("dqir.export", (OPERATOR,))

@@ -60,9 +60,13 @@ def verify(module: Module, checked: Checked | None = None) -> None:
     verify_region(module, set(), changed=changed)
     if not module.operations or module.find(*_CIRCUITS) != module.operations[-1:]:
         raise CompileError("a module must end in its one circuit", "see docs/ir.md")
-    for kind, key in ((dqir.VAR, "name"), (dqir.PARAM, "name"), (dqir.OBJECTIVE, "")):
+    for kinds, key in (
+        ([dqir.VAR, dqir.REPORT], "name"),
+        ([dqir.PARAM], "name"),
+        ([dqir.OBJECTIVE], ""),
+    ):
         seen = set()
-        for operation in module.find(kind):
+        for operation in module.find(*kinds):
             if operation.get(key) in seen:
                 raise invalid(operation, "repeats an earlier one")
             seen.add(operation.get(key))

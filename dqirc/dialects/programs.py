@@ -18,7 +18,7 @@ from dqirc.ir.verifier import invalid
 from dqirc.problem.algebra.expansion import expand
 from dqirc.problem.algebra.expression import Constant, Expr
 from dqirc.problem.model import program as model
-from dqirc.problem.model.problem import Constraint, Definition, Problem, Variable
+from dqirc.problem.model.problem import Constraint, Definition, Problem, Report, Variable
 from dqirc.support.diagnostics import located
 
 
@@ -90,6 +90,7 @@ def read_problem(module: Module) -> Problem:
         objective.location if objective else None,
         next((reader.read(op.operands[0]) for op in module.find(dqir.EXPORT)), None),
         read_definitions(module),
+        tuple(Report(op["name"], function(op)) for op in module.find(dqir.REPORT)),
     )
 
 
@@ -213,6 +214,8 @@ def write_program(program: model.Program) -> Module:
         )
     for index, level in problem.definitions:
         builder.add(dqir.DEFINE, [writer.variables[index], writer.write(level)])
+    for report in problem.reports:
+        builder.add(dqir.REPORT, [writer.write(report.function)], name=report.name)
     for penalty in problem.penalties:
         builder.add(dqir.PENALTY, [writer.write(penalty)])
     if problem.exported:

@@ -21,5 +21,6 @@ def problem_text(module: Module) -> str:
         tuple(replace(c, name="", reason=None) for c in problem.constraints),
         problem.penalties,
         definitions=problem.definitions,
+        reports=problem.reports,
     )
     return print_operations(write_program(Program(bare, (), ())).operations, locations=False)

@@ -19,7 +19,7 @@ from dqirc.frontend.evaluator import AlreadyReported, Evaluator, shallow
 from dqirc.frontend.unused import warn_of_unused
 from dqirc.frontend.values import SourceValue, as_expr, as_function
 from dqirc.problem.algebra.expression import Expr
-from dqirc.problem.model.problem import Constraint, Problem
+from dqirc.problem.model.problem import Constraint, Problem, Report
 from dqirc.problem.model.program import Measure, Program, Statement, all_statements
 from dqirc.support import limits
 from dqirc.support.diagnostics import CompileError, Location, Source, did_you_mean, located
@@ -84,6 +84,7 @@ class ProgramReader:
         self.definitions: dict[str, Location] = {}
         self.parameters: dict[str, None] = {}
         self.operators: dict[str, Expr] = {}
+        self.reports: list[Report] = []
         self.constraints: list[Constraint] = []
         self.objective: tuple[Expr, Token] | None = None
         self.circuit: Location | None = None
@@ -137,6 +138,7 @@ class ProgramReader:
             word == "maximize",
             tuple(self.constraints),
             location=self.evaluator.place(word) if word else None,
+            reports=tuple(self.reports),
         )
         program = Program(problem, tuple(self.parameters), tuple(self.statements), self.circuit)
         warn_of_unused(program, self.operators.values())
@@ -181,6 +183,11 @@ class ProgramReader:
         self._define(node.token(0), operator)
         self.operators[str(node.token(0))] = operator
 
+    def _report(self, node: Node) -> None:
+        function = shallow(self.evaluator.converted(node.node(1), {}, as_function))
+        self._define(node.token(0), function)
+        self.reports.append(Report(str(node.token(0)), function))
+
     def _def(self, node: Node) -> None:
         name, parameters = node.token(0), list(map(str, node.node(1).children))
         if len(set(parameters)) < len(parameters):
@@ -218,6 +225,6 @@ class ProgramReader:
 
 
 def _defined_names(node: Node) -> list[Token]:
-    if node.kind in ("const", "op", "def"):
+    if node.kind in ("const", "op", "def", "report"):
         return [node.token(0)]
     return [part.token(0) for part in node.nodes() if part.kind == "declared"]

@@ -14,7 +14,10 @@ from dqirc.support.diagnostics import CompileError, Source, did_you_mean
 from dqirc.support.grammars import Node, offset_of_error, parse_with
 
 MOST_ERRORS = 20
-TOP_WORDS = ("const", "def", "var", "param", "op", "minimize", "maximize", "subject", "circuit")
+TOP_WORDS = (
+    *("const", "def", "var", "param", "op", "report"),
+    *("minimize", "maximize", "subject", "circuit"),
+)
 STEP_WORDS = ("prepare", "evolve", "mix", "permute", "add", "if", "for", "measure")
 _RESERVED = ("if", "else", "for", "in", "not", "and", "or", "xor", "implies")
 _DECLARATION = re.compile(r"^const \w+ =|^var [^\n;:]*: *(?:range|[-0-9{[])", re.MULTILINE)
@@ -39,6 +42,7 @@ _FORMS = {
     "var": "var x[4]: 0..2",
     "param": "param gamma",
     "op": "op hop = T(x, 0, 1)",
+    "report": "report total = x + y",
     "minimize": "minimize x + y",
     "maximize": "maximize x + y",
     "subject": "subject to name: x + y <= 3 by penalty weight 10",

@@ -17,7 +17,7 @@ def warn_of_unused(program: Program, operators: Iterable[Expr]) -> None:
     A program with no objective that uses no variable is taken to be about its mixer or its start.
     """
     problem = program.problem
-    exprs = [problem.objective, *operators]
+    exprs = [problem.objective, *operators, *(report.function for report in problem.reports)]
     used = {variable for constraint in problem.constraints for variable in constraint.scope}
     for statement in all_statements(program.statements):
         exprs += (field for field in vars(statement).values() if isinstance(field, Expr))

@@ -70,6 +70,7 @@ def widen(
         exported=problem.exported and extension.expr(problem.exported),
         constraints=tuple(map(constraint, problem.constraints)),
         penalties=tuple(map(extension.expr, problem.penalties)),
+        reports=tuple(r._replace(function=extension.expr(r.function)) for r in problem.reports),
         definitions=tuple(
             d._replace(level=extension.repeating(d.level)) for d in problem.definitions
         ),

@@ -44,6 +44,13 @@ class Definition(NamedTuple):
     level: Expr
 
 
+class Report(NamedTuple):
+    """A function whose value answers list beside the variables. It plays no part in a circuit."""
+
+    name: str
+    function: Expr
+
+
 @dataclass(frozen=True, eq=False)
 class Constraint:
     """`function` is zero, at most zero, negative or true; or `variables` all differ.
@@ -78,6 +85,7 @@ class Problem:
     location: Location | None = None
     exported: Expr | None = None
     definitions: tuple[Definition, ...] = ()
+    reports: tuple[Report, ...] = ()
 
     @cached_property
     def minimand(self) -> Expr:

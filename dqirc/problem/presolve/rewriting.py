@@ -103,6 +103,7 @@ def _rewritten(
         constraints=tuple(map(constraint, problem.constraints)),
         penalties=tuple(map(function, problem.penalties)),
         definitions=tuple(d._replace(level=function(d.level)) for d in problem.definitions),
+        reports=tuple(r._replace(function=function(r.function)) for r in problem.reports),
     )
 
 

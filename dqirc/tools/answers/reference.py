@@ -18,7 +18,7 @@ from dqirc.tools.answers.guess import feasible_states
 from dqirc.tools.answers.linear import solve_linear
 from dqirc.tools.answers.parts import Part, level_counts, parts_of, random_levels
 from dqirc.tools.answers.repair import make_feasible
-from dqirc.tools.run.decoding import evaluate
+from dqirc.tools.run.decoding import evaluate, reported
 
 Method: TypeAlias = Literal["HiGHS", "enumeration", "local search"]
 
@@ -89,5 +89,7 @@ def _best(problem: Problem, candidates: Array, method: Method, proved: bool) -> 
         levels[variable] = np.rint(level.evaluate(dict(enumerate(levels))))
     named = zip(problem.variables, levels.tolist(), strict=True)
     assignment = {v.name: v.values[level] for v, level in named if not v.slack}
+    reports = reported(problem, dict(enumerate(levels[:, None])), 1)
+    assignment |= {name: own[0] for name, own in reports.items()}
     objective = float(values[column]) if problem.objective else None
     return Reference(method, proved, objective, assignment, tuple(levels.tolist()))

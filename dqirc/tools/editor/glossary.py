@@ -47,6 +47,7 @@ STATEMENTS = {
     "def": ("def name(arguments) = value", "A function."),
     "var": ("var name[sizes]: domain as encoding", "Variables over a finite set of values."),
     "param": ("param gamma, beta[3]", "Inputs of the circuit."),
+    "report": ("report name = function", "A named function, whose value answers list."),
     "op": ("op name = operator", "A named operator."),
     "minimize": ("minimize f", "The objective."),
     "maximize": ("maximize f", "The objective."),

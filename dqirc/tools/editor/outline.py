@@ -11,7 +11,7 @@ from typing import NamedTuple
 from dqirc.tools.editor.tokens import COMMENT_OR_STRING, NAME, Token, tokens
 
 _START = re.compile(
-    rf"{COMMENT_OR_STRING}|(?:^|;)[^\S\n]*+(?P<word>(?:const|def|var|param|op)(?=[^\S\n]+{NAME})"
+    rf"{COMMENT_OR_STRING}|(?:^|;)[^\S\n]*+(?P<word>(?:const|def|var|param|op|report)(?=[^\S\n]+{NAME})"
     r"|(?:minimize|maximize|subject|circuit)\b)",
     re.MULTILINE,
 )
@@ -37,7 +37,7 @@ class Outline:
 
     def _declared(self, word: Token, end: int) -> Iterator[Token]:
         rest = tokens(self.text, word.end, end)
-        if word.text in ("const", "def", "op"):
+        if word.text in ("const", "def", "op", "report"):
             yield from islice(rest, 1)
         elif word.text in ("var", "param"):
             outer = (token for token in rest if not token.depth)

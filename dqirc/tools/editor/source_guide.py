@@ -79,7 +79,7 @@ class SourceGuide:
             return encoding.start(1), _plain(glossary.CHOICES["var", "as"], Kind.EnumMember)
         if last.text == ".":
             return start, _plain(facts.get(before[-2:][0].text, Fact("")).fields, Kind.Field)
-        if last is first and first.text in ("const", "def", "var", "param", "op"):
+        if last is first and first.text in ("const", "def", "var", "param", "op", "report"):
             return start, []
         outer = last.depth == first.depth and last.text not in OPENERS
         after_keyword = outer and not _is_use(before[:-1])

@@ -53,6 +53,15 @@ def evaluate(problem: Problem, levels: Mapping[int, Array]) -> tuple[Array, Arra
     return (problem.objective.evaluate(levels) if problem.objective else np.zeros(())), feasible
 
 
+def reported(problem: Problem, levels: Mapping[int, Array], count: int) -> dict[str, list[float]]:
+    """Return the values of each report at `count` assignments, with whole numbers as ints."""
+    found = {}
+    for name, function in problem.reports:
+        values = np.broadcast_to(function.evaluate(levels), count).real.tolist()
+        found[name] = [int(value) if value % 1 == 0 else value for value in values]
+    return found
+
+
 def _level(word: int, known: Mapping[int, int], nearest: bool) -> int:
     if nearest and word not in known:
         word = min(known, key=lambda codeword: (codeword ^ word).bit_count())
@@ -163,6 +172,7 @@ class Decoder:
             )
             for ((_, mended), count), levels, objective, feasible in judged
         ]
+        self._add_reports(samples, rows)
         sign = -1 if self.problem and self.problem.maximize else 1
         return sorted(
             samples,
@@ -174,6 +184,17 @@ class Decoder:
                 -s.count,
             ),
         )
+
+    def _add_reports(self, samples: Sequence[Sample], rows: Array) -> None:
+        if self.problem and self.problem.reports:
+            levels = self._by_variable(self.problem, rows.clip(0))
+            for name, values in reported(self.problem, levels, len(rows)).items():
+                for sample, value in zip(samples, values, strict=True):
+                    sample.assignment[name] = value if sample.valid else None
+
+    def _by_variable(self, problem: Problem, rows: Array) -> dict[int, Array]:
+        index = {variable.name: i for i, variable in enumerate(problem.variables)}
+        return {index[e["name"]]: column for e, column in zip(self.entries, rows.T, strict=True)}
 
     def _fill_defined(self, rows: Array) -> None:
         """Give each variable that is a function of others its level in each row."""
@@ -202,8 +223,7 @@ class Decoder:
         """The objective and the feasibility of each row of levels."""
         if self.problem is None:
             return [None] * len(rows), [None] * len(rows)
-        index = {variable.name: i for i, variable in enumerate(self.problem.variables)}
-        levels = {index[e["name"]]: column for e, column in zip(self.entries, rows.T, strict=True)}
+        levels = self._by_variable(self.problem, rows)
         valid = (rows != INVALID).all(axis=1)
         values, feasible = evaluate(self.problem, levels)
         known = zip(np.broadcast_to(values, len(rows)).tolist(), valid.tolist(), strict=True)

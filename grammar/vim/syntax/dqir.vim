@@ -19,7 +19,7 @@ syntax match dqirReserved /\v<%(if|else|for|in|not|and|or|xor|implies)>\s*/
 
 " A declaration ends a bracket that was left open.
 syntax region dqirBrackets matchgroup=dqirBracket start=/[([]/ end=/[)\]]/
-      \ end=/\v^\ze%(const|def|var|param|op|subject) +%(if>|for>|in>)@!\k/
+      \ end=/\v^\ze%(const|def|var|param|op|report|subject) +%(if>|for>|in>)@!\k/
       \ contains=dqirComment,dqirString,dqirNumber,dqirOperator,dqirConstant,dqirBuiltin,
       \dqirReserved,dqirBrackets
 
@@ -27,7 +27,7 @@ syntax region dqirBrackets matchgroup=dqirBracket start=/[([]/ end=/[)\]]/
 function! s:Statement(words, rest) abort
   execute 'syntax match dqirStatement /\v%(^|[;{]@1<=)\s*%(' . a:words . ')>\s*/' a:rest
 endfunction
-call s:Statement('%(const|def|var|param|op|minimize|maximize|subject|circuit)%(\s*[,:}])@!', '')
+call s:Statement('%(const|def|var|param|op|report|minimize|maximize|subject|circuit)%(\s*[,:}])@!', '')
 call s:Statement('%(evolve|mix|permute|add)%(\s*[,:}])@!|measure%(\s*[,:])@!', '')
 call s:Statement('subject\s+to|mix\s+by', '')
 call s:Statement('def%(\s+\k+\s*\()@=', 'nextgroup=dqirFunction')

@@ -49,7 +49,10 @@ def statements(model: Model, start: Location) -> Iterable[tuple[str, Location]]:
     for index, formula in model.definitions.items():
         column, name = model.columns[index], names[index]
         with located(column.place):
-            yield _formula(f"op {name} = ", formula, spelled) + _note(column, name), column.place
+            yield (
+                _formula(f"report {name} = ", formula, spelled) + _note(column, name),
+                column.place,
+            )
     if model.terms:
         words = _sum(model.terms, spelled, _fraction)
         yield _wrapped("maximize " if model.maximize else "minimize ", words, "()"), start
