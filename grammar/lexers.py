@@ -57,7 +57,11 @@ class SourceLexer(RegexLexer):
         "brackets": [
             (r"[)\]]", Punctuation, "#pop"),
             # A bracket that is still open while its line is typed must not spoil the next ones.
-            (r"^(?=(?:const|def|var|param|op|report|subject) +(?!if\b|for\b|in\b)\w)", Text, "#pop"),
+            (
+                r"^(?=(?:const|def|var|param|op|report|subject) +(?!if\b|for\b|in\b)\w)",
+                Text,
+                "#pop",
+            ),
             include("expression"),
         ],
         "expression": [

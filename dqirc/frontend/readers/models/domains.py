@@ -35,7 +35,7 @@ def make_discrete(model: Model) -> None:
     ):
         fault = f"has no {side} bound, and neither the rows nor the objective imply one"
         _refuse(unbounded, fault, "add one in `Bounds`")
-    for column in columns:
+    for column in (column for column in columns if column.integer):
         with located(column.place):
             limit = limits.LEVELS._replace(way_out="give it tighter bounds")
             limit.check(column.high - column.low + 1, f"`{column.name}`")

@@ -21,12 +21,17 @@ from dqirc.support.diagnostics import CompileError, Source, warn
 
 _Terms = dict[tuple[int, ...], float]
 _LISTS = ("integers", "binaries", "semis")
-# No statement of CPLEX's format ends in a semicolon, and lp_solve's objective always does.
-_LP_SOLVE = re.compile(r"(?i)(?:\s|//.*+)*+m(?:ax|in)\w*+\s*+:[^;:]*+;|(?:\s|//.*+)*+//")
+# No statement of CPLEX's format ends in a semicolon, and each of lp_solve's does.
+_SEMICOLON = re.compile(r";[ \t\r]*+(?://.*+)?$", re.MULTILINE)
 
 
 def read_lp(source: Source) -> Model:
-    return _Reader(source).read()
+    reader = _Reader(source)
+    tokens, start = reader.tokens, reader.tokens.place()
+    if not tokens.heading() and _SEMICOLON.search(tokens.text):
+        mend = "have lp_solve write it as MPS, with -wfmps"
+        raise CompileError("this is lp_solve's LP format, not CPLEX's", mend, start)
+    return reader.read()
 
 
 class _Reader:
@@ -40,9 +45,6 @@ class _Reader:
 
     def read(self) -> Model:
         tokens, has_objective = self.tokens, False
-        if _LP_SOLVE.match(tokens.text):
-            mend = "have lp_solve write it as MPS, with -wfmps"
-            raise CompileError("this is lp_solve's LP format, not CPLEX's", mend, tokens.place())
         while tokens.peek().kind != "eof":
             if not (heading := tokens.heading()):
                 raise tokens.unexpected("a heading such as `Minimize` or `Subject To`")

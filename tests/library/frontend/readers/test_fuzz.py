@@ -34,6 +34,7 @@ COLUMNS
     y         obj       2              pick      1
     z         c         2              pick      1
     M         'MARKER'                 'INTEND'
+    t         obj       1
 RHS
     rhs       c         4              pick      1
 RANGES
@@ -43,7 +44,43 @@ BOUNDS
  BV b         y
 QUADOBJ
     x         y         2
+QCMATRIX      c
+    x         z         1
+INDICATORS
+ IF c         y         1
+SOS
+ S2 s
+    x         1
+    y         2
+    z         3
+GENCONS
+ MAX g
+    t
+    x
+    1.5
 ENDATA
+"""
+LOGIC = """min
+ t + 2 u + w + p + n + [ x ^ 2 ] / 2
+st
+ q: x + [ x * y ] <= 7
+ i: b = 1 -> t - 0.5 y >= 1
+ e: b = 0 <-> x - y = 0
+ d: x + k + p - n = 2.5
+ 3 u - y - t = 0
+bounds
+ x <= 3
+ -2 <= y <= 2
+ u free
+general
+ x y k
+binary
+ b
+sos
+ s: S2 :: x:1 y:2 b:3
+general constraints
+ g: w = MAX ( x , y , 1.5 )
+end
 """
 
 
@@ -83,6 +120,8 @@ READERS = {
     "distances.csv": csv,
     "items.csv": csv,
     "workshop.lp": model,
+    "machines.lp": model,
+    "logic.lp": model,
     "small.mps": model,
 }
 
@@ -90,7 +129,7 @@ READERS = {
 @pytest.mark.filterwarnings("ignore::dqirc.support.diagnostics.CompileWarning")
 @pytest.mark.parametrize("name", READERS)
 def test_mutations(name, capfd):
-    clean = MPS if name.endswith(".mps") else (DATA / name).read_text()
+    clean = {"small.mps": MPS, "logic.lp": LOGIC}.get(name) or (DATA / name).read_text()
     for seed in range(COUNT):
         chance = random.Random(seed)
         text = mutated(clean, chance)

@@ -151,6 +151,8 @@ def test_choices_do_not_overlap():
         (LP.replace("end", "sos\n s: S3:: x:1 y:2\nend"), "expected `S1 ::` or `S2 ::`"),
         (LP.replace("end", "general constraints\n x = EXP ( y )\nend"), "type `EXP` are not"),
         (LP.replace("end", "general constraints\n x = ABS ( y , x )\nend"), "wrong arguments"),
+        ("-x1 + 2 x2;\nc1: x1 + x2 <= 4; // note\n", "lp_solve"),
+        ("max x + t + u\nst\n x + t + u <= 3\nbinary\n x\nend", "`t` is continuous"),
         ("/* a */\n// b\nmax: 3x;\nint x;", "lp_solve"),
         (LP.replace("bounds", "limits"), "m.lp:6:2: error"),
         (MPS.replace("b y 3", "b x 2"), "`x` has two upper bounds"),
