@@ -42,17 +42,18 @@ def bound_by_rows(model: Model, unbounded: Collection[int]) -> None:
     columns, loose = model.columns, set(unbounded)
     written = {i: (columns[i].low, columns[i].high) for i in loose if not columns[i].integer}
     rows_of: dict[int, list[int]] = defaultdict(list)
-    for number, row in enumerate(model.rows):
-        for index in () if row.indicator else loose & columns_of(row):
+    rows = model.rows + [row for g in model.general_constraints for row in g.implied_rows()]
+    for number, row in enumerate(rows):
+        for index in loose & columns_of(row) if row.is_required else ():
             rows_of[index].append(number)
     waiting = {number for numbers in rows_of.values() for number in numbers}
-    queue, visits = deque(sorted(waiting)), [0] * len(model.rows)
+    queue, visits = deque(sorted(waiting)), [0] * len(rows)
     changes: dict[int, int] = defaultdict(int)
     while queue:
         number = queue.popleft()
         waiting.remove(number)
         visits[number] += 1
-        row = model.rows[number]
+        row = rows[number]
         for index in _tighten(model, row, 1, loose) + _tighten(model, row, -1, loose):
             if columns[index].low > columns[index].high and not columns[index].semi:
                 queue.clear()

@@ -49,7 +49,7 @@ def make_discrete(model: Model) -> None:
 def _fix_constants(model: Model) -> None:
     """Fix each continuous column that has an equation to itself."""
     for row in model.rows:
-        if len(row.terms) == 1 and row.low == row.high and not (row.products or row.indicator):
+        if len(row.terms) == 1 and row.low == row.high and row.is_required and not row.products:
             ((index, weight),) = row.terms.items()
             column, value = model.columns[index], row.low / weight
             if not (column.integer or column.semi) and column.low <= value <= column.high:
@@ -94,7 +94,8 @@ def choices(model: Model) -> list[int]:
         columns = [model.columns[index] for index in row.terms]
         return (
             1 < len(columns) <= limits.LEVELS.most
-            and not (row.products or row.indicator)
+            and row.is_required
+            and not row.products
             and model.definitions.keys().isdisjoint(row.terms)
             and all(weight == row.low == row.high for weight in row.terms.values())
             and all((column.low, column.high) == (0, 1) for column in columns)

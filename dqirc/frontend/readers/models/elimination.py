@@ -126,7 +126,7 @@ class _Closing:
         for number in sorted(self.uses.rows[index]):
             row = self.model.rows[number]
             is_linear = index in row.terms and not any(index in pair for pair in row.products)
-            is_equation = row.low == row.high and isfinite(row.low) and not row.indicator
+            is_equation = row.low == row.high and isfinite(row.low) and row.is_required
             if not (is_linear and is_equation and self.open_in[number] == {index}):
                 continue
             if self._define(index, Formula("sum", [Argument(solved_for(index, row, row.low))])):

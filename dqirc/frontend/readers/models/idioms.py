@@ -1,4 +1,4 @@
-"""What writers put for a range, a maximum, a minimum or an absolute value, read back as such.
+"""What writers put for a range, `!=`, a maximum, a minimum or an absolute value, read back as such.
 
 Each idiom is known by its shape, and only if its helper columns are used nowhere else.
 """
@@ -33,6 +33,7 @@ def restore_idioms(model: Model) -> None:
             if any(members[i] > 1 for i in ordered.columns) or not _fold_abs(model, uses, ordered)
         ]
     _fold_extremes(model, Uses(model))
+    _fold_negations(model, Uses(model))
 
 
 def _fold_ranges(model: Model, uses: Uses) -> None:
@@ -48,6 +49,25 @@ def _fold_ranges(model: Model, uses: Uses) -> None:
                 row.low = add_decimals(row.low, -most) if row.low > -inf else -inf
                 row.high = add_decimals(row.high, -least) if row.high < inf else inf
                 del row.terms[index], model.columns[index]
+
+
+def _fold_negations(model: Model, uses: Uses) -> None:
+    """Read docplex's `_bool = 0` with `_bool = 1 <-> x - y = 0` as an equation that must fail."""
+    taken = uses.in_sets | {i for g in model.general_constraints for i in (g.result, *g.columns)}
+    for number, row in enumerate(model.rows):
+        if not row.indicator or row.indicator[1:] != (1, True) or row.low != row.high:
+            continue
+        index = row.indicator.column
+        column, others = model.columns[index], uses.rows[index] - {number}
+        is_alone = len(others) == 1 and not uses.costs[index] and index not in taken
+        if is_alone and column.name.startswith("_bool") and column.low <= 0 <= column.high:
+            other = model.rows[others.pop()]
+            says_zero = (other.terms, other.low, other.high) == ({index: 1}, 0, 0)
+            is_plain = not (other.products or other.indicator or row.products)
+            if says_zero and is_plain and index not in row.terms:
+                row.indicator, row.negated = None, True
+                other.clear()
+                del model.columns[index]
 
 
 def _fold_abs(model: Model, uses: Uses, ordered: OrderedSet) -> bool:

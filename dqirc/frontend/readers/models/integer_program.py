@@ -60,7 +60,8 @@ class Indicator(NamedTuple):
 class Row:
     """low <= the sum of `terms` and `products` <= high, always or as its `indicator` says.
 
-    `terms` are keyed by column, and `products` by a sorted pair of columns.
+    `terms` are keyed by column, and `products` by a sorted pair of columns. A `negated` row must
+    always fail.
     """
 
     name: str
@@ -70,6 +71,11 @@ class Row:
     terms: dict[int, float] = field(default_factory=dict)
     products: dict[tuple[int, ...], float] = field(default_factory=dict)
     indicator: Indicator | None = None
+    negated: bool = False
+
+    @property
+    def is_required(self) -> bool:
+        return not (self.indicator or self.negated)
 
     def drop_zeros(self) -> None:
         """Leave the terms that are not zero, in the order of their columns."""
@@ -122,6 +128,18 @@ class GeneralConstraint:
         arguments = [Argument({(index,): Fraction(1)}) for index in self.columns]
         arguments += [Argument({(): Fraction(repr(value))}) for value in constants]
         return Formula(self.function, arguments)
+
+    def implied_rows(self) -> list[Row]:
+        """Return rows which say that a maximum is at least each argument, and the like."""
+        signs = {"max": [(1, 1)], "min": [(-1, -1)], "abs": [(1, 1), (1, -1)]}
+        rows = []
+        for outer, inner in signs.get(self.function, []):
+            for argument in self.formula().arguments:
+                terms = {key[0]: -inner * float(w) for key, w in argument.terms.items() if key}
+                side = inner * float(argument.terms.get((), 0))
+                if self.result not in terms:
+                    rows.append(Row(self.name, self.place, side, inf, terms | {self.result: outer}))
+        return rows
 
 
 class Argument(NamedTuple):

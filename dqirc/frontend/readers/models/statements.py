@@ -105,12 +105,13 @@ def _formula(before: str, formula: Formula, spelled: _Spelling) -> str:
 def _restricts(row: Row) -> bool:
     possible = row.low <= row.high and row.low < inf and row.high > -inf
     has_terms = bool(row.terms or row.products)
-    if row.indicator:
+    if not row.is_required:
         if not possible:
             row.terms, row.products, row.low, row.high = {}, {}, 1, 1
         elif (row.low, row.high) == (-inf, inf):
             row.terms, row.products, row.low, row.high = {}, {}, 0, 0
-        return row.indicator.both_ways or bool(terms_of(row)) or not row.low <= 0 <= row.high
+        may_fail = bool(terms_of(row)) or not row.low <= 0 <= row.high
+        return may_fail or not row.indicator or row.indicator.both_ways
     if not possible or not (has_terms or row.low <= 0 <= row.high):
         raise CompileError(f"the row `{row.name}` can never hold", "correct its bounds", row.place)
     return has_terms and (row.low, row.high) != (-inf, inf)
@@ -124,7 +125,9 @@ def _constraint(label: str, row: Row, spelled: _Spelling) -> str:
         before, after = "", f" >= {low}"
     else:
         before, after = f"{low} <= " * (row.low > -inf), f" <= {high}"
-    if row.indicator and row.indicator.both_ways:
+    if row.negated:
+        before, after = ("", f" != {high}") if row.low == row.high else (f"not {before}", after)
+    elif row.indicator and row.indicator.both_ways:
         before, after = f"({_condition(row.indicator, spelled)}) == ({before}", f"{after})"
     elif row.indicator:
         before = f"{_condition(row.indicator, spelled)} implies {before}"

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
 from fractions import Fraction
-from math import inf, isfinite
+from math import isfinite
 
-from dqirc.frontend.readers.models.integer_program import Argument, Formula, Model, Polynomial, Row
+from dqirc.frontend.readers.models.integer_program import Argument, Formula, Model, Polynomial
 from dqirc.frontend.readers.models.polynomials import (
     as_float,
     columns_of,
@@ -34,7 +34,12 @@ def substitute_equations(
     """
     uses, count, written = Uses(model), len(found), 0
     for row in model.rows:
-        if row.low != row.high or row.indicator or not isfinite(row.low) or written > _MOST_WRITTEN:
+        if (
+            row.low != row.high
+            or not row.is_required
+            or not isfinite(row.low)
+            or written > _MOST_WRITTEN
+        ):
             continue
         if integers and not all(model.columns[i].integer for i in columns_of(row)):
             continue
@@ -106,10 +111,5 @@ def relax_extremes(model: Model, open_columns: Collection[int]) -> bool:
         if not (sign and is_free and not square and slope > 0):
             model.general_constraints.append(general)
             continue
-        if general.function == "abs":
-            arguments.append({key: -weight for key, weight in arguments[0].items()})
-        for terms in arguments:
-            weights = {key[0]: -sign * float(weight) for key, weight in terms.items() if key}
-            side = sign * float(terms.get((), 0))
-            model.rows.append(Row(general.name, general.place, side, inf, weights | {index: sign}))
+        model.rows += general.implied_rows()
     return len(model.general_constraints) < len(generals)

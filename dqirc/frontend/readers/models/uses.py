@@ -14,7 +14,8 @@ class Uses:
 
     `rows` has the numbers of the rows that mention a column in any way, and `costs` the keys of
     its terms in the objective. A column is `entangled` if a constraint may break whichever way it
-    moves: it is in a row's product, an equivalence or a general constraint, or is an indicator.
+    moves: it is in a row's product, an equivalence, a negated row or a general constraint, or is
+    an indicator.
     """
 
     def __init__(self, model: Model) -> None:
@@ -33,6 +34,7 @@ class Uses:
         for index in columns_of(row):
             self.rows[index].add(number)
         self.entangled.update(index for pair in row.products for index in pair)
+        self.entangled.update(row.terms if row.negated else ())
         if row.indicator:
             self.entangled.add(row.indicator.column)
             self.entangled.update(row.terms if row.indicator.both_ways else ())
