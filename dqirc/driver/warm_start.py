@@ -35,9 +35,10 @@ def request_warm_start(module: Module, options: Options) -> tuple[Path, ...]:
             source = read_source(files[0])
             wanted, place = parse_json(source), source.at(0)
         variables = [*map(read_variable, module.find(dqir.VAR))]
+        reports = {op["name"] for op in module.find(dqir.REPORT)}
         with located(place):
             try:
-                guess = json.dumps(assignment_in(wanted, variables))
+                guess = json.dumps(assignment_in(wanted, variables, reports))
             except RecursionError:
                 limits.DEPTH.check(float("inf"), "the warm start")
     module.erase(module.find(dqir.WARM_START))

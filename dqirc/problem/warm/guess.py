@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from numbers import Real
 
 import numpy as np
@@ -14,8 +14,13 @@ from dqirc.support.diagnostics import CompileError, did_you_mean
 _SHAPE = 'give values by name, as in {"x": [0, 1], "y[2]": 3}'
 
 
-def assignment_in(data: object, variables: Sequence[Variable]) -> dict[str, DomainValue]:
-    """Return the values that the data gives. It may also be a sample, or a result with a `best`."""
+def assignment_in(
+    data: object, variables: Sequence[Variable], reports: Collection[str] = ()
+) -> dict[str, DomainValue]:
+    """Return the values that the data gives. It may also be a sample, or a result with a `best`.
+
+    An answer also lists its `reports`, which are passed over.
+    """
     domains = {variable.name: variable for variable in variables}
     if isinstance(data, Mapping) and "best" not in data and "samples" in data:
         # What `decode` prints has its best sample first.
@@ -30,6 +35,8 @@ def assignment_in(data: object, variables: Sequence[Variable]) -> dict[str, Doma
         raise CompileError("the warm start is not an assignment", _SHAPE)
     found: dict[str, DomainValue] = {}
     for name, value in (entry for key, own in data.items() for entry in _entries(str(key), own)):
+        if name in reports:
+            continue
         if name not in domains:
             mend = did_you_mean(name, domains, _SHAPE)
             raise CompileError(f"the warm start names `{name}`, which is no variable", mend)

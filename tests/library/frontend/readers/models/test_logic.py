@@ -107,6 +107,8 @@ def test_answers_list_the_eliminated_variables(flags, tmp_path):
     model, circuit = SAMPLES / "data" / "machines.lp", tmp_path / "m.qasm"
     found = json.loads(dqirc("run", model, "--json", *flags).out)
     assert found["best"]["assignment"] == {"a": 0, "b": 0, "c": 1, "load": 6, "makespan": 6.5}
+    (tmp_path / "best.json").write_text(json.dumps(found))
+    assert dqirc(model, "--warm-start", tmp_path / "best.json").code == 0
     assert dqirc(model, "-o", circuit, *flags).code == 0
     assert dqirc("verify", model, circuit).code == 0
 
