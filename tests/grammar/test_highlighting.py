@@ -22,6 +22,7 @@ var var, größe2[3]: 0..order as block-unary:3
 var with: {1, 2} as ["0", "1"]
 param param, amplitudes
 op op = T(var, 0, 1) * größe2[0]
+report report = größe2[0] + 1
 minimize weight * order
 maximize -times
 subject to weight: weight <= order by penalty weight weight
