@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from dqirc.api.compiled import Compiled, compile
     from dqirc.api.decode import DecodeResult, decode
     from dqirc.api.explore import ExploreResult, explore
+    from dqirc.api.import_model import import_model
     from dqirc.api.mixer import MixerResult, mixer
     from dqirc.api.run import RunResult, run
     from dqirc.api.verify import VerifyResult, verify
@@ -44,6 +45,7 @@ __all__ = [
     "decode",
     "define_op",
     "explore",
+    "import_model",
     "mixer",
     "run",
     "verify",
@@ -70,6 +72,7 @@ _HOMES = {
     "decode": "api.decode",
     "define_op": "dialects.external",
     "explore": "api.explore",
+    "import_model": "api.import_model",
     "mixer": "api.mixer",
     "run": "api.run",
     "verify": "api.verify",
@@ -81,6 +84,11 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'dqirc' has no attribute '{name}'")
     return getattr(import_module(f"dqirc.{_HOMES[name]}"), name)
+
+
+def load_ipython_extension(shell: Any) -> None:
+    """Add the `%%dqir` cell magic. IPython calls this for `%load_ext dqirc`."""
+    import_module("dqirc.cli.magic").register(shell)
 
 
 def __dir__() -> list[str]:

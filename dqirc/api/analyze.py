@@ -9,12 +9,13 @@ from typing import Any, Literal
 from dqirc.api.compiled import Job, job_of
 from dqirc.api.display.analysis import analysis_report
 from dqirc.api.display.reports import Report, Reported, counted
-from dqirc.driver.compilation import compiling
+from dqirc.api.keywords import command
 from dqirc.driver.options import Options
 from dqirc.problem.model.problem import DomainValue
 from dqirc.tools.explore import analysis
 
 
+@command
 def analyze(program: object, *, constants: Mapping[str, object] | None = None) -> AnalyzeResult:
     """Describe anything that `compile` takes or returns. Raises CompileError."""
     source, folder, options = job_of(program, constants, {})
@@ -22,8 +23,7 @@ def analyze(program: object, *, constants: Mapping[str, object] | None = None) -
 
 
 def analyze_job(job: Job) -> AnalyzeResult:
-    with compiling():
-        found = analysis.analyze(*job)
+    found = analysis.analyze(*job)
     typed: dict[str, Any] = {
         "domains": tuple(Domain(**domain) for domain in found["domains"]),
         "feasible": found["feasible"] and Feasible(**found["feasible"]),

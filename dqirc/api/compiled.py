@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Unpack, get_args
 from dqirc.api.display.compiled import compiled_headline, compiled_report
 from dqirc.api.display.figures import figure_of
 from dqirc.api.display.reports import Report, Reported
-from dqirc.api.keywords import Flags, SharedFlags, options_of, switch
+from dqirc.api.keywords import Flags, SharedFlags, command, options_of, switch
 from dqirc.api.programs import source_of
 from dqirc.dialects.modules import print_module, stage_of
 from dqirc.dialects.programs import read_problem
@@ -53,6 +53,7 @@ def job_of(program: object, constants: Mapping[str, object] | None, flags: Share
     return Job(*source_of(program), options)
 
 
+@command
 def compile(
     program: object,
     *,

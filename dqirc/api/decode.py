@@ -11,10 +11,9 @@ from typing import Any
 from dqirc.api.compiled import Compiled
 from dqirc.api.display.reports import Report, Table, counted, percent
 from dqirc.api.display.samples import best_text, samples_table
-from dqirc.api.keywords import switch, whole_number
+from dqirc.api.keywords import command, switch, whole_number
 from dqirc.api.sampled import Sampled, reference_for
 from dqirc.api.stored import circuit_source, text_or_file
-from dqirc.driver.compilation import compiling
 from dqirc.frontend.readers.json_text import parse_json
 from dqirc.problem.model.problem import Problem
 from dqirc.support.diagnostics import Source, located
@@ -24,7 +23,7 @@ from dqirc.tools.readback.layout import read_layout
 from dqirc.tools.run.decoding import BitOrder, Decoder, Sample, feasible_objectives
 
 
-@compiling()
+@command
 def decode(
     circuit: Compiled | str | PathLike[str] | Mapping[str, Any] | Source,
     counts: object,

@@ -11,8 +11,8 @@ from typing import Any, Unpack, get_args
 from dqirc.api.compiled import Job, job_of
 from dqirc.api.display.figures import figure_of
 from dqirc.api.display.reports import Report, Reported, Table
-from dqirc.api.keywords import SharedFlags, choice, switch, whole_number
-from dqirc.driver.compilation import compiling, pipeline_for
+from dqirc.api.keywords import SharedFlags, choice, command, switch, whole_number
+from dqirc.driver.compilation import pipeline_for
 from dqirc.driver.options import Options
 from dqirc.frontend.python_values import from_python
 from dqirc.lowering.options import Exchange
@@ -27,6 +27,7 @@ from dqirc.tools.explore.sweeps import MOST_POINTS, Sweeps, check_points
 from dqirc.tools.explore.workers import cores, local_workers
 
 
+@command
 def explore(
     program: object,
     *,
@@ -54,10 +55,14 @@ def explore(
     if not isinstance(sweep, Mapping | None):
         raise UsageError("`sweep` is not a dict", 'write it like {"d": range(3, 9)}')
     sweeps = {name: _labelled(name, values) for name, values in (sweep or {}).items()}
+    job = job_of(program, constants, flags)
+    if twice := sweeps.keys() & (constants or {}).keys():
+        mend = "keep it in `sweep` or in `constants`"
+        raise UsageError(f"the constant `{min(twice)}` is given twice", mend)
     several = isinstance(encoding, Iterable) and not isinstance(encoding, str)
     names: Any = encoding if several else [] if encoding is None else [encoding]
     grid = grid_of(names, optimize, exchange, widen)
-    result = explore_job(job_of(program, constants, flags), sweeps, grid, jobs, scheduler)
+    result = explore_job(job, sweeps, grid, jobs, scheduler)
     if fault := result._fault():
         raise fault
     return result
@@ -102,7 +107,7 @@ def explore_job(
         hired, folder = cluster_workers(scheduler), folder.absolute()
     else:
         raise UsageError("--scheduler has no address", "write it as tcp://HOST:PORT")
-    with compiling(), hired as workers:
+    with hired as workers:
         study = exploration.explore(source, folder, options, sweeps, grid, workers)
     points = tuple(Point(**point.facts()) for point in study.points)
     return ExploreResult(tuple(study.swept), points, study)

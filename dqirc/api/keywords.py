@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
+from functools import wraps
+from inspect import signature
 from numbers import Integral, Real
-from typing import Any, TypedDict
+from typing import Any, ParamSpec, TypedDict, TypeVar
 
 import numpy as np
 
+from dqirc.driver.compilation import compiling
 from dqirc.driver.options import Options, WarmStart
 from dqirc.frontend.python_values import from_python
 from dqirc.lowering.mixers.permutations import PermutationMixer
@@ -17,6 +20,9 @@ from dqirc.lowering.options import Exchange, PenaltyChoice, StartChoice
 from dqirc.problem.algorithms.templates import Algorithm, AngleMethod, Schedule
 from dqirc.support.diagnostics import UsageError, did_you_mean
 from dqirc.support.effort import Effort, GateSet, Objective
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
 class SharedFlags(TypedDict, total=False):
@@ -58,14 +64,30 @@ _TYPES: dict[str, tuple[Any, str]] = {
 }
 
 
+def command(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Make a public function refuse unknown keywords with a mend, and give it a deep stack."""
+
+    @wraps(function)
+    def checked(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        known = list(signature(function).parameters)
+        if known[-1] == "flags":
+            known[-1:] = Flags.__annotations__
+        if (name := min(keywords.keys() - known, default=None)) is not None:
+            listed = ", ".join(dict.fromkeys(known))
+            raise UsageError(
+                f"there is no option `{name}`", did_you_mean(name, known, f"use {listed}")
+            )
+        with compiling():
+            return function(*arguments, **keywords)
+
+    return checked
+
+
 def options_of(
     constants: Mapping[str, object] | None, flags: SharedFlags, base: Options | None = None
 ) -> Options:
     """Check the keywords, and return them as options, on top of those that `base` was given."""
     known = Flags.__annotations__
-    if (name := min(flags.keys() - known, default=None)) is not None:
-        mend = did_you_mean(name, known, f"use {', '.join(known)}")
-        raise UsageError(f"there is no option `{name}`", mend)
     for keyword, named in (("constants", constants), ("bind", flags.get("bind"))):
         if not isinstance(named, Mapping | None):
             raise UsageError(f"`{keyword}` is not a dict", "give each value under its name")

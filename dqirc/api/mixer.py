@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from typing import Any, get_args
 
 from dqirc.api.display.reports import Report, Reported, Table
-from dqirc.api.keywords import Flags, choice, options_of, whole_number
-from dqirc.driver.compilation import compiling
+from dqirc.api.keywords import Flags, choice, command, options_of, whole_number
 from dqirc.encodings.named import code_for
 from dqirc.lowering.mixers.description import describe_permutation_mixer, describe_variable_mixer
 from dqirc.lowering.mixers.permutations import PermutationMixer, designs
@@ -18,6 +17,7 @@ from dqirc.support.diagnostics import UsageError
 from dqirc.support.effort import GateSet
 
 
+@command
 def mixer(
     values: int,
     *,
@@ -35,14 +35,13 @@ def mixer(
     values = whole_number("values", values, 2)
     limits.LEVELS.check(values, "this variable")
     code = code_for(options.encoding.replace("auto", "binary"), values)
-    with compiling():
-        if kind := permutation_mixer:
-            if kind not in ("auto", "sppm", *designs([0], [code], None)):
-                message = f"the `{kind}` mixer does not fit `{code.name}`"
-                raise UsageError(message, "use binary or gray")
-            found = describe_permutation_mixer(code, kind, gates)
-        else:
-            found = describe_variable_mixer(code, options.mixer, gates)
+    if kind := permutation_mixer:
+        if kind not in ("auto", "sppm", *designs([0], [code], None)):
+            message = f"the `{kind}` mixer does not fit `{code.name}`"
+            raise UsageError(message, "use binary or gray")
+        found = describe_permutation_mixer(code, kind, gates)
+    else:
+        found = describe_variable_mixer(code, options.mixer, gates)
     found["partial_mixers"] = [PartialMixer(**part) for part in found["partial_mixers"]]
     return MixerResult(**found)
 

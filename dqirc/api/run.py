@@ -11,15 +11,15 @@ from typing import Any, Unpack, get_args
 from dqirc.api.compiled import Job, job_of
 from dqirc.api.display.reports import Report, Table, percent
 from dqirc.api.display.samples import assignment_text, best_text, samples_table
-from dqirc.api.keywords import Flags, choice, switch, whole_number
+from dqirc.api.keywords import Flags, choice, command, switch, whole_number
 from dqirc.api.sampled import Sampled, reference_for
-from dqirc.driver.compilation import compiling
 from dqirc.driver.options import Options
 from dqirc.support.diagnostics import UsageError
 from dqirc.tools.run.chances import Chances
 from dqirc.tools.run.running import Backend, Sampling, run_program
 
 
+@command
 def run(
     program: object,
     *,
@@ -48,9 +48,8 @@ def run(
 
 
 def run_job(job: Job, sampling: Sampling, reference: bool) -> RunResult:
-    with compiling():
-        found = run_program(*job, sampling)
-        answer = reference_for(found.problem, sampling.seed) if reference else None
+    found = run_program(*job, sampling)
+    answer = reference_for(found.problem, sampling.seed) if reference else None
     baseline = found.baseline
     return RunResult(
         samples=found.samples,

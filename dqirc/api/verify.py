@@ -9,14 +9,14 @@ from typing import Any, Unpack
 
 from dqirc.api.compiled import Compiled, Job, compile_job, job_of
 from dqirc.api.display.reports import Report, Reported, Table, counted, shortened
-from dqirc.api.keywords import Flags, options_of
+from dqirc.api.keywords import Flags, command, options_of
 from dqirc.api.stored import circuit_source
-from dqirc.driver.compilation import compiling
 from dqirc.support.diagnostics import CompileError, Source
 from dqirc.tools.verify import comparison
 from dqirc.tools.verify.comparison import Finding
 
 
+@command
 def verify(
     program: object,
     circuit: Compiled | str | PathLike[str] | None = None,
@@ -41,8 +41,7 @@ def verify(
 
 
 def verify_job(job: Job, qasm: Source) -> VerifyResult:
-    with compiling():
-        findings = comparison.verify(job.source, job.folder, qasm, job.options)
+    findings = comparison.verify(job.source, job.folder, qasm, job.options)
     return VerifyResult(tuple(findings), qasm)
 
 

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from dqirc.api.import_model import import_model
 from dqirc.cli.arguments import read_input
 from dqirc.cli.output import write_outputs
-from dqirc.frontend.readers.models.formats import format_of
-from dqirc.frontend.readers.models.source import translate
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -18,8 +16,6 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    source = read_input(arguments.model)[0]
-    has_rows = re.search(r"^ROWS\b", source.text, re.MULTILINE)
-    text = translate(source, format_of(source) or ("mps" if has_rows else "lp")).text
+    text = import_model(read_input(arguments.model)[0])
     write_outputs([(arguments.output, text)], [Path(arguments.model)])
     return 0

@@ -7,7 +7,8 @@ import signal
 import sys
 import warnings
 from argparse import RawDescriptionHelpFormatter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from io import TextIOWrapper
 from keyword import iskeyword
@@ -30,10 +31,7 @@ COMMANDS = {
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit 0 on success, 1 for an error in the input, and 2 for a wrong call."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            warnings.simplefilter("always", CompileWarning)
-            warnings.showwarning = _WarningPrinter()
+        with printing_warnings():
             code = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
         sys.stdout.flush()
         return code
@@ -62,6 +60,16 @@ def console() -> int:
     if isinstance(sys.stdout, TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     return main()
+
+
+@contextmanager
+def printing_warnings() -> Iterator[None]:
+    """Print each of the compiler's warnings once, as it is, and no others."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("always", CompileWarning)
+        warnings.showwarning = _WarningPrinter()
+        yield
 
 
 class _WarningPrinter:

@@ -91,12 +91,14 @@ def _draw_gate(axes: Any, gate: Gate, x: int) -> None:
 
 
 def _angle_text(gate: Gate) -> str:
-    """Return a fixed angle's value, or the name of the parameter that a free one follows."""
+    """Return the angle, rounded and cut to fit its box."""
     offset, weights = gate.angle.scaled(gate.factor)
     if not weights:
         return f"{offset:.3g}"
-    name = weights[0][0].replace("gamma_", "γ").replace("beta_", "β")
-    return shortened(printable(name) + "..." * (len(weights) > 1), 7)
+    (name, weight), *others = weights
+    name = printable(name).replace("gamma_", "γ").replace("beta_", "β")
+    factor = {1.0: "", -1.0: "-"}.get(weight, f"{weight:.2g}")
+    return shortened(factor + name + "..." * bool(others or offset), 8)
 
 
 def _draw_overview(figure: Figure, gates: Gates, labels: list[str]) -> None:

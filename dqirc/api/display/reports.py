@@ -42,7 +42,7 @@ class Reported(ABC):
         return as_text(self._report())
 
     def _repr_html_(self) -> str:
-        return _as_html(self._report())
+        return as_html(self._report())
 
 
 def as_text(report: Report, *, for_terminal: bool = False) -> str:
@@ -88,7 +88,7 @@ def _is_number(value: Any) -> bool:
     return value is None or (isinstance(value, int | float) and not isinstance(value, bool))
 
 
-def _as_html(report: Report) -> str:
+def as_html(report: Report) -> str:
     facts = (_element("th", name) + _element("td", value) for name, value in report.facts.items())
     parts = [_html_table(list(facts))]
     for title, columns, rows in report.tables:

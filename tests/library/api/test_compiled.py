@@ -112,6 +112,7 @@ def test_the_public_names():
         "decode",
         "define_op",
         "explore",
+        "import_model",
         "mixer",
         "run",
         "verify",
