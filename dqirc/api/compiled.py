@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Unpack, get_args
 
+from dqirc.api.answers import users_reference, users_samples, with_program_guess
 from dqirc.api.display.compiled import compiled_headline, compiled_report
 from dqirc.api.display.figures import figure_of
 from dqirc.api.display.reports import Report, Reported
@@ -48,9 +49,11 @@ def job_of(program: object, constants: Mapping[str, object] | None, flags: Share
     if isinstance(program, Compiled):
         program._require_same_data()
         source, folder, options = program._job
-        return Job(source, folder, options_of(constants, flags, options))
-    options = options_of(constants, flags)
-    return Job(*source_of(program), options)
+        options = options_of(constants, flags, options)
+    else:
+        options = options_of(constants, flags)
+        source, folder = source_of(program)
+    return Job(source, folder, with_program_guess(source, options))
 
 
 @command
@@ -63,8 +66,9 @@ def compile(
     penalties: bool = True,
     **flags: Unpack[Flags],
 ) -> Compiled:
-    """Compile source text, the file at a path, or a compiled program again. Raises CompileError.
+    """Compile source text, a file, another library's model, or a compiled program again.
 
+    Raises CompileError.
     `constants` may be numbers, strings, lists, dicts, numpy arrays or networkx graphs. Each other
     keyword is the command-line flag of that name; `effort` is -O.
     """
@@ -209,7 +213,7 @@ class Compiled(Reported):
         """
         outcomes, order = read_counts(counts, self.layout["qubits"], bit_order, result)
         with compilation.compiling():
-            return self._decoder().decode(outcomes, order, repair)
+            return users_samples(self._job.source, self._decoder().decode(outcomes, order, repair))
 
     def _decoder(self) -> Decoder:
         return Decoder(self.layout, read_problem(self._module))
@@ -217,7 +221,8 @@ class Compiled(Reported):
     def reference(self) -> dict[str, Any]:
         """Return a classical solver's answer, as under `reference` in the JSON of `decode`."""
         with compilation.compiling():
-            return classical_reference(read_problem(self._module)).as_json()
+            answer = classical_reference(read_problem(self._module))
+            return (users_reference(self._job.source, answer) or answer).as_json()
 
     def plot(self, samples: Sequence[Sample], *, reference: bool = True) -> Any:
         """Return a matplotlib figure of the samples' objective against a feasible guess."""

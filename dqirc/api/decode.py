@@ -8,6 +8,7 @@ from os import PathLike
 from statistics import fmean
 from typing import Any
 
+from dqirc.api.answers import users_reference, users_samples, with_text_keys
 from dqirc.api.compiled import Compiled
 from dqirc.api.display.reports import Report, Table, counted, percent
 from dqirc.api.display.samples import best_text, samples_table
@@ -58,9 +59,10 @@ def decode(
         samples = decoder.decode(outcomes, order, repair=True, seed=seed)
         noise = repaired_noise(decoder, seed)
     problem = decoder.problem
+    source = circuit._job.source if isinstance(circuit, Compiled) else None
     return DecodeResult(
-        samples=tuple(samples),
-        reference=reference_for(problem, seed) if reference else None,
+        samples=tuple(users_samples(source, samples)),
+        reference=users_reference(source, reference_for(problem, seed)) if reference else None,
         shots=sum(sample.count for sample in samples),
         probabilities=found.are_probabilities,
         bit_order=order,
@@ -110,7 +112,7 @@ class DecodeResult(Sampled, Summary):
             data |= {"p_repaired": self.p_repaired, "before_repair": self.before_repair._figures()}
         if self.repaired_noise:
             data["repaired_noise"] = self.repaired_noise._figures()
-        samples = [vars(one) | {"assignment": dict(one.assignment)} for one in self.samples]
+        samples = [with_text_keys(vars(one)) for one in self.samples]
         return data | self._reference_json() | {"samples": samples}
 
     def _headline(self) -> str:

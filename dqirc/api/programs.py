@@ -7,7 +7,7 @@ from pathlib import Path
 
 from dqirc.frontend.readers.models.formats import SUFFIXES
 from dqirc.support.archives import kind_suffix
-from dqirc.support.diagnostics import Source, UsageError
+from dqirc.support.diagnostics import Source
 from dqirc.support.files import from_text, read_source
 
 _SUFFIXES = (".dqir", ".ir", *SUFFIXES)
@@ -19,9 +19,6 @@ def source_of(program: object) -> tuple[Source, Path]:
         return from_text(program, "<string>"), Path()
     if isinstance(program, str | PathLike):
         return read_source(Path(program)), Path(program).parent
-    return _source_of_model(program), Path()
+    from dqirc.frontend.adapters.libraries import source_of_model
 
-
-def _source_of_model(model: object) -> Source:
-    """Return the source for a program that is neither text nor a path."""
-    raise UsageError(f"a `{type(model).__name__}` is not a program", "give source text or a path")
+    return source_of_model(program), Path()

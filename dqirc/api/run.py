@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from numbers import Real
 from shlex import quote
 from typing import Any, Unpack, get_args
 
+from dqirc.api.answers import users_reference, users_samples, with_text_keys
 from dqirc.api.compiled import Job, job_of
 from dqirc.api.display.reports import Report, Table, percent
 from dqirc.api.display.samples import assignment_text, best_text, samples_table
@@ -50,9 +51,11 @@ def run(
 def run_job(job: Job, sampling: Sampling, reference: bool) -> RunResult:
     found = run_program(*job, sampling)
     answer = reference_for(found.problem, sampling.seed) if reference else None
+    samples = tuple(users_samples(job.source, found.samples))
+    answer = users_reference(job.source, answer)
     baseline = found.baseline
     return RunResult(
-        samples=found.samples,
+        samples=samples,
         reference=answer,
         parameters=found.parameters,
         p_feasible=found.chances.p_feasible,
@@ -93,7 +96,7 @@ class RunResult(Sampled):
     def as_json(self) -> dict[str, Any]:
         """Return what `dqirc run --json` prints. A figure that is not known has no key."""
         return _known(
-            best=asdict(self.best),
+            best=with_text_keys(vars(self.best)),
             parameters=dict(self.parameters),
             p_feasible=self.p_feasible,
             p_optimal=self.p_optimal,
@@ -104,7 +107,7 @@ class RunResult(Sampled):
             qubits=self.qubits,
             shots=self.shots,
             noise=self.noise,
-            samples=[asdict(sample) for sample in self.samples],
+            samples=[with_text_keys(vars(sample)) for sample in self.samples],
             **self._reference_json(),
         )
 

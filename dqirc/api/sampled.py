@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from dqirc.api.answers import with_text_keys
 from dqirc.api.display.figures import figure_of
 from dqirc.api.display.reports import Reported
 from dqirc.api.display.samples import reference_facts
@@ -42,7 +43,7 @@ class Sampled(Reported):
         )
 
     def _reference_json(self) -> dict[str, Any]:
-        return {"reference": self.reference.as_json()} if self.reference else {}
+        return {"reference": with_text_keys(self.reference.as_json())} if self.reference else {}
 
     def _reference_facts(self) -> dict[str, Any]:
         if self._problem is None or self.reference is None:

@@ -16,6 +16,7 @@ from dqirc.frontend.constraints import read_constraints
 from dqirc.frontend.context import Context
 from dqirc.frontend.declarations import declare_parameters, declare_variables
 from dqirc.frontend.evaluator import AlreadyReported, Evaluator, shallow
+from dqirc.frontend.labelled import LabelledSource
 from dqirc.frontend.unused import warn_of_unused
 from dqirc.frontend.values import SourceValue, as_expr, as_function
 from dqirc.problem.algebra.expression import Expr
@@ -140,6 +141,8 @@ class ProgramReader:
             location=self.evaluator.place(word) if word else None,
             reports=tuple(self.reports),
         )
+        if isinstance(source := self.evaluator.source, LabelledSource):
+            problem = source.relabelled(problem)
         program = Program(problem, tuple(self.parameters), tuple(self.statements), self.circuit)
         warn_of_unused(program, self.operators.values())
         return ParsedSource(

@@ -7,6 +7,8 @@ from math import isclose
 from typing import Any
 
 from dqirc.api.display.reports import Table, cell, percent, shortened
+from dqirc.frontend.labelled import labels_for
+from dqirc.support.diagnostics import printable
 from dqirc.tools.answers.reference import Reference
 from dqirc.tools.run.decoding import Sample, feasible_objectives
 
@@ -14,22 +16,23 @@ from dqirc.tools.run.decoding import Sample, feasible_objectives
 _TIE = 1e-12
 
 
-def assignment_text(assignment: Mapping[str, Any]) -> str:
-    """With the entries of each array together, and `?` for an invalid codeword."""
-    arrays: dict[str, list[tuple[tuple[int, str], str]]] = {}
-    for name, value in assignment.items():
-        array, _, index = name.rpartition("[")
-        shown = "?" if value is None else cell(value)
-        arrays.setdefault(array or name, []).append(
-            ((len(index), index) if array else (0, ""), shown)
-        )
-    texts = (
-        f"{name} = [{', '.join(shown for _, shown in sorted(found))}]"
-        if name not in assignment
-        else f"{name} = {found[0][1]}"
-        for name, found in arrays.items()
-    )
-    return "; ".join(texts)
+def assignment_text(assignment: Mapping[Any, Any]) -> str:
+    """With the entries of each array together, and `?` for an invalid codeword.
+
+    Names such as `x[5]` and `x[9]` from another library are no array, and keep their indices.
+    """
+    arrays: dict[str, dict[str, str]] = {}
+    for label, value in zip(labels_for(list(assignment)), assignment.values(), strict=True):
+        stem = label.text.rpartition("[")[0] or label.text
+        arrays.setdefault(stem, {})[label.text] = "?" if value is None else cell(value)
+    texts = []
+    for stem, shown in arrays.items():
+        entries = [f"{stem}[{index}]" for index in range(len(shown))]
+        if shown.keys() == set(entries):
+            texts.append(f"{stem} = [{', '.join(map(shown.__getitem__, entries))}]")
+        else:
+            texts += (f"{name} = {value}" for name, value in shown.items())
+    return printable("; ".join(texts))
 
 
 def samples_table(ranked: Sequence[Sample], top: int) -> Table:

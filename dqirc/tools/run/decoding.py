@@ -28,10 +28,11 @@ class Sample:
     A variable whose qubits held no codeword has the value None, and then the sample is not `valid`
     and has no `objective`. `feasible` says that it is valid and meets every constraint. Both are
     None if the problem is not known, as from a layout file alone. A `repaired` sample is not what
-    was measured: its codewords or its constraints were mended.
+    was measured: its codewords or its constraints were mended. The keys of `assignment` are
+    names, or the labels of a model from dimod.
     """
 
-    assignment: dict[str, DomainValue | None]
+    assignment: dict[Any, DomainValue | None]
     count: float
     valid: bool
     feasible: bool | None

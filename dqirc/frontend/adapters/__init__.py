@@ -1,0 +1,1 @@
+"""Models of other libraries as programs. No library is imported: its objects are only read."""
