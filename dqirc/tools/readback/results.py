@@ -104,17 +104,25 @@ def _in_mapping(found: Mapping[Any, Any], known: Tally) -> Iterator[Tally]:
         yield replace(known, counts=_pytket_counts(found), evidence="braket")
         return
     known = _with_facts(found, known)
-    if key := next((key for key in _WRAPPERS if found.get(key) is not None), None):
+    key = next((key for key in _WRAPPERS if found.get(key) is not None), None)
+    if key == "fields" and isinstance(found[key], Mapping) and found[key]:
+        # A register may have any name, even one of the wrappers'.
+        yield from _in_registers(found[key], known)
+    elif key:
         yield from _tallies(found[key], known)
     elif found and all(map(_is_container, found.values())):
-        for name, register in found.items():
-            yield from _tallies(register, replace(known, register=str(name)))
+        yield from _in_registers(found, known)
     elif found and all(bits := [_tuple_bits(key) for key in found]):
         if len(set(bits)) < len(bits):
             raise CompileError("an outcome is listed twice", "give the result unchanged")
         yield replace(known, counts=dict(zip(bits, found.values(), strict=True)), evidence="braket")
     else:
         yield replace(known, counts=found)
+
+
+def _in_registers(found: Mapping[Any, Any], known: Tally) -> Iterator[Tally]:
+    for name, register in found.items():
+        yield from _tallies(register, replace(known, register=str(name)))
 
 
 def _with_facts(found: Mapping[Any, Any], known: Tally) -> Tally:
@@ -139,6 +147,9 @@ def _in_list(found: Any, known: Tally) -> Iterator[Tally]:
     elif rows := bit_rows(found):
         evidence: Evidence = "open" if known.evidence == "plain" else known.evidence
         yield replace(known, counts=rows, evidence=evidence)
+    elif isinstance(found[0], list) and any(isinstance(bit, int | float) for bit in found[0]):
+        message = "these shots are not rows of zeros and ones, all of one length"
+        raise CompileError(message, "give the result unchanged")
     else:
         for part in found:
             yield from _tallies(part, known)

@@ -84,7 +84,11 @@ def test_braket(compiled, check):
     simulator = pytest.importorskip("braket.devices").LocalSimulator()
     program = pytest.importorskip("braket.ir.openqasm").Program(source=compiled.qasm("braket"))
     result = simulator.run(program, shots=5).result()
-    check(5, [result])
+    circuit = pytest.importorskip("braket.circuits").Circuit()
+    for qubit, bit in enumerate(BITS):
+        circuit = circuit.x(qubit) if bit else circuit.i(qubit)
+    program_set = pytest.importorskip("braket.program_sets").ProgramSet([circuit], 5)
+    check(5, [result, simulator.run(program_set, shots=5).result()])
     check(5, files=[result.measurement_counts], dialect="braket")
     raw = pytest.importorskip("braket.default_simulator").StateVectorSimulator().run(program, 5)
     check(5, files=[raw.json()])
@@ -174,7 +178,7 @@ def test_other_objects_are_named(compiled):
         ({"2048": 1}, ["--bit-order=decimal"], "below 2**11"),
         ({"00000000001": 1}, ["--bit-order=decimal"], "not a decimal"),
         ({"0x1": 5, "0x2": -4}, [], "from 0"),
-        ({"measurements": [[1, 0], [1]], "measuredQubits": [0, 1]}, [], "not counts"),
+        ({"measurements": [[1, 0], [1]], "measuredQubits": [0, 1]}, [], "of one length"),
         ({"measurements": [[1, 0]], "measuredQubits": [0, 2]}, [], "11 bits"),
         ({"array": 3, "num_bits": 11}, [], "damaged"),
         ({"bits": 1, "qubits": 1}, [], "not counts"),
