@@ -27,7 +27,7 @@ _MODEL_FILE_WRITERS = ("gurobipy", "pulp", "pyomo", "pyscipopt", "mip", "highspy
 
 
 def source_of_model(model: object) -> LabelledSource:
-    """Return the program for a model, which is left as it is."""
+    """Return the program for a model, or say what to give in the place of another object."""
     kinds = [(kind.__module__.partition(".")[0], kind.__name__) for kind in type(model).__mro__]
     if reader := next(filter(None, map(_READERS.get, kinds)), None):
         return reader(model)

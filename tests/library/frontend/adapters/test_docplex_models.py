@@ -55,6 +55,10 @@ def test_against_docplex(add):
         (lambda m, x, y, b: m.add(m.if_then(x >= 1, y <= 0, True)), lambda x, y, b: x or y <= 0),
         (lambda m, x, y, b: m.add_equivalence(b, x <= y), lambda x, y, b: b == (x <= y)),
         (lambda m, x, y, b: m.add_equivalence(b, x <= y, 0), lambda x, y, b: b != (x <= y)),
+        (
+            lambda m, x, y, b: (m.add_equivalence(b, x == y), m.add(b == 0)),
+            lambda x, y, b: x != y and not b,
+        ),
         (lambda m, x, y, b: m.add_lazy_constraint(x + y <= 2), lambda x, y, b: x + y <= 2),
         (lambda m, x, y, b: m.add_sos1([x, y]), lambda x, y, b: x * y == 0),
         (lambda m, x, y, b: m.add_sos2([x, b, y]), lambda x, y, b: x * y == 0),
