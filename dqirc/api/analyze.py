@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
-from dqirc.api.compiled import Job, job_of
 from dqirc.api.display.analysis import analysis_report
 from dqirc.api.display.reports import Report, Reported, counted
+from dqirc.api.jobs import Job, job_of
 from dqirc.api.keywords import command
 from dqirc.driver.options import Options
 from dqirc.problem.model.problem import DomainValue

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dqirc.driver.options import Options
 from dqirc.frontend.adapters.answers import program_guess, user_answers
 from dqirc.frontend.labelled import LabelledSource, labels_for
 from dqirc.support.diagnostics import Source
-from dqirc.tools.answers.reference import Reference
-from dqirc.tools.run.decoding import Sample
+
+if TYPE_CHECKING:
+    from dqirc.tools.answers.reference import Reference
+    from dqirc.tools.run.decoding import Sample
 
 
 def users_samples(source: Source | None, samples: Sequence[Sample]) -> list[Sample]:

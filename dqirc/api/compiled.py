@@ -6,54 +6,33 @@ from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Unpack, get_args
+from typing import TYPE_CHECKING, Any, Literal, Unpack, get_args
 
-from dqirc.api.answers import users_reference, users_samples, with_program_guess
+from dqirc.api.answers import users_reference, users_samples
 from dqirc.api.display.compiled import compiled_headline, compiled_report
 from dqirc.api.display.figures import figure_of
 from dqirc.api.display.reports import Report, Reported
-from dqirc.api.keywords import Flags, SharedFlags, command, options_of, switch
-from dqirc.api.programs import source_of
+from dqirc.api.jobs import FinishedJob, Job, job_of
+from dqirc.api.keywords import Flags, command, switch
 from dqirc.dialects.modules import print_module, stage_of
 from dqirc.dialects.programs import read_problem
 from dqirc.driver import compilation
 from dqirc.driver.compilation import CIRCUIT, Request
 from dqirc.driver.manager import Observer, require_stage
-from dqirc.driver.options import Options
 from dqirc.emit.layout import layout_of
 from dqirc.emit.pauli_sum import PauliSum, module_pauli_sum
 from dqirc.emit.qasm import QasmDialect, qasm
 from dqirc.emit.stats import breakdown_of, stats_of
 from dqirc.ir.core import Module
-from dqirc.support.diagnostics import CompileError, Source, UsageError, did_you_mean
-from dqirc.tools.answers.plot import draw
-from dqirc.tools.answers.reference import classical_reference
-from dqirc.tools.readback.counts import ResultChoice, read_counts
-from dqirc.tools.run.decoding import BitOrder, Decoder, Sample
+from dqirc.support.diagnostics import UsageError, did_you_mean
 
+# The tools are imported by the methods that use them, so that a plain compile starts quickly.
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
     from qiskit.quantum_info import SparsePauliOp
 
-
-class Job(NamedTuple):
-    """A program's text, the folder that its data files are relative to, and its options."""
-
-    source: Source
-    folder: Path
-    options: Options
-
-
-def job_of(program: object, constants: Mapping[str, object] | None, flags: SharedFlags) -> Job:
-    """Read the arguments that most functions share. A compiled program brings its own options."""
-    if isinstance(program, Compiled):
-        program._require_same_data()
-        source, folder, options = program._job
-        options = options_of(constants, flags, options)
-    else:
-        options = options_of(constants, flags)
-        source, folder = source_of(program)
-    return Job(source, folder, with_program_guess(source, options))
+    from dqirc.tools.readback.counts import ResultChoice
+    from dqirc.tools.run.decoding import BitOrder, Decoder, Sample
 
 
 @command
@@ -105,13 +84,7 @@ def require_pass(name: str, names: Sequence[str]) -> None:
         raise UsageError(f"the pipeline has no pass `{name}`", mend)
 
 
-def _stamps(files: Sequence[Path]) -> list[tuple[int, int] | None]:
-    """Return the size and the time of each file, by which a change is noticed."""
-    statuses = (file.stat() if file.is_file() else None for file in files)
-    return [status and (status.st_size, status.st_mtime_ns) for status in statuses]
-
-
-class Compiled(Reported):
+class Compiled(FinishedJob, Reported):
     """The result of `compile`. `timing` has each pass that ran, with its seconds."""
 
     def __init__(
@@ -122,19 +95,10 @@ class Compiled(Reported):
         request: Request,
         timing: tuple[tuple[str, float], ...],
     ) -> None:
+        super().__init__(job, inputs)
         self._module = module
-        self._inputs = inputs
-        self._stamps = _stamps(inputs)
-        self._job = job
         self._request = request
         self.timing = timing
-
-    def _require_same_data(self) -> None:
-        """Refuse to read the source again if that could give another program than this one."""
-        for file, old, new in zip(self._inputs, self._stamps, _stamps(self._inputs), strict=True):
-            if old != new:
-                message = f"{file} has changed or moved since this program was compiled"
-                raise CompileError(message, "compile it again from its source")
 
     def qasm(self, dialect: QasmDialect = "qasm3") -> str:
         """OpenQASM 3, OpenQASM 2, or the OpenQASM 3 that Amazon Braket or PennyLane reads."""
@@ -211,21 +175,30 @@ class Compiled(Reported):
         `counts` is a dict, or a result of Qiskit, Braket or pytket. Without `bit_order`, bare bit
         strings are in Qiskit's order. `result` picks one of several results, or pools "all".
         """
+        from dqirc.tools.readback.counts import read_counts
+
         outcomes, order = read_counts(counts, self.layout["qubits"], bit_order, result)
         with compilation.compiling():
             return users_samples(self._job.source, self._decoder().decode(outcomes, order, repair))
 
     def _decoder(self) -> Decoder:
+        from dqirc.tools.run.decoding import Decoder
+
         return Decoder(self.layout, read_problem(self._module))
 
     def reference(self) -> dict[str, Any]:
         """Return a classical solver's answer, as under `reference` in the JSON of `decode`."""
+        from dqirc.tools.answers.reference import classical_reference
+
         with compilation.compiling():
             answer = classical_reference(read_problem(self._module))
             return (users_reference(self._job.source, answer) or answer).as_json()
 
     def plot(self, samples: Sequence[Sample], *, reference: bool = True) -> Any:
         """Return a matplotlib figure of the samples' objective against a feasible guess."""
+        from dqirc.tools.answers.plot import draw
+        from dqirc.tools.answers.reference import classical_reference
+
         with compilation.compiling():
             problem = read_problem(self._module)
             answer = classical_reference(problem) if reference else None

@@ -8,9 +8,9 @@ from itertools import islice
 from numbers import Real
 from typing import Any, Unpack, get_args
 
-from dqirc.api.compiled import Job, job_of
 from dqirc.api.display.figures import figure_of
 from dqirc.api.display.reports import Report, Reported, Table
+from dqirc.api.jobs import Job, job_of
 from dqirc.api.keywords import SharedFlags, choice, command, switch, whole_number
 from dqirc.driver.compilation import pipeline_for
 from dqirc.driver.options import Options

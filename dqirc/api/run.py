@@ -9,9 +9,9 @@ from shlex import quote
 from typing import Any, Unpack, get_args
 
 from dqirc.api.answers import users_reference, users_samples, with_text_keys
-from dqirc.api.compiled import Job, job_of
 from dqirc.api.display.reports import Report, Table, percent
 from dqirc.api.display.samples import assignment_text, best_text, samples_table
+from dqirc.api.jobs import Job, job_of
 from dqirc.api.keywords import Flags, choice, command, switch, whole_number
 from dqirc.api.sampled import Sampled, reference_for
 from dqirc.driver.options import Options

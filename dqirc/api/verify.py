@@ -7,8 +7,9 @@ from dataclasses import asdict, astuple, dataclass, field
 from os import PathLike
 from typing import Any, Unpack
 
-from dqirc.api.compiled import Compiled, Job, compile_job, job_of
+from dqirc.api.compiled import Compiled, compile_job
 from dqirc.api.display.reports import Report, Reported, Table, counted, shortened
+from dqirc.api.jobs import Job, job_of
 from dqirc.api.keywords import Flags, command, options_of
 from dqirc.api.stored import circuit_source
 from dqirc.support.diagnostics import CompileError, Source

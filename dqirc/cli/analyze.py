@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from dqirc.api.analyze import AnalyzeResult, analyze_job
-from dqirc.api.compiled import Job
+from dqirc.api.jobs import Job
 from dqirc.cli.arguments import (
     add_program_flags,
     read_job,

@@ -11,7 +11,7 @@ from math import isfinite
 from pathlib import Path
 from typing import Any, NoReturn, get_args
 
-from dqirc.api.compiled import Job
+from dqirc.api.jobs import Job
 from dqirc.api.keywords import parameter_name
 from dqirc.driver.options import Options
 from dqirc.frontend.context import Context

@@ -9,7 +9,8 @@ from pathlib import Path
 from time import perf_counter
 from typing import get_args
 
-from dqirc.api.compiled import Compiled, Job, compile_job, request_of, require_pass
+from dqirc.api.compiled import Compiled, compile_job, request_of, require_pass
+from dqirc.api.jobs import Job
 from dqirc.cli.arguments import add_compile_flags, options_from, read_job
 from dqirc.cli.output import write_outputs
 from dqirc.cli.terminal import progress_bars

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import get_args
 
-from dqirc.api.compiled import Job
 from dqirc.api.explore import ExploreResult, explore_job, grid_of
+from dqirc.api.jobs import Job
 from dqirc.cli.arguments import (
     add_compile_flags,
     assignment,

@@ -12,8 +12,8 @@ from keyword import iskeyword
 from pathlib import Path
 from typing import Any, NoReturn
 
-from dqirc.api.compiled import Job
 from dqirc.api.display.reports import as_html, as_text
+from dqirc.api.jobs import Job
 from dqirc.cli.arguments import Parser, options_from
 from dqirc.cli.main import printing_warnings
 from dqirc.driver.compilation import compiling

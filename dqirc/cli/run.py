@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import get_args
 
-from dqirc.api.compiled import Job
+from dqirc.api.jobs import Job
 from dqirc.api.run import RunResult, run_job
 from dqirc.cli.arguments import (
     add_compile_flags,

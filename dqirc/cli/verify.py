@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from dqirc.api.compiled import Job
+from dqirc.api.jobs import Job
 from dqirc.api.verify import VerifyResult, verify_job
 from dqirc.cli.arguments import (
     add_compile_flags,

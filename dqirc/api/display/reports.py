@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from html import escape
 from typing import Any, NamedTuple
 
 from dqirc.support.diagnostics import printable
@@ -89,6 +88,8 @@ def _is_number(value: Any) -> bool:
 
 
 def as_html(report: Report) -> str:
+    from html import escape
+
     facts = (_element("th", name) + _element("td", value) for name, value in report.facts.items())
     parts = [_html_table(list(facts))]
     for title, columns, rows in report.tables:
@@ -109,6 +110,8 @@ def _html_table(rows: Sequence[str]) -> str:
 
 
 def _element(tag: str, value: Any) -> str:
+    from html import escape
+
     text = escape(shortened(cell(value), _MOST_HTML_CHARACTERS))
     return f'<{tag} style="text-align: {"right" if _is_number(value) else "left"}">{text}</{tag}>'
 

@@ -206,3 +206,10 @@ def test_wrong_calls(function, keywords, message):
 def test_importing_the_package_loads_nothing():
     code = "import sys, dqirc; print([m for m in sys.modules if m.startswith(('dqirc.', 'numpy'))])"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
+
+
+def test_a_plain_compile_loads_no_simulator_or_solver():
+    code = "import sys, dqirc.cli.compile; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    tools = ("dqirc.tools.run", "dqirc.tools.answers", "matplotlib", "rich", "IPython")
+    assert [name for name in loaded if name.startswith(tools)] == []
