@@ -9,7 +9,7 @@ from benchmarks import comparison_report as report
 from benchmarks.comparison import MEASURES, MODE_FOR, Comparison, compare
 from benchmarks.graphs import complete_graph, random_graph
 from benchmarks.machine import measured_on
-from benchmarks.page import times, write_section
+from benchmarks.page import publish, times
 from benchmarks.phases import WrongCircuitError
 from benchmarks.problems import Problem, colouring, equality, lateness, portfolio, squared_sum, tour
 from benchmarks.process import CommandError
@@ -41,7 +41,7 @@ def main() -> None:
     )
     scope.add_argument("--write", action="store_true", help="update the docs page and its plot")
     parser.add_argument(
-        "--limit", type=float, default=200, metavar="SECONDS", help="for a peer on a row (200)"
+        "--limit", type=float, default=200.0, metavar="SECONDS", help="for a peer on a row (200)"
     )
     options = parser.parse_args()
 
@@ -58,16 +58,15 @@ def main() -> None:
         parser.error(f"no row's problem or encoding has {options.only!r} in it")
 
     sections = {
+        "circuits-headline": report.headline(rows),
         "circuits-summary": report.summary(rows),
         "circuits-depth": report.details(rows, "depth"),
         "circuits-cx": report.details(rows, "cx"),
         "circuits-losses": report.losses(rows),
         "circuits-machine": measured_on("dqirc", "qiskit", "pytket"),
     }
-    print("\n\n".join(f"{name}\n{text}" for name, text in sections.items()))
+    publish(sections, options.write)
     if options.write:
-        for name, text in sections.items():
-            write_section(name, text)
         report.plot(rows)
 
 

@@ -10,6 +10,7 @@ from benchmarks.counting import Counts, count
 from benchmarks.peers import GAMMA, PEERS, run_peer
 from benchmarks.phases import check_cost, check_operator
 from benchmarks.problems import Problem
+from benchmarks.stored import stored, strings_of
 
 Measure = Literal["depth", "cx"]
 MEASURES: dict[Measure, str] = {"depth": "depth", "cx": "CX count"}
@@ -58,7 +59,14 @@ def compare(problem: Problem, encoding: str, limit: float) -> Comparison:
         if circuit.num_qubits != operator["qubits"]:
             raise ValueError(f"dqirc ({mode}) and the peers use different numbers of qubits")
         ours[mode] = count(circuit)
-    theirs = {name: best for name in PEERS if (best := _at_best(name, operator, limit))}
+    bests = stored(
+        "cost-layers",
+        f"{problem.name}, {encoding}",
+        [strings_of(operator), limit],
+        ["qiskit", "pytket"],
+        lambda: {name: _at_best(name, operator, limit) for name in PEERS},
+    )
+    theirs = {name: Counts(*best) for name, best in bests.items() if best}
     if not theirs:
         raise TimeoutError(f"no peer finishes in {limit:g} s: raise --limit")
     strings = sum(bool(qubits) for _, qubits, _ in operator["terms"])

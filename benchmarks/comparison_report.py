@@ -12,6 +12,22 @@ from benchmarks.peers import PEERS
 Rows = Sequence[Comparison]
 
 
+def headline(rows: Rows) -> str:
+    """Return the README's sentences."""
+
+    def mean(mode: str, measure: Measure) -> str:
+        return f"{geometric_mean(row.gain(mode, measure) for row in rows):.1f}×"
+
+    return (
+        f"For **one cost layer**, dqirc is {mean('default', 'depth')} shallower than the best of "
+        f"Qiskit, Rustiq and TKET, as a geometric mean of {len(rows)} cases.\n"
+        "Much of that comes from giving unreachable codewords whatever value is cheapest: on the "
+        f"peers' own operator it is {mean('--exact', 'depth')}.\n"
+        f"With `--optimize cx` it takes {mean('--optimize cx', 'cx')} fewer CX gates, or "
+        f"{mean('--exact --optimize cx', 'cx')} on their operator."
+    )
+
+
 def summary(rows: Rows) -> str:
     def cells(mode: str, measure: Measure) -> list[str]:
         gains = [row.gain(mode, measure) for row in rows]

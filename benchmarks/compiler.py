@@ -37,6 +37,23 @@ def compile_circuit(source: str, *flags: str) -> Compiled:
         return Compiled(read_qasm(qasm), json.loads(layout.read_text()))
 
 
+def whole_circuit(source: str, layers: int, *flags: str) -> QuantumCircuit:
+    """Compile QAOA for a machine with `rzz`, at generic angles, so that no rotation drops out."""
+    names = [f"{angle}_{layer}" for layer in range(layers) for angle in ("gamma", "beta")]
+    binds = [f"--bind={name}={0.0317 + 0.011 * place}" for place, name in enumerate(names)]
+    return compile_circuit(source, "--gates", "zz", "--layers", str(layers), *binds, *flags).circuit
+
+
+def verified_circuit(source: str, *flags: str) -> QuantumCircuit:
+    """Compile a program with all its parameters bound, and fail if `dqirc verify` finds a fault."""
+    with TemporaryDirectory() as folder:
+        program, qasm = Path(folder, "program.dqir"), Path(folder, "circuit.qasm")
+        program.write_text(source, encoding="utf-8")
+        run(dqirc_command(program, "-o", qasm, *flags))
+        run(dqirc_command("verify", program, qasm))
+        return read_qasm(qasm.read_text(encoding="utf-8"))
+
+
 def paper_operator(source: str, encoding: str) -> dict[str, Any]:
     """The bare objective as Z strings, lowered as the paper lowers it: the peers' input."""
     flags = "--encoding", encoding, "--exact", "--no-penalties", "--emit", "pauli"

@@ -1,4 +1,4 @@
-"""Graphs to colour."""
+"""Graphs to colour and to cut."""
 
 from __future__ import annotations
 
@@ -22,11 +22,14 @@ def complete_graph(nodes: int) -> Graph:
     return Graph(f"K{nodes}", nodes, list(combinations(range(nodes), 2)))
 
 
-def wheel_graph(nodes: int) -> Graph:
-    """A cycle, and node 0 joined to all of it."""
-    rim = range(1, nodes)
-    edges = [(0, node) for node in rim] + [(node, node % len(rim) + 1) for node in rim]
-    return Graph(f"wheel of {nodes}", nodes, edges)
+def cubic_graph(nodes: int, seed: int = 0) -> Graph:
+    """Pair off three ends for each node at random, until there is no loop or double edge."""
+    random, ends = Random(seed), list(range(nodes)) * 3
+    while True:
+        random.shuffle(ends)
+        edges = {(min(pair), max(pair)) for pair in zip(ends[::2], ends[1::2], strict=True)}
+        if 2 * len(edges) == len(ends) and all(u != v for u, v in edges):
+            return Graph(f"cubic graph of {nodes}", nodes, sorted(edges))
 
 
 def random_graph(nodes: int, edges: int, seed: int = 0) -> Graph:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import sys
 import warnings
 from argparse import ArgumentParser
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
 from statistics import fmean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from qiskit import QuantumCircuit
 from scipy.sparse import SparseEfficiencyWarning
@@ -18,10 +18,11 @@ from benchmarks.compiler import compile_circuit, named_operator
 from benchmarks.counting import count
 from benchmarks.leakage import leakage
 from benchmarks.machine import measured_on
-from benchmarks.page import table, write_section
+from benchmarks.page import publish, table
 from benchmarks.phases import WrongCircuitError
 from benchmarks.process import CommandError
 from benchmarks.shift import ORDERS, trotter_steps
+from benchmarks.stored import stored, strings_of
 
 ENCODINGS = ["binary", "gray", "onehot", "domain-wall"]
 LEVELS = range(3, 17)
@@ -72,14 +73,24 @@ def compare(encoding: str, levels: int) -> Row:
     words = [int(codeword, 2) for codeword in variable["codewords"]]
 
     ours = Mixer("dqirc", "", *count(circuit), leakage(circuit, words, wires))
-    theirs = []
-    for peer, order, (qasm, outputs) in trotter_steps(operator, ANGLE):
-        step = QuantumCircuit.from_qasm_str(qasm)
-        theirs.append(Mixer(peer, order, *count(step), leakage(step, words, outputs)))
+    results = stored(
+        "mixers",
+        f"{encoding}, {levels} values",
+        [strings_of(operator), words, ANGLE],
+        ["qiskit", "pytket"],
+        lambda: list(_peers(operator, words)),
+    )
+    theirs = [Mixer(*result) for result in results]
     for mixer in [ours, *theirs]:
         if mixer.leakage and (mixer is ours or mixer.order == "grouped"):
             raise WrongCircuitError(f"{mixer} should not leak")
     return Row(encoding, levels, ours, theirs)
+
+
+def _peers(operator: dict[str, Any], words: Sequence[int]) -> Iterator[Mixer]:
+    for peer, order, (qasm, outputs) in trotter_steps(operator, ANGLE):
+        step = QuantumCircuit.from_qasm_str(qasm)
+        yield Mixer(peer, order, *count(step), round(leakage(step, words, outputs), 10))
 
 
 def summary(rows: Rows) -> str:
@@ -112,6 +123,25 @@ def details(rows: Rows, encoding: str) -> str:
     leaks = (f"{100 * row.best('cx').leakage:.2f}" for row in own)
     lines.append(["leakage of that last circuit, %", *leaks])
     return table([f"{encoding}, d =", *(str(row.levels) for row in own)], lines)
+
+
+def losses(rows: Rows) -> str:
+    """List the sizes at which a peer is ahead with a circuit that does not leak."""
+
+    def sizes(encoding: str, measure: Measure) -> str:
+        behind = [
+            str(row.levels)
+            for row in rows
+            if row.encoding == encoding
+            if any(
+                getattr(peer, measure) < getattr(row.dqirc, measure) and not peer.leakage
+                for peer in row.peers
+            )
+        ]
+        return ", ".join(behind) or "none"
+
+    lines = ([encoding, *(sizes(encoding, m) for m in MEASURES)] for encoding in ENCODINGS)
+    return table(["encoding", "d where a peer is shallower", "d where it has fewer CX"], lines, 3)
 
 
 def plot(rows: Rows) -> None:
@@ -177,9 +207,8 @@ def main() -> None:
 
     machine = measured_on("dqirc", "qiskit", "qiskit-aer", "pytket")
     text = "\n\n".join([summary(rows), details(rows, "gray"), machine])
-    print(text)
+    publish({"mixers": text, "mixers-losses": losses(rows)}, options.write)
     if options.write:
-        write_section("mixers", text)
         plot(rows)
 
 

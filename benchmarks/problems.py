@@ -65,10 +65,10 @@ def tour(cities: int, seed: int = 0) -> Problem:
     """The length of a round trip through points of a square; x[i] is the city at stop i."""
     random = Random(seed)
     points = [(random.randrange(200), random.randrange(200)) for _ in range(cities)]
-    return round_trip([[round(math.dist(p, q)) for q in points] for p in points])
+    return _round_trip([[round(math.dist(p, q)) for q in points] for p in points])
 
 
-def round_trip(distance: list[list[int]]) -> Problem:
+def _round_trip(distance: list[list[int]]) -> Problem:
     cities = len(distance)
     return Problem(
         name=f"tour, {cities} cities",

@@ -10,7 +10,7 @@ from qiskit.circuit.library import UGate, get_standard_gate_name_mapping
 _GATE_CLASSES = {name: gate.base_class for name, gate in get_standard_gate_name_mapping().items()}
 _GATE_CLASSES["U"] = UGate
 _REGISTER = re.compile(r"^qubit\[(\d+)\] q;$", re.MULTILINE)
-_NOT_A_GATE = re.compile(r"$|//|OPENQASM |include |(qu)?bit\[|\S+ = measure ")
+_NOT_A_GATE = re.compile(r"$|//|OPENQASM |include |gate rzz\(|(qu)?bit\[|\S+ = measure ")
 _CALL = re.compile(r"(?P<gate>\w+)(\((?P<angles>[^)]+)\))? (?P<qubits>q\[\d+\](, q\[\d+\])*);")
 
 

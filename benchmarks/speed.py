@@ -12,7 +12,7 @@ from benchmarks.compiler import dqirc_command, paper_operator
 from benchmarks.counting import count
 from benchmarks.graphs import Graph, queen_graph, random_graph
 from benchmarks.machine import measured_on
-from benchmarks.page import table, times, write_section
+from benchmarks.page import publish, table, times
 from benchmarks.peers import GAMMA, PEERS, run_peer
 from benchmarks.problems import colouring
 from benchmarks.process import Command, CommandError, Usage, run
@@ -86,18 +86,15 @@ def main() -> None:
     if options.repeats < 1:
         parser.error("--repeats must be at least 1")
 
-    def publish(section: str, text: str, *packages: str) -> None:
-        text += f"\n\n{measured_on('dqirc', *packages)}"
-        print(text, end="\n\n", flush=True)
-        if options.write:
-            write_section(section, text)
+    def show(section: str, text: str, *packages: str) -> None:
+        publish({section: f"{text}\n\n{measured_on('dqirc', *packages)}"}, options.write)
 
     with TemporaryDirectory() as name:
         try:
-            publish("speed-import", against_import(Path(name), options.repeats), "qiskit")
+            show("speed-import", against_import(Path(name), options.repeats), "qiskit")
             if not options.no_peers:
                 text = against_peers(Path(name), options.repeats, options.limit)
-                publish("speed-peers", text, "qiskit", "pytket")
+                show("speed-peers", text, "qiskit", "pytket")
         except CommandError as error:
             sys.exit(str(error))
 
