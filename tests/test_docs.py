@@ -1,7 +1,8 @@
 """Runs the examples of each page in order, in a folder that has the samples.
 
 A fence with `file=NAME` is saved, `dqir` is compiled, and `sh` and `python` are run. The lines of
-an `output` fence must be among those that the example before printed. `bash` fences install dqirc.
+an `output` fence must be among those that the example before printed. `bash` fences are not run:
+they install dqirc, or measure for minutes.
 """
 
 import os
@@ -18,12 +19,10 @@ from dqirc.dialects.modules import DEFINITIONS
 from support import ROOT, SAMPLES
 from support.command import dqirc
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FENCE = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
 # Packages of the examples go into the folder, and need no network.
 PIP = f'pip() {{ "{sys.executable}" -m pip "$@" -q --no-deps --no-build-isolation -t site; }}\n'
-# Its commands measure for minutes; tests/benchmarks covers them.
-NOT_RUN = {"benchmarks.md"}
 
 
 def run(command, folder):
@@ -51,7 +50,7 @@ def test_examples(page, tmp_path):
             assert [line for line in text.splitlines() if line not in printed.splitlines()] == []
         elif kind == "python":
             printed = run([sys.executable, "-c", text], tmp_path)
-        elif kind == "sh" and page.name not in NOT_RUN:
+        elif kind == "sh":
             shortened = text.replace("..16", "..3")
             printed = run(["bash", "-euo", "pipefail", "-c", PIP + shortened], tmp_path)
 
@@ -68,9 +67,14 @@ def test_links(page):
             assert anchor in [re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles]
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_generated_sections_are_filled(page):
+    assert re.findall(r"<!-- begin (\S+) -->\s*<!-- end", page.read_text()) == []
+
+
 def test_the_readme_lists_every_page_and_shows_the_sample():
     readme = (ROOT / "README.md").read_text()
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    assert [page for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme] == []
     assert (SAMPLES / "colouring.dqir").read_text() in readme
 
 
