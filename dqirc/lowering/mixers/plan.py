@@ -18,9 +18,9 @@ from dqirc.lowering.mixers import permutations
 from dqirc.lowering.mixers.approximate import Formula, formula
 from dqirc.lowering.mixers.constrained import searched_mixer, sum_mixer
 from dqirc.lowering.mixers.guarded import guarded_sweep
-from dqirc.lowering.mixers.partial import Placed
+from dqirc.lowering.mixers.partial import Partial, Placed
 from dqirc.lowering.mixers.reflections import WEIGHTS, reflections_of
-from dqirc.lowering.mixers.single import variable_mixer
+from dqirc.lowering.mixers.single import cycle_mixer, has_cycle, variable_mixer
 from dqirc.problem.constraints.groups import SEARCHED_ENTRIES, Arrangement, FixedSum, Group, Guarded
 from dqirc.problem.model.design import Reflection
 from dqirc.support.diagnostics import CompileError
@@ -78,10 +78,15 @@ def _scopes_by_code(site: Site) -> dict[Code, list[tuple[int, ...]]]:
 
 
 def _each_strictly(site: Site) -> list[Placed]:
+    def partials(code: Code) -> Sequence[Partial]:
+        if site.name == "cycle":
+            return cycle_mixer(code, site.gate_set)
+        return variable_mixer(code, "y" if site.name == "ry" else "x", site.gate_set)
+
     return [
         Placed(partial, scope)
         for code, scopes in _scopes_by_code(site).items()
-        for partial in variable_mixer(code, "y" if site.name == "ry" else "x", site.gate_set)
+        for partial in partials(code)
         for scope in scopes
     ]
 
@@ -158,6 +163,11 @@ _ALLDIFF = "the variables of one alldiff with a mixer"
 DESIGNS = {
     "strict": MixerKind(_each_strictly, _is_free, _FREE),
     "ry": MixerKind(_each_strictly, _is_free, _FREE),
+    "cycle": MixerKind(
+        _each_strictly,
+        lambda site: _is_free(site) and all(has_cycle(site.codes[v]) for v in site.variables),
+        f"one-hot {_FREE}, of four values or more",
+    ),
     "shift": MixerKind(_each_by_formula, _is_free, _FREE, approximate=True),
     "ring": MixerKind(_each_by_formula, _is_free, _FREE, approximate=True),
     "swap": MixerKind(_permuting, _is_permutable, f"{_ALLDIFF}, in one encoding"),

@@ -15,6 +15,8 @@ from dqirc.synthesis.circuit.gates import Resources, resources, rotation
 
 SEARCHED_WIDTH = 5
 _DESIGNS_COMPARED = 6
+# The top state of a chain of three already has an overlap of 97% with the uniform one.
+_SHORTEST_CYCLE = 4
 
 
 @lru_cache(maxsize=256)
@@ -26,6 +28,20 @@ def variable_mixer(code: Code, axis: str, gate_set: GateSet) -> tuple[Partial, .
     if code.compact and code.width > SEARCHED_WIDTH:
         return tuple(grown_mixer(code, axis, gate_set))
     return _of_edges(code, [((k, k + 1),) for k in range(len(code) - 1)], axis, gate_set)
+
+
+def has_cycle(code: Code) -> bool:
+    """Say whether the code is one-hot, with enough levels to gain from a link between its ends."""
+    return len(code) >= _SHORTEST_CYCLE and sorted(code.words) == [
+        1 << qubit for qubit in range(code.width)
+    ]
+
+
+@lru_cache(maxsize=256)
+def cycle_mixer(code: Code, gate_set: GateSet) -> tuple[Partial, ...]:
+    """Join neighbouring levels, and then the last with the first."""
+    closing = _of_edges(code, [((0, len(code) - 1),)], "x", gate_set)
+    return (*variable_mixer(code, "x", gate_set), *closing)
 
 
 def mixer_resources(partials: tuple[Partial, ...]) -> Resources:
