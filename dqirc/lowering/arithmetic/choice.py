@@ -15,12 +15,17 @@ from dataclasses import replace
 from math import inf, prod
 from typing import NamedTuple
 
-from dqirc.lowering.arithmetic.computer import Workspace, by_wide_part, needs_ancillas
+from dqirc.lowering.arithmetic.computer import (
+    MOST_CONDITIONS,
+    Workspace,
+    by_wide_part,
+    needs_ancillas,
+)
 from dqirc.lowering.arithmetic.logic_plans import by_counting_thresholds, by_flags, by_logic
 from dqirc.lowering.arithmetic.sharing import with_shared_registers
 from dqirc.problem.algebra.expression import SMALL_TABLE
 from dqirc.problem.algebra.merging import merged
-from dqirc.problem.algebra.operator import Operator, Wide
+from dqirc.problem.algebra.operator import Operator, Wide, table_operator
 from dqirc.problem.algebra.tabulation import tabulated
 from dqirc.problem.model.plan_steps import Plan, PlanStep, Repeat, Rotate
 from dqirc.support.diagnostics import CompileError
@@ -35,6 +40,8 @@ PRICED_TABLE = 2**14
 _MOST_SAVING = 2.0
 # At most this many strings are listed to find out how many a sum of tables shares.
 _MOST_LISTED = 2**17
+# A long product takes at least this many gates by Toffolis, however much it shares with others.
+_LEAST_TREE = 8
 
 
 def _by_arithmetic(workspace: Workspace, step: Rotate) -> Plan:
@@ -86,6 +93,9 @@ class Chooser:
         return with_shared_registers(planned)
 
     def _rotation(self, step: Rotate) -> Plan:
+        if not self.workspace.exact and _is_dense(step.operator):
+            table = table_operator(step.operator.sizes, step.operator.tabulate())
+            return (replace(step, operator=table),)
         operators = by_wide_part(step.operator)[:: -1 if step.backwards else 1]
         if step.operator.diagonal:
             operators = _with_subsets_absorbed(operators)
@@ -164,6 +174,14 @@ class Chooser:
         total = Operator.total(tabulated(part.operator) for part in parts)
         together = replace(parts[0], operator=merged(total, exact=self.workspace.exact))
         return self.workspace.price((together,)) <= apart
+
+
+def _is_dense(operator: Operator) -> bool:
+    """Tell whether there are so many long products that one table must beat computing them."""
+    if not operator.classical or operator.has_wide or operator.entries > PRICED_TABLE:
+        return False
+    long = sum(len(monomial.factors) > MOST_CONDITIONS for monomial in operator.terms)
+    return _LEAST_TREE * long > operator.entries
 
 
 def _with_subsets_absorbed(parts: Sequence[Operator]) -> list[Operator]:

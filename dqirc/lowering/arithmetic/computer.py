@@ -58,7 +58,7 @@ def _is_long(conditions: Sequence[Factor], diagonal: bool) -> bool:
     if not diagonal:
         return len(conditions) > _MOST_CONTROLS
     shape = [size for condition in conditions for size in condition.table.array.shape]
-    large = len(conditions) > 1 and len(shape) > 2 and prod(shape) > SHORT_PRODUCT
+    large = len(conditions) > 1 and prod(shape) > SHORT_PRODUCT
     return large or len(conditions) > MOST_CONDITIONS
 
 
@@ -72,9 +72,11 @@ def _counted(monomial: Monomial) -> Monomial:
     return Monomial(rest, (*monomial.wide, every), monomial.parameters)
 
 
-def _has_three_variables(factors: Factors) -> bool:
-    """Tell quickly, since most terms of a large problem are on two."""
-    return len(factors) > 2 or (len(factors) == 2 and len(factors[0].scope + factors[1].scope) > 2)
+def _may_be_long(factors: Factors) -> bool:
+    """Tell quickly, since most terms of a large problem are one table or two small ones."""
+    if len(factors) != 2:
+        return len(factors) > 2
+    return factors[0].table.array.size * factors[1].table.array.size > SHORT_PRODUCT
 
 
 def by_wide_part(operator: Operator) -> list[Operator]:
@@ -101,9 +103,7 @@ def _what_is_computed(wides: tuple[Wide, ...]) -> object:
 
 def needs_ancillas(operator: Operator) -> bool:
     """Tell whether there is a part that arithmetic may do better than a table."""
-    return any(
-        m.wide or (_has_three_variables(m.factors) and _counted(m).wide) for m in operator.terms
-    )
+    return any(m.wide or (_may_be_long(m.factors) and _counted(m).wide) for m in operator.terms)
 
 
 class Workspace:

@@ -13,11 +13,12 @@ from dqirc.problem.algebra.expression import SHORT_PRODUCT, Expr
 
 
 class _TermSize(NamedTuple):
-    """Bounds on any one term: its factors, their variables, and the log2 of their entries."""
+    """Bounds on any one term: factors, their variables, the log2 of their entries, conditions."""
 
     factors: float = 0
     variables: float = 0
     bits: float = 0
+    conditions: float = 0
 
 
 def may_need_ancillas(operator: Expr, cost: Expr) -> bool:
@@ -29,20 +30,21 @@ def may_need_ancillas(operator: Expr, cost: Expr) -> bool:
             case tree.Cost():
                 return size(cost)
             case tree.Tabulated():
-                return _TermSize(1, len(expr.scope), log2(expr.table.array.size))
+                return _TermSize(1, len(expr.scope), log2(expr.table.array.size), expr.boolean)
             case tree.Local():
                 return _TermSize(1, 1, log2(expr.matrix.array.size))
             case tree.Terms():
                 bits = sum(log2(table.array.size) for table in expr.tables)
-                return _TermSize(len(expr.tables), expr.scopes.shape[1], bits)
+                conditions = sum(table.boolean for table in expr.tables)
+                return _TermSize(len(expr.tables), expr.scopes.shape[1], bits, conditions)
             case tree.Apply() if not expr.polynomial:
-                return _TermSize(inf, inf, inf)
+                return _TermSize(inf, inf, inf, inf)
             case tree.Apply(function="pow"):
                 exponent = max(expr.args[1].bounds[1], 1)
                 return _TermSize(*(exponent * bound for bound in size(expr.args[0])))
         combine = max if isinstance(expr, tree.Sum) else sum
         return _TermSize(*map(combine, zip(*map(size, expr.args), strict=True)))
 
-    factors, variables, bits = size(operator)
-    most_entries = SHORT_PRODUCT if variables > 2 else JOINT_TABLE
+    factors, variables, bits, conditions = size(operator)
+    most_entries = SHORT_PRODUCT if variables > 2 or conditions > 1 else JOINT_TABLE
     return factors > MOST_CONDITIONS or (factors > 1 and bits > log2(most_entries))

@@ -24,6 +24,8 @@ from dqirc.support.diagnostics import CompileError
 BULK_TERMS = 4
 # Tables that overlap are multiplied into one, up to this many entries.
 JOINT_TABLE = 2**16
+# Each factor like `x + 1` doubles the terms of a product. Past this many, they stay one table each.
+_MOST_SHIFTED = 4
 FAR_OFFSET = 2**6
 _SURELY_SMALL = 10_000
 
@@ -99,6 +101,11 @@ class _Expansion:
         if not self.exact and len(operators) > 1:
             operators = list(map(_centred, operators))
         _refuse_if_too_large(operators)
+        if not self.exact and sum(map(_is_shifted_table, operators)) > _MOST_SHIFTED:
+            operators = [
+                table_operator(o.sizes, o.tabulate()) if _is_shifted_table(o) else o
+                for o in operators
+            ]
         result = operators[0] if operators else Operator.constant(1)
         for operator in operators[1:]:
             if _overlap_too_far(result, operator):
@@ -129,6 +136,14 @@ class _Expansion:
             return table_operator(expr.sizes, expr.tabulate())
         limits.NESTING.check(exponent, "this power")
         return self.product([first] * exponent)
+
+
+def _is_shifted_table(operator: Operator) -> bool:
+    """Tell whether this is like `x + 1`: several terms that one table of a variable can hold."""
+    if len(operator.terms) < 2 or len(operator.sizes) != 1 or not operator.classical:
+        return False
+    low, high = operator.bounds
+    return not operator.has_wide and abs(low) <= FAR_OFFSET * (high - low)
 
 
 def _joins_conditions(product: tree.Product) -> bool:
