@@ -11,7 +11,14 @@ from dqirc.tools.angles.descent import descend, evaluations
 from dqirc.tools.angles.formula import one_layer
 from dqirc.tools.angles.layers import LayeredCircuit
 from dqirc.tools.angles.local import LocalCircuit, as_local
-from dqirc.tools.angles.ramp import LEAST_FREQUENCY, Probe, Scale, mixer_unit, ramp_angles
+from dqirc.tools.angles.ramp import (
+    LEAST_FREQUENCY,
+    Probe,
+    Scale,
+    mixer_unit,
+    ramp_angles,
+    with_whole_periods,
+)
 from dqirc.tools.angles.subproblems import sample_subproblems
 from dqirc.tools.run.backends import SubspaceBackend
 from dqirc.tools.run.simulation.space import count_states
@@ -37,7 +44,7 @@ def choose_angles(circuit: LayeredCircuit, method: AngleMethod) -> Choice:
     probe = Probe(circuit)
     ramp = ramp_angles(circuit, probe)
     if method == "ramp":
-        return Choice(ramp, "ramp")
+        return Choice(with_whole_periods(circuit, probe, ramp), "ramp")
     if not circuit.is_simulable:
         return Choice(ramp, "ramp, since the others need a start, phases and strict mixers alone")
     if (scale := probe.scale([(probe.cost, 1.0)])) is None:

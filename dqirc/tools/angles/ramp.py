@@ -12,9 +12,9 @@ For a maximum cut of degree 3 the step is the root of 3 and the frequency 4, and
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
-from math import inf, prod, sqrt
+from math import inf, prod, sqrt, tau
 from statistics import fmean
 from typing import NamedTuple
 
@@ -31,6 +31,9 @@ from dqirc.tools.angles.walks import moved, typical_states, values_on
 _COST_RAMP = (0.52, 1.9)
 _MIXER_RAMP = (1.47, 0.39)
 _FREQUENCY_POWER = 0.75
+# Whole periods bring the objective to this share of the ramp that it would have alone. A full share
+# lost on colourings and job shops, and this one doubled the chance of an optimum on rosters.
+_OBJECTIVE_SHARE = 0.5
 _SAMPLED_LEVELS = 4_000_000
 _FEWEST_SAMPLES, _MOST_SAMPLES = 512, 8192
 # That of one bit. A mixer gains nothing by turning a pair of states further than it would a bit.
@@ -115,6 +118,34 @@ def ramp_angles(circuit: LayeredCircuit, probe: Probe) -> dict[str, float]:
         for name in _names(angle for _, angle in layer.mixings):
             wanted[name].append(beta / _strength(layer.mixings))
     return {name: fmean(wanted[name] or [0.0]) for name in circuit.names}
+
+
+def with_whole_periods(
+    circuit: LayeredCircuit, probe: Probe, ramp: Mapping[str, float]
+) -> dict[str, float]:
+    """Add to each angle of the cost some whole periods of its penalties, if they have one.
+
+    Heavy penalties set the step, and leave the objective almost unturned. Penalties that are whole
+    multiples of one weight w do not feel a further 2 pi / w, so that turns the objective alone.
+    """
+    values, problem = dict(ramp), circuit.problem
+    weights = {constraint.weight for constraint in problem.constraints if constraint.weight}
+    if len(weights) != 1 or not (of_cost := probe.scale([(probe.cost, 1.0)])):
+        return values
+    weight, objective = weights.pop(), problem.minimand
+    counts = (probe.values(probe.cost) - probe.values(objective)) / weight
+    of_objective = probe.scale([(objective, 1.0)])
+    if not of_objective or not np.allclose(counts, counts.round(), rtol=0, atol=1e-6):
+        return values
+    phases = [phase for layer in circuit.layers for phase in layer.phases]
+    mixings = [angle for layer in circuit.layers for _, angle in layer.mixings]
+    for name, gamma in ramp.items():
+        turned = [(f, angle) for f, angle in phases if name in dict(angle.weights)]
+        is_plain = all(f == probe.cost and angle == Angle.of(name) for f, angle in turned)
+        if turned and is_plain and name not in _names(iter(mixings)):
+            lacking = gamma * (_OBJECTIVE_SHARE * of_cost.step / of_objective.step - 1)
+            values[name] += tau / weight * max(round(lacking * weight / tau), 0)
+    return values
 
 
 def _scale_of_bounds(terms: Sequence[tuple[Function, float]]) -> Scale | None:

@@ -1,10 +1,13 @@
 """`--angles` as a user meets it: with --bind, other circuits, printed IR, `run` and `verify`."""
 
+import itertools
 import json
 
+import numpy as np
 import pytest
 
 from dqirc import CompileError, compile
+from support.circuits import compiled
 from support.command import dqirc, error, output
 
 RING = "var x[6]: 0..1\nmaximize sum((1 + i) * (x[i] != x[(i + 1) % 6]) for i in range(6))\n"
@@ -157,3 +160,11 @@ def test_run_points_to_the_flag_when_it_refuses_a_size():
 def test_an_unknown_method_is_refused():
     with pytest.raises(CompileError, match="`angles` cannot be 'best'"):
         compile(RING, angles="best")
+
+
+@pytest.mark.parametrize(("sense", "sign"), [("minimize", -1), ("maximize", 1)])
+def test_a_ramp_turns_the_objective_under_a_heavy_penalty(sense, sign):
+    source = f"var x[6]: 0..1\n{sense} sum(x)\nsubject to x[0] == x[1] by penalty weight 1000"
+    states = list(itertools.product((0, 1), repeat=6))
+    amplitudes = compiled(source, "--layers=2", "--angles=ramp").columns([0], states)[:, 0]
+    assert sign * (abs(amplitudes) ** 2 @ np.sum(states, axis=1) - 3) > 1
