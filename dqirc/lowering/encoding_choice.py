@@ -36,9 +36,9 @@ from dqirc.synthesis.circuit.encoded import EncodedCircuit, Rotations
 MOST_GROWTH = 2
 QUBIT_EXPONENT = 1.5
 # Machines with `rzz` have up to this many qubits, and lose more to a gate than to an idle qubit. So
-# while a circuit fits on one, r times the qubits need only cut the cost by more than r**0.5.
+# while a circuit fits on one, r times the qubits need only cut the cost by more than r**0.4.
 MACHINE_QUBITS = 98
-MACHINE_EXPONENT = 0.5
+MACHINE_EXPONENT = 0.4
 # A variable with more levels is tried only in compact codes, even under a qubit budget.
 _MOST_UNARY_LEVELS = 64
 # At -O3, variables of up to this many levels also try `_LABELLINGS` random compact codes. Each

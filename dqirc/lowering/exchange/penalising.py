@@ -15,11 +15,13 @@ from dqirc.problem.algebra.expansion import as_expression
 from dqirc.problem.algebra.lattice import separated
 from dqirc.problem.algebra.merging import merged
 from dqirc.problem.constraints import excess
+from dqirc.problem.constraints.knapsack_core import core_of, settled_levels
 from dqirc.problem.constraints.loads import Load, load_of
 from dqirc.problem.constraints.penalties import INDICATOR, SLOPE_WORTH, Penalty, penalty_for
 from dqirc.problem.constraints.requirement import Requirement
 from dqirc.problem.constraints.weights import Weigher
 from dqirc.problem.model.problem import Problem, Variable
+from dqirc.support.arrays import Array
 from dqirc.support.diagnostics import located
 
 # Products take more gates for each string than a full table does, by about this factor.
@@ -111,14 +113,17 @@ class _Designer:
         worth = SLOPE_WORTH if rise else _SPARSE_PRICE
         if load.unit and (covers := load.covers(gates / worth)):
             penalty = excess.cover_count(load, covers)
-            return _Weighted(penalty, self.weigher.weight(requirement, penalty, load))
-        if self.soft:
-            squared = not fits or self._square_gates(load) <= gates
+            weight = self.weigher.weight(requirement, penalty, load)
+            if self.soft and _is_packing(load) and any(len(cover) > 2 for cover in covers):
+                return _Weighted(excess.cover_pairs(load, covers), weight, soft=True)
+            return _Weighted(penalty, weight)
+        if self.soft and (rate := self._rate(load)):
+            core = self._core(load)
+            if not fits or self._square_gates(core) <= gates:
+                return _Weighted(excess.parabola(load, core), rate, soft=True)
             # Once there is a register, a step takes no more gates, and it helps.
-            if (squared or not rise) and (
-                found := self._soft(load if squared else shortest, squared)
-            ):
-                return found
+            if not rise and (rate := self._rate(shortest)):
+                return _Weighted(excess.slope_alone(shortest), rate, soft=True)
         if rise is None:
             return None
         step, slope = rise
@@ -133,19 +138,38 @@ class _Designer:
         pairs = (sum(digits) ** 2 - sum(count**2 for count in digits)) / 2
         return pairs / self._sharing(load)
 
-    def _soft(self, load: Load, squared: bool) -> _Weighted | None:
-        """Weigh a soft form by the rate at which the best items fill the room, if positive."""
+    def _rate(self, load: Load) -> float:
+        """Return this limit's share of the rate at which the best items fill its room, or 0."""
         rate = load.cutoff(load.rates(self.weigher.prices(load, harmless=False)))
-        if not 0 < rate < inf:
-            return None
-        penalty = excess.parabola(load) if squared else excess.slope_alone(load)
-        return _Weighted(penalty, rate / self._sharing(load), soft=True)
+        return rate / self._sharing(load) if 0 < rate < inf else 0.0
+
+    @cached_property
+    def _charges(self) -> dict[int, Array]:
+        """What the loads of each level cost, for variables that nothing but limits constrains."""
+        charges: dict[int, Array] = {}
+        for load in self.limits.values():
+            rate = self._rate(load)
+            for variable, line in load.lines.items():
+                charges[variable] = charges.get(variable, 0) + rate * line
+        tied = {v for r in self.weigher.enforced if r not in self.limits for v in r.sizes}
+        return {variable: own for variable, own in charges.items() if variable not in tied}
+
+    def _core(self, load: Load) -> Load:
+        if not load.lines.keys() <= self._charges.keys():
+            return load
+        prices = self.weigher.prices(load, harmless=False)
+        return core_of(load, settled_levels(prices, self._charges, self._sharing(load)))
 
 
 def _can_guide(requirement: Requirement, load: Load) -> bool:
     """Tell whether this inequality is open to any form, and has several degrees of overload."""
     is_open = requirement.relation in ("le", "lt") and not requirement.constraint.method
     return is_open and len(load.lines) > 2 and load.most_excess > load.unit
+
+
+def _is_packing(load: Load) -> bool:
+    """Tell whether each variable adds its load at under half of its levels, as in a bin."""
+    return all(2 * (line > 0).sum() < len(line) for line in load.lines.values())
 
 
 def _shortest(requirement: Requirement) -> Load | None:

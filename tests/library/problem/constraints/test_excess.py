@@ -56,7 +56,8 @@ def test_few_overloads_are_counted_without_a_register():
 
 
 def test_soft_takes_the_square_if_that_has_fewer_gates_than_a_register():
-    small, large = knapsack(), knapsack(SIZES * 6, 120)
+    # Where every item is worth its size, none is settled and the square has them all.
+    small, large = knapsack(VALUES), knapsack(VALUES * 6, 120)
     assert "no guarantee: the excess and its square" in reason(small, "--penalty=soft")
     assert "is a step, and a slope" in reason(large, "--penalty=soft")
     # No item can be dropped alone from a fixed number, so a safe step would be the whole range.
@@ -64,6 +65,36 @@ def test_soft_takes_the_square_if_that_has_fewer_gates_than_a_register():
     soft = stats(small, "--penalty=soft", "--gates=zz")
     assert (soft["qubits"], soft["two_qubit"]) == (9, 9 * 8 // 2)
     assert exported(large, "--penalty=soft")[0].num_qubits == 54
+
+
+def test_a_soft_square_couples_only_the_items_near_the_break_even_rate():
+    # By value for size, items 7, 6, 0 and 5 overload the room, at a rate of 1. The four nearest to
+    # that are 0, 5, 4 and 8. Of the others, 6 and 7 are worth taking, and leave a room of 14.
+    deviation = np.linalg.norm(SIZES) / 2
+
+    def cost(*x):
+        core = sum(SIZES[i] * x[i] for i in (0, 4, 5, 8)) - 14
+        return -np.dot(VALUES, x) + 1.02 * (np.dot(SIZES, x) - 24) + 0.12 * core**2 / deviation
+
+    assert_evolves(cost_layer(knapsack(), "--penalty=soft"), cost, 0.37)
+    assert "square on 4 of 9" in reason(knapsack(), "--penalty=soft")
+    tied = knapsack() + "subject to sum(x) == 4"
+    assert "the excess and its square" in reason(tied, "--penalty=soft")
+
+
+def test_a_soft_bin_charges_pairs_alone():
+    source = (
+        "var x[4]: 0..2\nminimize sum(x)\n"
+        "subject to sum(s for (s, b) in zip([7, 5, 3, 2], x) if b == 0) <= 11"
+    )
+    weight = stats(source)["constraints"][0]["weight"]
+    # The least overloading sets are {0, 1} and {0, 2, 3}.
+    shares = {(0, 1): 1, (0, 2): 0.15, (0, 3): 0.15, (2, 3): 0.15}
+
+    def cost(*x):
+        return sum(x) + 0.8 * weight * sum(s for (i, j), s in shares.items() if x[i] == x[j] == 0)
+
+    assert_evolves(cost_layer(source, "--penalty=soft"), cost, 0.37)
 
 
 @pytest.mark.parametrize("ending", [" weight 3", " by penalty", " by slack"])
