@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from dqirc.dialects import decision_records as records
+from dqirc.dialects import dqir
 from dqirc.dialects.programs import read_problem
 from dqirc.dialects.settings import record_settings, settings_of
 from dqirc.ir.core import Module
@@ -24,7 +25,8 @@ class DesignMixers(LoweringOptions, Pass):
         decided = records.read_mixers(module)
         if records.mixes(module):
             groups, codes = records.read_groups(module), records.read_codes(module)
-            designs = design_mixers(groups, codes, self, decided)
+            has_objective = bool(module.find(dqir.OBJECTIVE))
+            designs = design_mixers(groups, codes, self, decided, has_objective=has_objective)
             if self.permutation_mixer == "auto" and any(map(swaps_neighbours, designs)):
                 designs = with_ordered_chains(designs, read_problem(module).minimand)
             records.add_records(module, designs)

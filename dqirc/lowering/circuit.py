@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 from dqirc.encodings.code import Code
 from dqirc.lowering.allocation import QubitAllocator
@@ -49,7 +49,8 @@ class Lowering:
 
     def trial(self, codes: Sequence[Code], options: LoweringOptions) -> EncodedCircuit:
         """Decide as the passes would, and lower. Choices are made by comparing such trials."""
-        mixers = design_mixers(self.groups, codes, options) if self.mixes else []
+        design = partial(design_mixers, has_objective=self.program.problem.objective is not None)
+        mixers = design(self.groups, codes, options) if self.mixes else []
         start = self.start or (IMPLIED_START if options.mixer in WEIGHTS else None)
         starts = plan_start(start, self.groups, codes, options) if start else []
         assumptions = provable(mixers, self.kept, exact=options.exact)

@@ -28,6 +28,8 @@ def design_mixers(
     codes: Sequence[Code],
     options: LoweringOptions,
     decided: Sequence[MixerDesign] = (),
+    *,
+    has_objective: bool,
 ) -> list[MixerDesign]:
     """Return designs for the variables that those in `decided` leave out."""
     taken = {variable for mixer in decided for variable in mixer.variables}
@@ -37,7 +39,7 @@ def design_mixers(
     groups = [group for group in groups if taken.isdisjoint(group.sizes)]
     taken.update(*(group.sizes for group in groups))
     free = tuple(variable for variable in range(len(codes)) if variable not in taken)
-    cycled = tuple(variable for variable in free if _gains_from_cycle(codes[variable], options))
+    cycled = tuple(v for v in free if has_objective and _gains_from_cycle(codes[v], options))
     plain = tuple(sorted(set(free) - set(cycled)))
     designs = [MixerDesign(*own) for own in ((plain, options.mixer), (cycled, "cycle")) if own[0]]
     spare, shared = options.spare_qubits(codes), sum(mixer.ancillas for mixer in decided)
@@ -62,7 +64,7 @@ def design_mixers(
 
 
 def _gains_from_cycle(code: Code, options: LoweringOptions) -> bool:
-    """Say whether to close a chain of levels, for two more gates.
+    """Say whether to close a chain of levels, for two more gates, in a search for an optimum.
 
     The uniform start is then the mixer's top state. On packing 6 items in 4 bins, that gave 1.15 to
     1.3 times the chance of an optimum at three layers. Whoever asks for the least depth or gates

@@ -14,7 +14,7 @@ from dqirc.lowering.mixers.approximate import formula, leakage
 from dqirc.lowering.mixers.partial import placed_gates, registers_for
 from dqirc.lowering.mixers.reflecting import reflection_gates, variable_route
 from dqirc.lowering.mixers.reflections import WEIGHTS
-from dqirc.lowering.mixers.single import cycle_mixer, has_cycle, variable_mixer
+from dqirc.lowering.mixers.single import variable_mixer
 from dqirc.lowering.mixers.word_phase import MOST_ANCILLAS
 from dqirc.support import limits
 from dqirc.support.effort import GateSet
@@ -36,8 +36,6 @@ def describe_variable_mixer(code: Code, kind: str, gate_set: GateSet) -> dict[st
         parts = [(gates, [*combinations(range(len(code)), 2)])]
     else:
         partials = variable_mixer(code, "y" if kind == "ry" else "x", gate_set)
-        if kind == "strict" and has_cycle(code):
-            partials = cycle_mixer(code, gate_set)
         parts = [(p.gates, [(u, v) for (u,), (v,) in p.pairs]) for p in partials]
     whole = Gates.join([gates for gates, _ in parts])
     return _described(kind, code, parts, whole, leakage(whole, [code]), gate_set)

@@ -17,7 +17,8 @@ def test_two_conditions_on_large_variables_take_toffolis():
 def test_a_product_of_many_sums_is_one_table(width):
     factors = (f"({' + '.join(f'x[{i + k}]' for k in range(width))} + 1)" for i in range(9 - width))
     layer = cost_layer("var x[8]: 0..1\nminimize " + " * ".join(factors))
-    assert layer.cx < 1.5 * 2**8
+    # A table has a string for each assignment, and each takes one or two gates.
+    assert layer.cx < 2 * 2**8
     assert_evolves(
         layer, lambda *x: prod(sum(x[i : i + width]) + 1 for i in range(9 - width)), 0.37
     )

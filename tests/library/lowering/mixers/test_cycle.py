@@ -6,7 +6,7 @@ import pytest
 import dqirc
 from support.circuits import assert_same_up_to_phase, compiled
 
-SOURCE = "var x: range({}) as onehot\ncircuit {{ prepare feasible; mix by 0.4 }}"
+SOURCE = "var x: range({}) as onehot\nminimize x\ncircuit {{ prepare feasible; mix by 0.4 }}"
 
 
 @pytest.mark.parametrize("levels", [4, 6])
@@ -19,6 +19,11 @@ def test_the_uniform_start_is_at_rest(levels):
 def test_asking_for_the_least_keeps_the_chain(optimize):
     source = SOURCE.format(6)
     assert compiled(source, f"--optimize={optimize}").cx == compiled(source).cx - 2
+
+
+def test_a_circuit_with_no_objective_keeps_the_chain():
+    source = SOURCE.format(6)
+    assert compiled(source.replace("minimize x", "")).cx == compiled(source).cx - 2
 
 
 def test_only_one_hot_can_be_closed():
