@@ -1,12 +1,15 @@
 """The `choose-encodings` pass."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 from dqirc.dialects import dqir
-from dqirc.dialects.programs import read_program
+from dqirc.dialects.notes import add_notes
+from dqirc.dialects.programs import read_program, read_variable, replace_program
 from dqirc.dialects.settings import record_settings, settings_of
 from dqirc.ir.core import Module
 from dqirc.ir.passes.base import Pass
+from dqirc.lowering.aliasing import give_aliases, wanted_aliases
 from dqirc.lowering.encoding_choice import choose_encodings
 from dqirc.lowering.options import LoweringOptions
 
@@ -18,14 +21,34 @@ class ChooseEncodings(LoweringOptions, Pass):
     name = "choose-encodings"
 
     def run(self, module: Module) -> None:
-        ops = module.find(dqir.VAR)
-        all_chosen = all("encoding" in op.attributes for op in ops)
-        if not all_chosen or "encoding" not in settings_of(module):
+        if _has_undecided(module) or "encoding" not in settings_of(module):
             record_settings(module, encoding=self.encoding)
-        if all_chosen:
+        self.add_aliases(module)
+        if not _has_undecided(module):
             return
+        ops = module.find(dqir.VAR)
         chosen = choose_encodings(read_program(module), self)
         for op, variable in zip(ops, chosen, strict=True):
             op.attributes.setdefault("encoding", variable.encoding)
             if variable.codewords:
                 op.attributes["codewords"] = variable.codewords
+
+    def add_aliases(self, module: Module) -> None:
+        variables = [read_variable(op) for op in module.find(dqir.VAR)]
+        if not wanted_aliases(variables, self.encoding):
+            return
+        program, refused = give_aliases(read_program(module, resolve_cost=False), self.encoding)
+        replace_program(module, program)
+        names = defaultdict(list)
+        for index, reason in sorted(refused.items()):
+            names[reason].append(variables[index].name)
+        notes = [
+            f"{first}{f' and {len(rest)} more' * bool(rest)} fell back to binary ({reason})"
+            for reason, (first, *rest) in names.items()
+        ]
+        if notes:
+            add_notes(module, {"aliases": "; ".join(notes)})
+
+
+def _has_undecided(module: Module) -> bool:
+    return any("encoding" not in op.attributes for op in module.find(dqir.VAR))

@@ -18,6 +18,7 @@ from dqirc.lowering.options import LoweringOptions
 from dqirc.lowering.starts.choice import plan_start
 from dqirc.lowering.starts.request import IMPLIED_START
 from dqirc.lowering.starts.warm import plan_warm_start
+from dqirc.problem.presolve.rewriting import without_aliases
 from dqirc.problem.warm.guess import guessed_chances
 from dqirc.problem.warm.relaxation import relaxed_chances
 from dqirc.support.diagnostics import CompileError, located, warn
@@ -58,10 +59,11 @@ class PlanStart(LoweringOptions, Pass):
                     "begin a `circuit` with `prepare feasible`, or use qaoa, ansatz or anneal",
                 )
             guess, epsilon = request.get("guess"), request["epsilon"]
+            unaliased = without_aliases(problem)
             if guess is None:
-                chances = relaxed_chances(problem)
+                chances = relaxed_chances(unaliased)
             else:
-                chances = guessed_chances(json.loads(guess), problem.variables)
+                chances = guessed_chances(json.loads(guess), unaliased.variables)
             chances = {variable: own for variable, own in chances.items() if np.ptp(own) > 1e-5}
             if not chances:
                 warn("the warm start favours no value", "give a guess with --warm-start FILE")
@@ -69,7 +71,8 @@ class PlanStart(LoweringOptions, Pass):
             chances = {variable: own for variable, own in chances.items() if variable not in taken}
             groups, codes = records.read_groups(module), records.read_codes(module)
             records.add_records(
-                module, plan_warm_start(chances, epsilon, start, groups, codes, self)
+                module,
+                plan_warm_start(chances, epsilon, problem.variables, start, groups, codes, self),
             )
             origin = "the linear relaxation" if guess is None else "the given assignment"
             add_notes(module, {"warm start": f"from {origin}, with epsilon {epsilon:g}"})

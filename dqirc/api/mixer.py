@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, get_args
 
 from dqirc.api.display.reports import Report, Reported, Table
 from dqirc.api.keywords import Flags, choice, command, options_of, whole_number
-from dqirc.encodings.named import code_for
+from dqirc.encodings.named import ALIASED, code_for, spare_word_levels
 from dqirc.lowering.mixers.description import describe_permutation_mixer, describe_variable_mixer
 from dqirc.lowering.mixers.permutations import PermutationMixer, designs
 from dqirc.lowering.mixers.plan import VariableMixer
@@ -34,8 +34,13 @@ def mixer(
         raise UsageError("`mixer` and `permutation_mixer` are both given", "give one of them")
     values = whole_number("values", values, 2)
     limits.LEVELS.check(values, "this variable")
-    code = code_for(options.encoding.replace("auto", "binary"), values)
+    name = options.encoding.replace("auto", "binary")
+    aliases = spare_word_levels(values) if name == ALIASED else ()
+    code = code_for("binary" if name == ALIASED and not aliases else name, values + len(aliases))
     if kind := permutation_mixer:
+        if aliases:
+            message = "a permutation's mixer needs one codeword for each value"
+            raise UsageError(message, "use binary or gray")
         if kind not in ("auto", "sppm", *designs([0], [code], None)):
             message = f"the `{kind}` mixer does not fit `{code.name}`"
             raise UsageError(message, "use binary or gray")
@@ -43,7 +48,9 @@ def mixer(
     else:
         found = describe_variable_mixer(code, options.mixer, gates)
     found["partial_mixers"] = [PartialMixer(**part) for part in found["partial_mixers"]]
-    return MixerResult(**found)
+    words = found["codewords"]
+    found |= {"values": values, "codewords": words[:values]}
+    return MixerResult(**found, aliases=dict(zip(words[values:], aliases, strict=True)))
 
 
 @dataclass(frozen=True)
@@ -58,7 +65,10 @@ class PartialMixer:
 
 @dataclass(frozen=True, repr=False)
 class MixerResult(Reported):
-    """`leakage` is at the angle pi/4, and None where the mixer is too large to measure."""
+    """`leakage` is at the angle pi/4, and None where the mixer is too large to measure.
+
+    `aliases` gives the value of each further codeword. In edges, those follow the last value.
+    """
 
     mixer: str
     values: int
@@ -70,6 +80,7 @@ class MixerResult(Reported):
     two_qubit: int
     leakage: float | None
     partial_mixers: Sequence[PartialMixer]
+    aliases: Mapping[str, int]
 
     def as_json(self) -> dict[str, Any]:
         """Return what `dqirc mixer --json` prints."""
@@ -93,6 +104,8 @@ def _report(found: dict[str, Any]) -> Report:
         + "s" * (found["qubits"] != 1),
         "leakage": "too large to measure" if leakage is None else f"{leakage:.3g} at angle pi/4",
     }
+    if aliases := [f"{word} = {value}" for word, value in found["aliases"].items()]:
+        facts["aliases"] = ", ".join(aliases[:16]) + ", ..." * (len(aliases) > 16)
     rows = [
         [" ".join(map(str, part["qubits"])), part["two_qubit"], _edges(part["edges"])]
         for part in found["partial_mixers"]

@@ -95,7 +95,10 @@ def add_program_flags(parser: ArgumentParser) -> None:
 def add_compile_flags(parser: ArgumentParser) -> None:
     add_program_flags(parser)
     flag = parser.add_argument_group("how to compile").add_argument
-    flag("--encoding", help="auto (default), binary, gray, onehot, domain-wall or block-unary:G")
+    flag(
+        "--encoding",
+        help="auto (default), binary, gray, onehot, domain-wall, block-unary:G or aliased",
+    )
     flag("--algorithm", choices=get_args(Algorithm), help="with no circuit block (default qaoa)")
     flag("--time", metavar="T", type=_positive, help="of anneal and qite (default 10)")
     flag("--steps", metavar="N", type=at_least(1), help="of anneal (default 4 T) and qite (T)")

@@ -40,7 +40,12 @@ def _check_var(op: Operation) -> str | None:
         op.get("encoding") != "binary" or op.get("padding") or op.get("slack")
     ):
         return "needs the binary encoding, and no padding or slack, if it is `defined`"
-    if op.get("padding", 0) and op.get("encoding") not in ("binary", "gray"):
+    if aliases := op.get("aliases"):
+        if op.get("defined") or "encoding" not in op.attributes:
+            return "needs an `encoding`, and cannot be `defined`, if it has `aliases`"
+        if op.get("padding", 0) not in (0, len(aliases)) or max(aliases) >= len(op["values"]):
+            return "needs in `aliases` the level of a value for each level of `padding`"
+    elif op.get("padding", 0) and op.get("encoding") not in ("binary", "gray"):
         return "can have padding only in the binary or gray encoding"
     if "codewords" in op.attributes and "encoding" not in op.attributes:
         return "needs the name of the `encoding` that its codewords spell"
@@ -164,6 +169,7 @@ VAR = OpDefinition(
         "encoding": attr.TEXT.or_absent(),
         "codewords": attr.TEXTS.or_absent(),
         "padding": attr.COUNT.or_absent(),
+        "aliases": attr.COUNTS.or_absent(),
         "slack": attr.FLAG.or_absent(),
         "declared": attr.COUNT.or_absent(),
         "defined": attr.FLAG.or_absent(),

@@ -33,6 +33,7 @@ def read_variable(op: Operation) -> Variable:
         op.location,
         op.get("declared"),
         op.get("defined", False),
+        op.get("aliases", ()),
     )
 
 
@@ -48,6 +49,7 @@ def write_variable(builder: Builder, variable: Variable) -> Operation:
         slack=variable.slack or None,
         declared=variable.declared,
         defined=variable.defined or None,
+        aliases=variable.aliases or None,
     )
 
 

@@ -13,6 +13,7 @@ from typing import Any
 
 from dqirc.dialects import dqir, pauli
 from dqirc.dialects.modules import STAGES, stage_of
+from dqirc.dialects.programs import read_variable
 from dqirc.dialects.settings import flags_of, settings_of
 from dqirc.driver.options import Options
 from dqirc.frontend.source_file import Unparsed
@@ -159,7 +160,7 @@ def _spent(module: Module, options: Options, passes: Sequence[Pass]) -> set[str]
     decided = {
         "encoding": all(op.get("encoding") for op in variables),
         "exchange": options.exchange != "penalty" and any(op.get("reason") for op in constraints),
-        "widen": not options.widen and any(op.get("padding") for op in variables),
+        "widen": not options.widen and any(read_variable(op).widened for op in variables),
     }
     return (spent - decided.keys()) | {name for name, is_decided in decided.items() if is_decided}
 

@@ -19,6 +19,15 @@ from dqirc.support.diagnostics import CompileError
 _MOST_LISTED_WORDS = 2**14
 
 
+def word_levels(entry: Mapping[str, Any]) -> dict[str, int]:
+    """Return the level of the value of each codeword and alias in a layout's entry."""
+    levels = {word: level for level, word in enumerate(entry["codewords"])}
+    if aliases := entry.get("aliases"):
+        places = {value: level for level, value in enumerate(entry["values"])}
+        levels |= {word: places[value] for word, value in aliases.items()}
+    return levels
+
+
 def defined_entries(
     variables: Sequence[Variable],
     definitions: Sequence[Definition],
@@ -44,7 +53,7 @@ def _terms(level: Expr, sources: Mapping[int, Mapping[str, Any]]) -> list[dict[s
     for monomial, coefficient in expand(level).terms.items():
         table = coefficient.real * joint_table(monomial.factors)
         own = [sources[variable] for variable in monomial.sizes]
-        # A widened variable has levels that the layout does not list.
+        # A widened or aliased variable has more levels than values.
         table = np.asarray(table)[tuple(slice(len(entry["values"])) for entry in own)]
         terms.append({"of": [entry["name"] for entry in own], "table": table.ravel().tolist()})
     return terms
@@ -63,7 +72,12 @@ def _listed(
     choices = product(*(entry["codewords"] for entry in sources.values()))
     words = ["".join(reversed(parts)) for parts in choices]
     codewords = [words[first] for first in firsts.tolist()]
-    aliases = dict(zip(words, (variable.values[k] for k in levels.tolist()), strict=True))
+    known = [word_levels(entry) for entry in sources.values()]
+    everywhere = levels.reshape([*sizes.values()])[np.ix_(*([*own.values()] for own in known))]
+    aliases = {
+        "".join(reversed(parts)): variable.values[level]
+        for parts, level in zip(product(*known), everywhere.ravel().tolist(), strict=True)
+    }
     for word in codewords:
         del aliases[word]
     return {

@@ -44,10 +44,15 @@ def _variable(register: Operation) -> Operation:
 
 def _entry(register: Operation) -> dict[str, Any]:
     values = _variable(register)["values"]
+    spare = zip(
+        register["codewords"][len(values) :], _variable(register).get("aliases", ()), strict=False
+    )
+    aliases = {word: values[level] for word, level in spare}
     return {
         "name": _variable(register)["name"],
         "values": list(values),
         "encoding": register["encoding"],
         "qubits": list(register["qubits"]),
         "codewords": list(register["codewords"][: len(values)]),
+        **({"aliases": aliases} if aliases else {}),
     }

@@ -9,7 +9,7 @@ from dqirc.dialects import dqir, pauli
 from dqirc.dialects.circuits import read_circuit
 from dqirc.dialects.modules import stage_of
 from dqirc.dialects.notes import notes_of
-from dqirc.dialects.programs import parameters_of
+from dqirc.dialects.programs import parameters_of, read_variable
 from dqirc.emit.shares import shares_of
 from dqirc.ir.core import Module
 from dqirc.support.diagnostics import Location, printable
@@ -46,7 +46,7 @@ def stats_of(module: Module) -> dict[str, Any]:
             {key: op.get(key) for key in ("name", "method", "weight", "reason")}
             for op in module.find(dqir.CONSTRAINT)
         ],
-        "widened": [op["name"] for op in variables if op.get("padding")],
+        "widened": [op["name"] for op in variables if read_variable(op).widened],
         "notes": notes_of(module),
     }
 

@@ -14,6 +14,7 @@ from dqirc.support.diagnostics import CompileError, did_you_mean
 
 ENTRY_POINT_GROUP = "dqirc.encodings"
 CUSTOM = "custom"
+ALIASED = "aliased"
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +65,19 @@ BUILT_IN: dict[str, Callable[[int], Code]] = {
     "gray": lambda levels: _compact("gray", [gray(k) for k in range(levels)]),
     "onehot": lambda levels: _block_unary("onehot", levels, 1),
     "domain-wall": _domain_wall,
+    # Each spare word becomes a level too, as `lowering/aliasing.py` describes.
+    ALIASED: lambda levels: _compact(ALIASED, list(range(levels))),
 }
+
+
+def spare_word_levels(levels: int) -> tuple[int, ...]:
+    """Return the level that each unused word of the binary code stands for in `aliased`.
+
+    It is the word without its highest bit. So no value has more than two codewords, and those are
+    one flip apart, which lets its indicator ignore a qubit.
+    """
+    words = 1 << (levels - 1).bit_length()
+    return tuple(word - words // 2 for word in range(levels, words))
 
 
 def encoding_named(name: str) -> Callable[[int], Code]:

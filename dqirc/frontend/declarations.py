@@ -108,18 +108,30 @@ def _domain(value: SourceValue) -> tuple[DomainValue, ...]:
 def _encoded(evaluator: Evaluator, variable: Variable, encoding: Node | Token | None) -> Variable:
     if encoding is None or encoding == "auto":
         return variable
-    name, codewords = str(encoding), None
+    name, groups = str(encoding), None
     if isinstance(encoding, Node) or encoding in evaluator.globals:
         node = encoding if isinstance(encoding, Node) else Node("name", [encoding])
-        name, codewords = evaluator.converted(node, {}, _name_and_codewords)
+        name, groups = evaluator.converted(node, {}, _name_and_codewords)
+    firsts = tuple(group[0] for group in groups) if groups is not None else None
+    aliases = [(level, word) for level, group in enumerate(groups or []) for word in group[1:]]
+    codewords = firsts and (*firsts, *(word for _, word in aliases))
     with located(evaluator.place(encoding)):
-        code_for(name, variable.levels, codewords)
-    return replace(variable, encoding=name, codewords=codewords)
+        code_for(name, variable.levels, firsts)
+        limits.LEVELS.check(variable.levels + len(aliases), "this code")
+        code_for(name, variable.levels + len(aliases), codewords)
+    levels = tuple(level for level, _ in aliases)
+    return replace(variable, encoding=name, codewords=codewords, aliases=levels)
 
 
-def _name_and_codewords(value: SourceValue) -> tuple[str, tuple[str, ...] | None]:
+def _name_and_codewords(value: SourceValue) -> tuple[str, list[list[str]] | None]:
+    """Return the encoding's name and, if they are spelled out, each value's codewords."""
     if isinstance(value, str):
         return value, None
-    if isinstance(value, list | tuple) and all(isinstance(word, str) for word in value):
-        return CUSTOM, tuple(value)
-    raise CompileError("codewords must be strings", 'write them like ["00", "01", "11"]')
+    if isinstance(value, list | tuple):
+        groups = [[*entry] if isinstance(entry, list | tuple) else [entry] for entry in value]
+        if all(group and all(isinstance(word, str) for word in group) for group in groups):
+            return CUSTOM, groups
+    raise CompileError(
+        "codewords must be strings",
+        'write them like ["00", "01", "11"], or ["00", "01", ["10", "11"]] with an alias',
+    )

@@ -23,7 +23,10 @@ def code_of(variable: Variable) -> Code:
     with located(variable.location):
         if variable.encoding is None:
             raise CompileError(f"`{variable.name}` has no encoding", "give its `dqir.var` one")
-        return code_for(variable.encoding, variable.levels, variable.codewords)
+        words = variable.codewords
+        if words and variable.aliases and not variable.padding:
+            words = words[: variable.levels]
+        return code_for(variable.encoding, variable.levels, words)
 
 
 class QubitAllocator:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from math import inf
 
+from dqirc.lowering.aliasing import give_aliases
 from dqirc.lowering.allocation import code_of
 from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.encoding_choice import choose_encodings
@@ -49,8 +50,9 @@ def shallowest_exchange(program: Program, options: LoweringOptions) -> tuple[Pro
 
 def _depth(program: Program, options: LoweringOptions) -> float:
     effort: Effort = 1 if options.effort else 0
-    options, program = replace(options, effort=effort), with_cost(program)
+    options = replace(options, effort=effort)
     try:
+        program = with_cost(give_aliases(program, options.encoding)[0])
         codes = [code_of(variable) for variable in choose_encodings(program, options)]
         circuit = Lowering(program, options.exact).trial(codes, options)
         scheduler = Scheduler(circuit.registers, "depth", effort, options.gates)

@@ -12,6 +12,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import asin, sqrt
 
+import numpy as np
+
 from dqirc.encodings.code import Code
 from dqirc.lowering.decisions import StartPlan
 from dqirc.lowering.options import LoweringOptions
@@ -19,6 +21,7 @@ from dqirc.lowering.starts.choice import spread_from
 from dqirc.lowering.starts.preparation import BIASED, Site, sweep_of
 from dqirc.lowering.starts.request import Start
 from dqirc.problem.constraints.groups import Group
+from dqirc.problem.model.problem import Variable
 from dqirc.problem.warm.relaxation import likeliest_solution
 from dqirc.support.arrays import Array
 from dqirc.support.diagnostics import warn
@@ -30,15 +33,19 @@ DEFAULT_EPSILON = 0.1
 MOST_EPSILON = 0.5
 
 
-def softened(chances: Array, epsilon: float) -> tuple[float, ...]:
+def softened(chances: Array, epsilon: float, variable: Variable) -> tuple[float, ...]:
+    """Return a chance for each level. The codewords of one value share its chance evenly."""
     chances = chances / chances.sum()
     mixed = (1 - epsilon) * chances + epsilon * (1 - chances) / (len(chances) - 1)
+    if variable.aliases:
+        mixed = (mixed / np.bincount(variable.value_levels))[[*variable.value_levels]]
     return tuple(float(f"{chance:.9g}") for chance in mixed)
 
 
 def plan_warm_start(
     chances: Mapping[int, Array],
     epsilon: float,
+    variables: Sequence[Variable],
     start: Start,
     groups: Sequence[Group],
     codes: Sequence[Code],
@@ -49,7 +56,7 @@ def plan_warm_start(
     alike: dict[tuple[float, ...], list[int]] = defaultdict(list)
     for variable, own in chances.items():
         if variable not in tied and variable not in start.given:
-            alike[softened(own, epsilon)].append(variable)
+            alike[softened(own, epsilon, variables[variable])].append(variable)
     plans = [StartPlan((*members,), BIASED, chances=own) for own, members in alike.items()]
     for group in groups:
         if chances.keys().isdisjoint(group.sizes) or not start.is_left_to_constraints(group.sizes):

@@ -54,16 +54,15 @@ class Requirement:
 
     @cached_property
     def labels(self) -> dict[int, Array]:
-        """Number each level's value, for alldiff. Padding levels repeat the last number."""
+        """Number each level's value, for alldiff. Levels with no value repeat the last number."""
         numbers: dict[DomainValue, int] = {}
-        return {
-            index: np.pad(
-                [numbers.setdefault(value, len(numbers)) for value in self.variables[index].values],
-                (0, self.variables[index].padding),
-                "edge",
-            )
-            for index in self.sizes
-        }
+        labels = {}
+        for index in self.sizes:
+            variable = self.variables[index]
+            values = (variable.values[level] for level in variable.value_levels)
+            own = [numbers.setdefault(value, len(numbers)) for value in values]
+            labels[index] = np.pad(own, (0, variable.padding if variable.widened else 0), "edge")
+        return labels
 
     @cached_property
     def lattice(self) -> Lattice | None:

@@ -18,6 +18,9 @@ Method: TypeAlias = Literal["mixer", "penalty", "slack", "dropped"]
 class Variable:
     """Level k has the value `values[k]`. A widened variable has `padding` levels with no value.
 
+    With `aliases`, those levels have values after all: the j-th stands for level `aliases[j]`. The
+    source can list aliases before they have their levels, and their words then end `codewords`.
+
     One that presolve has narrowed had `declared` values in the source. A `defined` one takes its
     value from a `Definition`, so a circuit sees one level and no function mentions it.
     """
@@ -31,10 +34,20 @@ class Variable:
     location: Location | None = None
     declared: int | None = None
     defined: bool = False
+    aliases: tuple[int, ...] = ()
 
     @property
     def levels(self) -> int:
         return 1 if self.defined else len(self.values) + self.padding
+
+    @property
+    def value_levels(self) -> tuple[int, ...]:
+        """Return, for each level that has a value, the place of that value in `values`."""
+        return (*range(len(self.values)), *self.aliases[: self.padding])
+
+    @property
+    def widened(self) -> bool:
+        return bool(self.padding and not self.aliases)
 
 
 class Definition(NamedTuple):

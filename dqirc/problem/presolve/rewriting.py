@@ -41,9 +41,15 @@ def restricted(problem: Problem, domains: Mapping[int, Domain]) -> Problem:
 
 
 def unpadded(problem: Problem) -> Problem:
-    """Return the problem without the levels that widening added."""
+    """Return the problem without the levels that widening and aliases added."""
     widened = ((i, v) for i, v in enumerate(problem.variables) if v.padding)
     return restricted(problem, {i: tuple(range(len(v.values))) for i, v in widened})
+
+
+def without_aliases(problem: Problem) -> Problem:
+    """Return the problem with one level for each value of an aliased variable."""
+    aliased = ((i, v) for i, v in enumerate(problem.variables) if v.aliases)
+    return restricted(problem, {i: tuple(range(len(v.values))) for i, v in aliased})
 
 
 def with_definitions(problem: Problem, levels: Mapping[int, Expr]) -> Problem:
@@ -73,6 +79,7 @@ def _narrowed(variable: Variable, levels: Domain) -> Variable:
         encoding=variable.encoding if len(levels) > 1 else "binary",
         codewords=None,
         padding=0,
+        aliases=(),
     )
 
 

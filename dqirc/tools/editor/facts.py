@@ -88,7 +88,8 @@ def variable_facts(
             qubits += f" (`q[{low}]`" + f" to `q[{high}]`" * (high > low) + ")"
         lines.append(f"Qubits: {qubits}")
         if len(codes) == 1 and 0 < codes[0].width <= 2 * _LISTED:
-            pairs = zip(first.values, codes[0].words, strict=False)
+            values = (first.values[level] for level in first.value_levels)
+            pairs = zip(values, codes[0].words, strict=False)
             words = (f"{shown(value)} = {word:0{codes[0].width}b}" for value, word in pairs)
             lines.append(f"Codewords: `{_listed(words)}`")
         return Fact("\n".join(f"- {line}" for line in lines))

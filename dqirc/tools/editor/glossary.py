@@ -78,7 +78,7 @@ CLAUSES = {
 }
 # (statement, its last word so far): the only words that can come next.
 CHOICES = {
-    ("var", "as"): ("auto", "binary", "gray", "onehot", "domain-wall", "block-unary:3"),
+    ("var", "as"): ("auto", "binary", "gray", "onehot", "domain-wall", "block-unary:3", "aliased"),
     ("subject", "subject"): ("to",),
     ("subject", "by"): ("mixer", "penalty", "slack"),
     ("mix", "mix"): ("by",),

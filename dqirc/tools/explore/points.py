@@ -13,7 +13,7 @@ from typing import Generic, NamedTuple, TypeVar, cast
 
 from dqirc.dialects import dqir
 from dqirc.dialects.modules import stage_of
-from dqirc.dialects.programs import read_program
+from dqirc.dialects.programs import read_program, read_variable
 from dqirc.dialects.settings import settings_of
 from dqirc.driver import compilation
 from dqirc.driver.options import Options
@@ -150,7 +150,7 @@ def _still_open(grid: Grid, module: Module) -> Grid:
     made_with = settings_of(module)
     if grid.exchange is None and made_with.get("exchange") in ("depth", "penalty"):
         grid = replace(grid, exchange=cast(Exchange, made_with["exchange"]))
-    if grid.widen is None and any(op.get("padding") for op in module.find(dqir.VAR)):
+    if grid.widen is None and any(read_variable(op).widened for op in module.find(dqir.VAR)):
         grid = replace(grid, widen=True)
     return grid
 

@@ -95,14 +95,15 @@ def _has_sound_terms(entries: Any) -> bool:
 
 
 def _is_variable(entry: Any, qubits: int) -> bool:
-    words, own = entry["codewords"], entry["qubits"]
+    words, own, aliases = entry["codewords"], entry["qubits"], entry.get("aliases", {})
     return (
         type(entry["name"]) is str
         and all(type(entry[key]) is list for key in ("values", "codewords", "qubits"))
         and all(type(value) is str or is_real(value) for value in entry["values"])
         and len(entry["values"]) > 0
-        and len(set(words)) == len(words)
+        and len({*words, *aliases}) == len(words) + len(aliases)
+        and set(aliases.values()) <= set(entry["values"])
         and (len(words) == len(entry["values"]) or ("terms" in entry and not words))
         and all(COUNT.accepts(qubit) and qubit < qubits for qubit in own)
-        and all(len(word) == len(own) and not word.strip("01") for word in words)
+        and all(len(word) == len(own) and not word.strip("01") for word in [*words, *aliases])
     )

@@ -38,6 +38,9 @@ class Baseline:
 
 def baseline_of(problem: Problem, space: Space) -> Baseline:
     costs, allowed, _ = np.broadcast_arrays(*judged(problem, space.levels), np.empty(space.shape))
+    for index, variable in enumerate(problem.variables):
+        if variable.aliases:  # A guess picks among values, however many codewords each has.
+            allowed = allowed & (space.levels[index] < len(variable.values))
     guesses = prod(v.levels if v.slack else v.declared or len(v.values) for v in problem.variables)
     feasible = int(allowed.sum())
     if not (problem.objective and feasible):

@@ -11,6 +11,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
+from dqirc.emit.defined import word_levels
 from dqirc.problem.constraints.requirement import Requirement
 from dqirc.problem.model.problem import DomainValue, Problem
 from dqirc.support.arrays import Array
@@ -75,7 +76,7 @@ class Decoder:
         self.entries = layout["variables"]
         self.problem = problem
         self._levels = [
-            {int("0" + word, 2): level for level, word in enumerate(entry["codewords"])}
+            {int("0" + word, 2): level for word, level in word_levels(entry).items()}
             if "terms" not in entry
             else {}
             for entry in self.entries
@@ -149,9 +150,14 @@ class Decoder:
             own = entries.get(variable)
             if own is None or "terms" in own:
                 return np.zeros((1, len(columns)))
-            codewords = np.array([[*map(float, reversed(word))] for word in own["codewords"]])
+            known, values = word_levels(own), len(own["values"])
+            words = np.array([[*map(float, reversed(word))] for word in known])
             held = bits[own["qubits"]][:, columns].astype(float)
-            return np.asarray(codewords @ (1 - held) + (1 - codewords) @ held)
+            distances = words @ (1 - held) + (1 - words) @ held
+            # A value is as near as the nearest of its codewords.
+            for row, level in zip(distances[values:], [*known.values()][values:], strict=True):
+                distances[level] = np.minimum(distances[level], row)
+            return np.asarray(distances[:values])
 
         start = np.zeros((len(index), bits.shape[1]), int)
         start[rows] = levels

@@ -27,7 +27,8 @@ def judged(problem: Problem, levels: Mapping[int, Array]) -> tuple[Array, Array]
     values, feasible = evaluate(problem, levels)
     for index, variable in enumerate(problem.variables):
         if not variable.slack:
-            feasible = feasible & (levels[index] >= 0) & (levels[index] < len(variable.values))
+            valid = (levels[index] >= 0) & (levels[index] < len(variable.value_levels))
+            feasible = feasible & valid
     return (-values if problem.maximize else values), feasible
 
 

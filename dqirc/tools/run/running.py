@@ -160,7 +160,8 @@ class Run:
         for index, variable in enumerate(self.problem.variables):
             if not variable.slack:
                 levels = np.broadcast_to(outcomes.levels[index], outcomes.chances.shape)[places]
-                columns.append(np.where(levels < len(variable.values), levels, INVALID).tolist())
+                meant = dict(enumerate(variable.value_levels))
+                columns.append([meant.get(level, INVALID) for level in levels.tolist()])
         rows = zip(zip(*columns, strict=True), drawn[drawn > 0].tolist(), strict=True)
         return tuple(decoder.ranked((row, False, n) for row, n in rows))
 

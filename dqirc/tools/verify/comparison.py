@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -18,7 +19,9 @@ from dqirc.driver.compilation import load
 from dqirc.driver.manager import require_stage
 from dqirc.driver.options import Options
 from dqirc.emit.defined import defined_entries
+from dqirc.encodings.named import ALIASED
 from dqirc.ir.core import Builder, Module
+from dqirc.lowering.aliasing import wanted_aliases, with_aliases
 from dqirc.lowering.exchange.enforcement import mixer_groups
 from dqirc.lowering.exchange.widening import widen
 from dqirc.lowering.mixers.choice import is_approximate
@@ -143,7 +146,7 @@ def _presolved(program: model.Program, recorded: Problem, qasm: Source) -> Preso
 def _as_enforced(
     program: model.Program, recorded: Problem, options: Options, qasm: Source
 ) -> model.Program:
-    """Give the program the file's way of enforcing each constraint, and its widened domains."""
+    """Give the program the file's way of enforcing each constraint, and its added levels."""
     problem = program.problem
     if len(problem.constraints) != len(recorded.constraints):
         raise _differ("their number of constraints", qasm)
@@ -151,7 +154,7 @@ def _as_enforced(
     for own, theirs in pairs:
         if own.weight and theirs.weight and own.weight != theirs.weight:
             raise _differ(f"the weight of `{own.name}`", qasm)
-    padded = {index for index, variable in enumerate(recorded.variables) if variable.padding}
+    padded = {index for index, variable in enumerate(recorded.variables) if variable.widened}
     problem = replace(
         problem,
         variables=tuple(
@@ -161,8 +164,13 @@ def _as_enforced(
         constraints=tuple(_enforced_as(own, theirs) for own, theirs in pairs),
     )
     program = widen(replace(program, problem=problem), padded, "auto", options.effort)
+    # The file may have aliases just where the source asks for them, or leaves the encoding open.
+    variables = program.problem.variables
+    wanted = wanted_aliases(variables, ALIASED).items()
+    taken = {i: own for i, own in wanted if variables[i].encoding or recorded.variables[i].aliases}
+    program = with_aliases(program, {index: own for index, own in taken.items() if own})
     for own_variable, variable in zip(program.problem.variables, recorded.variables, strict=True):
-        if own_variable.levels != variable.levels:
+        if (own_variable.levels, own_variable.aliases) != (variable.levels, variable.aliases):
             raise _differ(f"the variable `{variable.name}`", qasm)
     return replace(program, problem=replace(program.problem, penalties=recorded.penalties))
 
@@ -194,6 +202,11 @@ def _registers(
         raise CompileError(
             "the layout does not fit the file's qubits", "compile it again", qasm.at(0)
         )
+    for variable in (v for v in problem.variables if not v.defined):
+        listed = Counter(entries[variable.name].get("aliases", {}).values())
+        if listed != Counter(variable.values[level] for level in variable.aliases):
+            message = f"the layout and the problem give `{variable.name}` different aliases"
+            raise CompileError(message, "compile the file again", qasm.at(0))
     return {i: Register.of(v, entries[v.name]) for i, v in enumerate(problem.variables)}
 
 
@@ -333,7 +346,7 @@ class _Verifier:
         problem = self.program.problem
         return not problem.penalties and (
             any(constraint.method in ("penalty", "slack") for constraint in problem.constraints)
-            or any(variable.padding for variable in problem.variables)
+            or any(variable.widened for variable in problem.variables)
         )
 
     def _end(self, has_more: bool) -> str:

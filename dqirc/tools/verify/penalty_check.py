@@ -87,7 +87,7 @@ def canonical_rules(problem: Problem) -> list[Rule]:
 
 def assignments(problem: Problem, scope: Sequence[int]) -> tuple[dict[int, Array], int, bool]:
     """Return levels for these variables, how many assignments they are, and whether that is all."""
-    sizes = [len(problem.variables[variable].values) for variable in scope]
+    sizes = [len(problem.variables[variable].value_levels) for variable in scope]
     if whole := prod(sizes) <= _LISTED_STATES:
         rows = np.array(list(product(*map(range, sizes))), int)
     else:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import product
@@ -36,9 +37,18 @@ class Register(NamedTuple):
         if variable.defined:
             return Register(variable, (), (0,))
         words = tuple(int("0" + word, 2) for word in entry["codewords"])
-        if variable.padding:
+        if variable.widened:
             words += code_for(variable.encoding or "binary", variable.levels).words[len(words) :]
+        words += tuple(int("0" + word, 2) for word in _alias_words(variable, entry))
         return Register(variable, tuple(entry["qubits"]), words)
+
+
+def _alias_words(variable: Variable, entry: Mapping[str, Any]) -> list[str]:
+    """Return the layout's aliases in the order of the variable's levels."""
+    waiting = defaultdict(list)
+    for word, value in reversed(entry.get("aliases", {}).items()):
+        waiting[value].append(word)
+    return [waiting[variable.values[level]].pop() for level in variable.aliases]
 
 
 class Encoded:
@@ -111,7 +121,9 @@ class Encoded:
     def describe(self, levels: Levels) -> str:
         variables = (register.variable for register in self.registers.values())
         shown = [
-            f"{v.name} = {v.values[k]!r}" if k < len(v.values) else f"{v.name} invalid"
+            f"{v.name} = {v.values[v.value_levels[k]]!r}" + " by an alias" * (k >= len(v.values))
+            if k < len(v.value_levels)
+            else f"{v.name} invalid"
             for v, k in zip(variables, levels, strict=True)
             if not v.defined
         ]
