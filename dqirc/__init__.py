@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from dqirc.api.import_model import import_model
     from dqirc.api.mixer import MixerResult, mixer
     from dqirc.api.run import RunResult, run
+    from dqirc.api.split import SplitResult
     from dqirc.api.verify import VerifyResult, verify
     from dqirc.dialects.external import define_op
     from dqirc.ir.core import Module
@@ -38,6 +39,7 @@ __all__ = [
     "Rewriter",
     "RunResult",
     "Sample",
+    "SplitResult",
     "VerifyResult",
     "analyze",
     "apply_patterns",
@@ -65,6 +67,7 @@ _HOMES = {
     "Rewriter": "ir.rewriter",
     "RunResult": "api.run",
     "Sample": "tools.run.decoding",
+    "SplitResult": "api.split",
     "VerifyResult": "api.verify",
     "analyze": "api.analyze",
     "apply_patterns": "ir.patterns",

@@ -14,10 +14,13 @@ from dqirc.api.display.samples import assignment_text, best_text, samples_table
 from dqirc.api.jobs import Job, job_of
 from dqirc.api.keywords import Flags, choice, command, switch, whole_number
 from dqirc.api.sampled import Sampled, reference_for
+from dqirc.api.split import split_job
 from dqirc.driver.options import Options
 from dqirc.support.diagnostics import UsageError
 from dqirc.tools.run.chances import Chances
 from dqirc.tools.run.running import Backend, Sampling, run_program
+from dqirc.tools.split.devices import Device
+from dqirc.tools.split.solving import DEFAULT_CIRCUITS, Splitting
 
 
 @command
@@ -25,27 +28,51 @@ def run(
     program: object,
     *,
     constants: Mapping[str, object] | None = None,
-    backend: Backend = "subspace",
+    backend: Backend | object = "subspace",
     shots: int = 1000,
     seed: int = 0,
     noise: float | None = None,
     reference: bool = True,
+    split: int | None = None,
+    circuits: int | None = None,
     **flags: Unpack[Flags],
-) -> RunResult:
+) -> Any:
     """Tune a program's angles on a simulator, and sample it. Raises CompileError.
 
     `program` is anything that `compile` takes or returns. Each keyword is the flag of that name.
+    The result is a `RunResult`, or with `split` a `SplitResult`. With `split`, `backend` may also
+    be a Qiskit backend or SamplerV2.
     """
-    choice("backend", backend, get_args(Backend))
+    device = None if isinstance(backend, str) or split is None else Device(backend)
+    if hasattr(backend, "run") and not device:
+        mend = "add `split=`, or run `compile(...).to_qiskit()` on it and decode the result"
+        raise UsageError("your own backend samples only the parts of a split problem", mend)
+    simulator: Any = "subspace" if device else backend
+    choice("backend", simulator, get_args(Backend))
+    splitting = splitting_of(split, circuits, device)
     if noise is not None and not (isinstance(noise, Real) and 0 <= noise <= 1):
         raise UsageError(f"`noise` cannot be {noise!r}", "use a chance from 0 to 1")
     sampling = Sampling(
-        backend,
+        simulator,
         whole_number("shots", shots, 1),
         whole_number("seed", seed, 0),
         None if noise is None else float(noise),
     )
-    return run_job(job_of(program, constants, flags), sampling, switch("reference", reference))
+    job, compared = job_of(program, constants, flags), switch("reference", reference)
+    if splitting:
+        return split_job(job, sampling, splitting, compared)
+    return run_job(job, sampling, compared)
+
+
+def splitting_of(
+    qubits: int | None, circuits: int | None, device: Device | None = None
+) -> Splitting | None:
+    if qubits is None:
+        if circuits is not None:
+            raise UsageError("--circuits goes with --split", "add that, or leave it out")
+        return None
+    most = DEFAULT_CIRCUITS if circuits is None else whole_number("circuits", circuits, 1)
+    return Splitting(whole_number("split", qubits, 1), most, device)
 
 
 def run_job(job: Job, sampling: Sampling, reference: bool) -> RunResult:

@@ -6,7 +6,8 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import get_args
 
 from dqirc.api.jobs import Job
-from dqirc.api.run import RunResult, run_job
+from dqirc.api.run import RunResult, run_job, splitting_of
+from dqirc.api.split import SplitResult, split_job
 from dqirc.cli.arguments import (
     add_compile_flags,
     at_least,
@@ -17,6 +18,7 @@ from dqirc.cli.comparison import add_comparison_flags, check_plot, write_plot
 from dqirc.cli.reports import add_json_flag, add_top_flag, show
 from dqirc.cli.terminal import progress_bars
 from dqirc.tools.run.running import Backend, Sampling
+from dqirc.tools.split.solving import DEFAULT_CIRCUITS
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -34,6 +36,18 @@ def configure(parser: ArgumentParser) -> None:
         metavar="RATE",
         type=_rate,
         help="sample on Aer, where each two-qubit gate fails with this chance, such as 0.001",
+    )
+    parser.add_argument(
+        "--split",
+        metavar="QUBITS",
+        type=at_least(1),
+        help="solve a large problem through parts of at most this many qubits",
+    )
+    parser.add_argument(
+        "--circuits",
+        metavar="N",
+        type=at_least(1),
+        help=f"the most that --split runs (default {DEFAULT_CIRCUITS})",
     )
     add_comparison_flags(parser)
     add_top_flag(parser, 5)
@@ -53,10 +67,15 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def execute(arguments: Namespace, job: Job) -> RunResult:
+def execute(arguments: Namespace, job: Job) -> RunResult | SplitResult:
     check_plot(arguments)
     sampling = Sampling(arguments.backend, arguments.shots, arguments.seed, arguments.noise)
+    splitting = splitting_of(arguments.split, arguments.circuits)
+    result: RunResult | SplitResult
     with progress_bars():
-        result = run_job(job, sampling, not arguments.no_reference)
+        if splitting:
+            result = split_job(job, sampling, splitting, not arguments.no_reference)
+        else:
+            result = run_job(job, sampling, not arguments.no_reference)
     write_plot(arguments, result, [arguments.program])
     return result

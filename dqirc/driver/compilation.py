@@ -145,6 +145,14 @@ def compile_module(
         observer("parse", module, perf_counter() - start)
     if request.operator or not request.penalties:
         module.erase(module.find(dqir.CONSTRAINT))
+    run_pipeline(module, options, request, observer)
+    return module, files
+
+
+def run_pipeline(
+    module: Module, options: Options, request: Request, observer: Observer | None
+) -> None:
+    """Bind a loaded module's parameters, and run its passes."""
     # An ansatz gets its parameters only as it is lowered.
     late = any(op.kind in (dqir.EVOLVE_EACH, dqir.MIX_EACH) for op in module.walk())
     values = open_bindings(module, options)
@@ -161,4 +169,3 @@ def compile_module(
             "this IR is already lowered, with mixers in the place of penalties",
             "export the source, or IR saved before `lower-encoding`",
         )
-    return module, files

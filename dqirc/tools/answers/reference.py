@@ -85,11 +85,16 @@ def _best(problem: Problem, candidates: Array, method: Method, proved: bool) -> 
         return Reference(method, proved)
     column = np.where(feasible, -values if problem.maximize else values, np.inf).argmin()
     levels = candidates[:, column].copy()
+    assignment = named_answer(problem, levels)
+    objective = float(values[column]) if problem.objective else None
+    return Reference(method, proved, objective, assignment, tuple(levels.tolist()))
+
+
+def named_answer(problem: Problem, levels: Array) -> dict[str, DomainValue]:
+    """Fill in the levels of defined variables, and return each variable and report by name."""
     for variable, level in problem.definitions:
         levels[variable] = np.rint(level.evaluate(dict(enumerate(levels))))
     named = zip(problem.variables, levels.tolist(), strict=True)
     assignment = {v.name: v.values[level] for v, level in named if not v.slack}
     reports = reported(problem, dict(enumerate(levels[:, None])), 1)
-    assignment |= {name: own[0] for name, own in reports.items()}
-    objective = float(values[column]) if problem.objective else None
-    return Reference(method, proved, objective, assignment, tuple(levels.tolist()))
+    return assignment | {name: own[0] for name, own in reports.items()}

@@ -91,7 +91,7 @@ class GateBackend:
         if parameters and work * _FEWEST_EVALUATIONS > 50 * _TUNING_WORK:
             raise CompileError(
                 f"tuning {len(gates):,} gates on {self.size:,} amplitudes would take too long",
-                "use --angles or --bind, or use only `evolve cost` and strict mixers",
+                "use --angles, --bind or --split, or use only `evolve cost` and strict mixers",
             )
         self.evaluations = max(_FEWEST_EVALUATIONS, _TUNING_WORK // max(work, 1))
 
@@ -102,7 +102,7 @@ class GateBackend:
         except TooManyAmplitudes:
             raise CompileError(
                 f"simulating this gate by gate fits only {MOST_SPARSE_STATES:,} amplitudes",
-                "use a smaller problem, or only `evolve cost` and strict mixers",
+                "use --split or a smaller problem, or only `evolve cost` and strict mixers",
             ) from None
 
     def outcomes(self, values: Mapping[str, float]) -> Outcomes:
@@ -136,7 +136,7 @@ def require_aer_fits(qubits: int) -> None:
     if qubits > MOST_AER_QUBITS:
         raise CompileError(
             f"the circuit has {qubits} qubits, and Aer is run on at most {MOST_AER_QUBITS}",
-            "leave out --backend aer, or use a compact encoding",
+            "leave out --backend aer, or use a compact encoding or --split",
         )
 
 

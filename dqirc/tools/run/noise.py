@@ -33,7 +33,7 @@ def require_noise_fits(qubits: int, gates: int) -> None:
         raise CompileError(
             f"simulating {gates:,} gates on {qubits} qubits with noise would take too long",
             "--noise reaches about 4,000 gates on 20 qubits, and half as many for each further "
-            "qubit; --stats gives the chance of a shot without errors at any size",
+            "qubit; use --split, or --stats for the chance of a shot without errors at any size",
         )
 
 

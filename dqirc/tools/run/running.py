@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -30,6 +30,7 @@ from dqirc.tools.run.chances import Baseline, baseline_of, chances_of
 from dqirc.tools.run.decoding import INVALID, Decoder, Sample
 from dqirc.tools.run.noise import noisy_outcomes, require_noise_fits
 from dqirc.tools.run.result import Simulation
+from dqirc.tools.run.reward import Goal
 from dqirc.tools.run.simulation.space import Space, count_states
 from dqirc.tools.run.simulation.subspace import SubspaceCircuit, stays_in_subspace
 from dqirc.tools.run.tuning import roles_of, tune
@@ -48,6 +49,18 @@ class Sampling:
     shots: int = 1000
     seed: int = 0
     noise: float | None = None
+
+    @property
+    def on_aer(self) -> bool:
+        return self.backend == "aer" or self.noise is not None
+
+
+class Drawn(NamedTuple):
+    """Distinct samples, best first, with the chances that they came from and how those were got."""
+
+    samples: tuple[Sample, ...]
+    outcomes: Outcomes
+    method: str
 
 
 def run_program(source: Source, folder: Path, options: Options, sampling: Sampling) -> Simulation:
@@ -92,48 +105,35 @@ class Run:
             raise CompileError(
                 f"this problem has {size} states, and `run` fits {backends.MOST_SUBSPACE_STATES:,}",
                 "that is 22 two-valued or 13 three-valued variables, slack included, or 10 cities; "
-                "compile larger ones for hardware with --angles auto, and use `dqirc decode`",
+                "solve larger ones in parts with --split 12, or "
+                "compile them for hardware with --angles auto, and use `dqirc decode`",
                 self.problem.location,
             )
 
-    def backend(self, compiled: Module) -> SubspaceBackend | GateBackend:
+    def backend(self, compiled: Module, goal: Goal = "best") -> SubspaceBackend | GateBackend:
         if self.in_subspace and self.lowering.start:
             codes, design = self.target.variable_codes, read_design(compiled)
             circuit = SubspaceCircuit(self.lowering, codes, design, self.lowering.start)
             bound = layout_of(compiled).get("bound", {})
             circuit.keep_parameters({*parameters_of(compiled), *bound})
-            return SubspaceBackend(circuit, self.problem, "best")
-        gates, parameters = _gates(compiled), len(parameters_of(compiled))
-        return GateBackend(gates, self.target, self.problem, parameters, "best")
+            return SubspaceBackend(circuit, self.problem, goal)
+        gates, parameters = gates_of(compiled), len(parameters_of(compiled))
+        return GateBackend(gates, self.target, self.problem, parameters, goal)
 
     def result(self, compiled: Module, sampling: Sampling) -> Simulation:
         """`compiled` is the same program as gates."""
-        backend, shots, seed = sampling.backend, sampling.shots, sampling.seed
         layout, names = layout_of(compiled), parameters_of(compiled)
-        on_aer = backend == "aer" or sampling.noise is not None
-        if sampling.noise is not None:
-            require_noise_fits(layout["qubits"], len(_gates(compiled)))
-        elif on_aer:
-            backends.require_aer_fits(layout["qubits"])
+        require_fits(compiled, sampling)
         if names and not (self.problem.objective or self.problem.constraints):
             flags = " ".join(f"--bind {name}=0.5" for name in names[:4])
             raise CompileError(
                 "there is no objective to tune the angles for", f"give them: {flags}"
             )
-        simulator = self.backend(compiled) if names or not on_aer else None
+        simulator = self.backend(compiled) if names or not sampling.on_aer else None
         values: dict[str, float] = dict(layout.get("bound", {}))
         if simulator and names:
-            values = tune(simulator, values, roles_of(self.program, names), seed)
-        counted = on_aer and sampling.noise is None
-        if simulator and not on_aer:
-            outcomes, method = simulator.outcomes(values), simulator.description
-        elif sampling.noise is None:
-            circuit = _bound_circuit(compiled, values)
-            outcomes, method = backends.aer_outcomes(circuit, self.target, shots, seed), "Aer"
-        else:
-            circuit = _bound_circuit(compiled, values)
-            outcomes, method = noisy_outcomes(circuit, self.target, sampling.noise, seed)
-        samples = self._samples(Decoder(layout, self.problem), outcomes, shots, seed, counted)
+            values = tune(simulator, values, roles_of(self.program, names), sampling.seed)
+        samples, outcomes, method = self.draw(compiled, simulator, values, sampling)
         baseline = self._baseline()
         return Simulation(
             problem=self.problem,
@@ -143,9 +143,31 @@ class Run:
             baseline=baseline,
             simulated=method,
             qubits=layout["qubits"],
-            shots=shots,
+            shots=sampling.shots,
             noise=sampling.noise,
         )
+
+    def draw(
+        self,
+        compiled: Module,
+        simulator: SubspaceBackend | GateBackend | None,
+        values: dict[str, float],
+        sampling: Sampling,
+    ) -> Drawn:
+        """Sample the circuit at these angles. Aer needs no `simulator`."""
+        layout, on_aer = layout_of(compiled), sampling.on_aer
+        shots, seed = sampling.shots, sampling.seed
+        counted = on_aer and sampling.noise is None
+        if simulator and not on_aer:
+            outcomes, method = simulator.outcomes(values), simulator.description
+        elif sampling.noise is None:
+            circuit = bound_circuit(compiled, values)
+            outcomes, method = backends.aer_outcomes(circuit, self.target, shots, seed), "Aer"
+        else:
+            circuit = bound_circuit(compiled, values)
+            outcomes, method = noisy_outcomes(circuit, self.target, sampling.noise, seed)
+        samples = self._samples(Decoder(layout, self.problem), outcomes, shots, seed, counted)
+        return Drawn(samples, outcomes, method)
 
     def _samples(
         self, decoder: Decoder, outcomes: Outcomes, shots: int, seed: int, counted: bool
@@ -171,12 +193,21 @@ class Run:
         return baseline_of(self.problem, Space(self.sizes, self.lowering.groups))
 
 
-def _gates(compiled: Module) -> Gates:
+def require_fits(compiled: Module, sampling: Sampling) -> None:
+    """Refuse a circuit that is too large for Aer, if that is to sample it."""
+    qubits = layout_of(compiled)["qubits"]
+    if sampling.noise is not None:
+        require_noise_fits(qubits, len(gates_of(compiled)))
+    elif sampling.on_aer:
+        backends.require_aer_fits(qubits)
+
+
+def gates_of(compiled: Module) -> Gates:
     steps = read_circuit(compiled).steps
     return Gates.join([step.action for step in steps if isinstance(step.action, Gates)])
 
 
-def _bound_circuit(compiled: Module, values: dict[str, float]) -> Any:
+def bound_circuit(compiled: Module, values: dict[str, float]) -> Any:
     from dqirc.emit.qiskit_circuit import qiskit_circuit
 
     circuit, renamed = qiskit_circuit(compiled), layout_of(compiled).get("renamed", {})

@@ -105,6 +105,7 @@ def test_the_public_names():
         "Rewriter",
         "RunResult",
         "Sample",
+        "SplitResult",
         "VerifyResult",
         "analyze",
         "apply_patterns",
