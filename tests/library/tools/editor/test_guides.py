@@ -120,6 +120,7 @@ def test_fields_are_completed_from_the_last_text_that_parsed():
         ("param |b[2]", "[b_0, b_1]"),
         ("var x: 0..2\nop |h = T(x, 0, 1)", "An operator on 1 variable."),
         ("var |w: {'oak', 'ash'} as onehot", "Codewords: `'oak' = 01, 'ash' = 10`"),
+        ("var |w: 0..2 as aliased\nminimize w", "Codewords: `0 = 00, 1 = 01, 2 = 10, 1 = 11`"),
         ("var x[2][2]: 0..2 as onehot\nminimize |x[1, 0]", "Qubits: 3 (`q[6]` to `q[8]`)"),
         ("var |x: 0..4\nminimize y", "Encoding: `auto`\n- Qubits: at least 3"),
         (IR + "  %1 = dqir.|value", "- `values`: "),
