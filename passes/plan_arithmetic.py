@@ -10,12 +10,11 @@ from dqirc.dialects.programs import read_program
 from dqirc.ir.core import Module
 from dqirc.ir.passes.base import Pass
 from dqirc.lowering.arithmetic.computer import needs_ancillas
-from dqirc.lowering.arithmetic.rounding import rounded
 from dqirc.lowering.arithmetic.screening import may_need_ancillas
-from dqirc.lowering.planning import Planner
+from dqirc.lowering.planning import Planner, warn_of_rounding
 from dqirc.problem.algebra.expression import Expr
 from dqirc.problem.model import program as model
-from dqirc.support.diagnostics import located, warn
+from dqirc.support.diagnostics import located
 from dqirc.support.effort import GateSet
 
 
@@ -42,26 +41,8 @@ class PlanArithmetic(Pass):
             with located(statement.location):
                 if not is_plain(statement, planner):
                     plans[number] = planner.plan(statement)
-        warn_of_rounding([statements[number] for number in plans], planner)
+        warn_of_rounding([statements[number] for number in plans], planner.expanded)
         attach_plans(module, {n: plan for n, plan in plans.items() if plan != statements[n].plan})
-
-
-def warn_of_rounding(statements: list[model.Statement], planner: Planner) -> None:
-    """Warn once of each rounding that these statements get as they are planned."""
-    places = {
-        rounding: statement.location
-        for statement in reversed(statements)
-        if statement.plan is None and isinstance(statement, model.Evolve | model.EvolveEach)
-        for rounding in rounded(planner.expanded(statement.operator)).roundings
-    }
-    for (function, unit, tolerance), location in places.items():
-        subject = "a comparison" if function in ("lt", "le") else f"`{function}`"
-        warn(
-            f"the coefficients in {subject} have too many digits, and are rounded up to "
-            f"multiples of {unit:g}, which raises their sum by at most {tolerance:.2g}",
-            "to choose the precision, round them in the source",
-            location,
-        )
 
 
 def may_change(statement: model.Statement, may_be_wide: Callable[[Expr], bool]) -> bool:

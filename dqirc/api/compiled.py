@@ -19,6 +19,7 @@ from dqirc.dialects.programs import read_problem
 from dqirc.driver import compilation
 from dqirc.driver.compilation import CIRCUIT, Request
 from dqirc.driver.manager import Observer, require_stage
+from dqirc.emit.cirq_json import cirq_json
 from dqirc.emit.layout import layout_of
 from dqirc.emit.pauli_sum import PauliSum, module_pauli_sum
 from dqirc.emit.qasm import QasmDialect, qasm
@@ -40,7 +41,7 @@ def compile(
     program: object,
     *,
     constants: Mapping[str, object] | None = None,
-    emit: Literal["pauli"] | None = None,
+    emit: Literal["pauli", "cirq"] | None = None,
     operator: str | None = None,
     penalties: bool = True,
     **flags: Unpack[Flags],
@@ -51,18 +52,19 @@ def compile(
     `constants` may be numbers, strings, lists, dicts, numpy arrays or networkx graphs. Each other
     keyword is the command-line flag of that name; `effort` is -O.
     """
-    if emit not in (None, "pauli"):
-        mend = "use 'pauli', or leave it out and call `.qasm()` or `.ir()` on the result"
+    if emit not in (None, "pauli", "cirq"):
+        mend = "use 'pauli' or 'cirq', or leave it out and call `.qasm()` or `.ir()` on the result"
         raise UsageError(f"`emit` cannot be {emit!r}", mend)
-    request = request_of(emit == "pauli", str(operator or ""), switch("penalties", penalties))
+    request = request_of(emit, str(operator or ""), switch("penalties", penalties))
     return compile_job(job_of(program, constants, flags), request)
 
 
-def request_of(strings: bool, operator: str, penalties: bool) -> Request:
+def request_of(emit: str | None, operator: str, penalties: bool) -> Request:
+    strings = emit == "pauli"
     if (operator or not penalties) and not strings:
         flag = "--operator" if operator else "--no-penalties"
         raise UsageError(f"{flag} goes with --emit pauli", "add that, or leave it out")
-    return Request(strings, operator, penalties)
+    return Request(strings, operator, penalties, qudits=emit == "cirq")
 
 
 def compile_job(job: Job, request: Request = CIRCUIT, observer: Observer | None = None) -> Compiled:
@@ -147,6 +149,25 @@ class Compiled(FinishedJob, Reported):
         require_stage(self._module, "gate", "a Qiskit circuit")
         return qiskit_circuit(self._module)
 
+    def to_cirq(self) -> Any:
+        """The `cirq.Circuit` on qudits. A program that is on qubits is compiled again for it."""
+        try:
+            import cirq
+        except ImportError:
+            raise UsageError("Cirq is not installed", "run `pip install dqirc[cirq]`") from None
+        return cirq.read_json(json_text=self._on_qudits._cirq_json())
+
+    @cached_property
+    def _on_qudits(self) -> Compiled:
+        if stage_of(self._module) == "qudit":
+            return self
+        return compile_job(job_of(self, None, {}), Request(qudits=True))
+
+    def _cirq_json(self) -> str:
+        require_stage(self._module, "qudit", "Cirq's JSON")
+        with compilation.compiling():
+            return cirq_json(self._module)
+
     def to_sparse_pauli_op(self, *, penalties: bool = True) -> SparsePauliOp:
         """The cost on the circuit's qubits, or without `penalties` the bare objective.
 
@@ -158,6 +179,8 @@ class Compiled(FinishedJob, Reported):
         return SparsePauliOp.from_sparse_list(found.terms, found.qubits)
 
     def _pauli_sum(self, penalties: bool) -> PauliSum:
+        if stage_of(self._module) == "qudit":
+            require_stage(self._module, "pauli", "a sum of Pauli strings")
         options, penalties = self._job.options, penalties and self._request.penalties
         with compilation.compiling():
             return module_pauli_sum(self._module, self.layout["qubits"], options, penalties)
@@ -172,19 +195,24 @@ class Compiled(FinishedJob, Reported):
     ) -> list[Sample]:
         """The distinct assignments, best first. `repair` moves each to the nearest feasible one.
 
-        `counts` is a dict, or a result of Qiskit, Braket or pytket. Without `bit_order`, bare bit
-        strings are in Qiskit's order. `result` picks one of several results, or pools "all".
+        `counts` is a dict, or a result of Qiskit, Braket, pytket or Cirq. Without `bit_order`,
+        bare bit strings are in Qiskit's order. `result` picks one of several, or pools "all".
         """
-        from dqirc.tools.readback.counts import read_counts
+        from dqirc.tools.readback.counts import counts_for
 
-        outcomes, order = read_counts(counts, self.layout["qubits"], bit_order, result)
+        decoder = self._decoder(counts)
+        outcomes, order = counts_for(decoder, counts, bit_order, result)
         with compilation.compiling():
-            return users_samples(self._job.source, self._decoder().decode(outcomes, order, repair))
+            return users_samples(self._job.source, decoder.decode(outcomes, order, repair))
 
-    def _decoder(self) -> Decoder:
+    def _decoder(self, counts: object = None) -> Decoder:
+        """A result of Cirq is that of the circuit from `to_cirq`."""
+        from dqirc.tools.readback.qudits import bit_layout, is_cirq_result
         from dqirc.tools.run.decoding import Decoder
 
-        return Decoder(self.layout, read_problem(self._module))
+        own = self._on_qudits if is_cirq_result(counts) else self
+        layout = bit_layout(own.layout) if "dimensions" in own.layout else own.layout
+        return Decoder(layout, read_problem(own._module))
 
     def reference(self) -> dict[str, Any]:
         """Return a classical solver's answer, as under `reference` in the JSON of `decode`."""

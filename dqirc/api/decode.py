@@ -19,7 +19,7 @@ from dqirc.frontend.readers.json_text import parse_json
 from dqirc.problem.model.problem import Problem
 from dqirc.support.diagnostics import Source, located
 from dqirc.tools.answers.guess import NOISE_SHOTS, repaired_noise
-from dqirc.tools.readback.counts import ResultChoice, circuit_bit_order, read_counts
+from dqirc.tools.readback.counts import ResultChoice, circuit_bit_order, counts_for
 from dqirc.tools.readback.layout import read_layout
 from dqirc.tools.run.decoding import BitOrder, Decoder, Sample, feasible_objectives
 
@@ -44,7 +44,7 @@ def decode(
     reference = switch("reference", reference)
     usual: BitOrder = "qiskit"
     if isinstance(circuit, Compiled):
-        decoder = circuit._decoder()
+        decoder = circuit._decoder(counts)
     else:
         stored = circuit_source(circuit)
         decoder, usual = Decoder(*read_layout(stored)), circuit_bit_order(stored)
@@ -52,7 +52,7 @@ def decode(
         counts = text_or_file(counts, "<counts>")
     with located(counts.at(0) if isinstance(counts, Source) else None):
         returned = parse_json(counts) if isinstance(counts, Source) else counts
-        outcomes, order = found = read_counts(returned, decoder.qubits, bit_order, result, usual)
+        outcomes, order = found = counts_for(decoder, returned, bit_order, result, usual)
         samples = measured = decoder.decode(outcomes, order, repair=False)
     noise: list[Sample] = []
     if repair:

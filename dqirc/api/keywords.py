@@ -54,6 +54,7 @@ class Flags(SharedFlags, total=False):
     optimize: Objective
     exchange: Exchange
     widen: bool
+    qudit_dimension: int | None
 
 
 # The types that `Options` takes on trust, since the command line can give no others.

@@ -37,6 +37,8 @@ def verify(
         job = job_of(program, constants, flags)
     if circuit is None:
         circuit = program if isinstance(program, Compiled) else compile_job(job)
+    if isinstance(circuit, Compiled) and "dimensions" in circuit.layout:
+        raise CompileError(*comparison.NO_QUDITS)
     qasm = circuit_source(circuit.qasm() if isinstance(circuit, Compiled) else circuit)
     return verify_job(job, qasm)
 

@@ -118,6 +118,7 @@ def add_compile_flags(parser: ArgumentParser) -> None:
     flag("--gates", choices=get_args(GateSet), help="zz has rzz as one gate (default cx)")
     flag("-O", dest="effort", type=int, choices=get_args(Effort), help="search effort (default 2)")
     flag("--max-qubits", metavar="N", type=at_least(1), help="the qubits that may be used")
+    flag("--qudit-dimension", metavar="D", type=at_least(2), help="put variables on such qudits")
     flag("--mixer", choices=get_args(VariableMixer), help="how variables mix (default strict)")
     flag(
         "--permutation-mixer", choices=get_args(PermutationMixer), help="for alldiff (default auto)"

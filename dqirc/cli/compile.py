@@ -7,7 +7,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from time import perf_counter
-from typing import get_args
+from typing import Any, get_args
 
 from dqirc.api.compiled import Compiled, compile_job, request_of, require_pass
 from dqirc.api.jobs import Job
@@ -32,8 +32,8 @@ def configure(parser: ArgumentParser) -> None:
     flag("-o", "--output", metavar="FILE", help="default: standard output")
     flag(
         "--emit",
-        choices=[*get_args(QasmDialect), "ir", "pauli"],
-        help="default: qasm3",
+        choices=[*get_args(QasmDialect), "cirq", "ir", "pauli"],
+        help="default: qasm3, or on qudits cirq",
     )
     flag("--no-penalties", action="store_true", help="with --emit pauli, the bare objective")
     flag("--operator", metavar="NAME", help="with --emit pauli, this `op` and not the cost")
@@ -54,7 +54,7 @@ def run(arguments: Namespace) -> int:
         return 0
     if arguments.program is None:
         raise UsageError("no program is given", "try `dqirc prog.dqir -o out.qasm`, or --help")
-    arguments.emit = arguments.emit or "qasm3"
+    arguments.emit = arguments.emit or _usual_format(arguments)
     execute(arguments, read_job(arguments))
     return 0
 
@@ -92,8 +92,13 @@ def execute(arguments: Namespace, job: Job) -> Compiled:
 
 
 def _request(arguments: Namespace) -> Request:
-    strings = arguments.emit == "pauli"
-    return request_of(strings, arguments.operator or "", not arguments.no_penalties)
+    if arguments.qudit_dimension and arguments.emit not in (None, "cirq", "ir"):
+        raise UsageError(f"--emit {arguments.emit} has no qudits", "use --emit cirq")
+    return request_of(arguments.emit, arguments.operator or "", not arguments.no_penalties)
+
+
+def _usual_format(arguments: Namespace) -> Any:
+    return "cirq" if arguments.qudit_dimension else "qasm3"
 
 
 def _listing(arguments: Namespace) -> str:
@@ -104,8 +109,8 @@ def _listing(arguments: Namespace) -> str:
 def _emitted(compiled: Compiled, arguments: Namespace) -> str:
     if arguments.emit == "pauli":
         return compiled._pauli_sum(not arguments.no_penalties).json()
-    if arguments.emit != "ir":
-        return compiled.qasm(arguments.emit or "qasm3")
+    if (wanted := arguments.emit or _usual_format(arguments)) != "ir":
+        return compiled._cirq_json() if wanted == "cirq" else compiled.qasm(wanted)
     in_colour = arguments.output in (None, "-") and wants_colour(sys.stdout)
     return coloured_ir(compiled.ir()) if in_colour else compiled.ir()
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import cast
@@ -105,15 +105,18 @@ def write_registers(module: Module, codes: Sequence[Code], circuit: EncodedCircu
         builder.add(pauli.DESIGN, json=json.dumps(design_data(circuit.design)))
 
 
-def replace_circuit(module: Module, kind: OpDefinition, circuit: EncodedCircuit) -> None:
-    """Put `circuit` in the place of the module's, as an operation of this kind."""
+def take_circuit(module: Module) -> Operation:
+    """Remove the circuit and what only it needs, and return it."""
     old = circuit_of(module)
-    origins = {op.location: op.origin for op in old.regions[0].operations}
     # Decisions are about the statements of `dqir`, and go with them.
     module.erase([old, *module.find(plan.DEFINE, plan.ANCILLA), *module.find(*DECISIONS)])
     drop_dead_values(module)
+    return old
+
+
+def angle_writer(module: Module) -> Callable[[Angle], Value]:
+    """Return a function that adds each angle, and each new parameter, once to the module."""
     builder = Builder(module)
-    registers = [op.result for op in module.find(pauli.REGISTER) + module.find(pauli.ANCILLA)]
     parameters = {op["name"]: op.result for op in module.find(dqir.PARAM)}
 
     @cache
@@ -124,6 +127,17 @@ def replace_circuit(module: Module, kind: OpDefinition, circuit: EncodedCircuit)
         operands = [parameters[name] for name, _ in value.weights]
         weights = tuple(weight for _, weight in value.weights)
         return builder.add(gate.ANGLE, operands, weights=weights, offset=value.offset).result
+
+    return angle
+
+
+def replace_circuit(module: Module, kind: OpDefinition, circuit: EncodedCircuit) -> None:
+    """Put `circuit` in the place of the module's, as an operation of this kind."""
+    old = take_circuit(module)
+    origins = {op.location: op.origin for op in old.regions[0].operations}
+    builder = Builder(module)
+    registers = [op.result for op in module.find(pauli.REGISTER) + module.find(pauli.ANCILLA)]
+    angle = angle_writer(module)
 
     @cache
     def terms(value: PauliTerms) -> Value:

@@ -49,6 +49,11 @@ def _check_var(op: Operation) -> str | None:
         return "can have padding only in the binary or gray encoding"
     if "codewords" in op.attributes and "encoding" not in op.attributes:
         return "needs the name of the `encoding` that its codewords spell"
+    if (kept := op.get("kept")) is not None and not (
+        len(set(kept)) == len(kept) == len(op["values"])
+        and max(kept, default=0) < op.get("declared", 0) <= limits.LEVELS.most
+    ):
+        return "needs in `kept` a distinct place below `declared` for each value"
     return "has too many levels" if levels_of(op.result) > limits.LEVELS.most else None
 
 
@@ -172,6 +177,7 @@ VAR = OpDefinition(
         "aliases": attr.COUNTS.or_absent(),
         "slack": attr.FLAG.or_absent(),
         "declared": attr.COUNT.or_absent(),
+        "kept": attr.COUNTS.or_absent(),
         "defined": attr.FLAG.or_absent(),
     },
     check=_check_var,

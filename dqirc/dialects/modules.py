@@ -1,10 +1,10 @@
-"""Whole modules over the three dialects: their text, their stage and their rules."""
+"""Whole modules over the dialects: their text, their stage and their rules."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from dqirc.dialects import decisions, dqir, gate, pauli, plan, state
+from dqirc.dialects import decisions, dqir, gate, pauli, plan, qudit, state
 from dqirc.ir.attributes import DENSE
 from dqirc.ir.core import Module, OpDefinition, Operation, Value
 from dqirc.ir.parser import Parser
@@ -14,16 +14,17 @@ from dqirc.ir.verifier import Checked, changed_operations, invalid, verify_regio
 from dqirc.support import limits
 from dqirc.support.diagnostics import CompileError, Source, located
 
-STAGES = ("dqir", "pauli", "gate")
+# The last follows the first, on a route of its own. No pass of the others can come after it.
+STAGES = ("dqir", "pauli", "gate", "qudit")
 DEFINITIONS = {
     definition.name: definition
-    for dialect in (state, dqir, decisions, plan, pauli, gate)
+    for dialect in (state, dqir, decisions, plan, pauli, gate, qudit)
     for definition in vars(dialect).values()
     if isinstance(definition, OpDefinition)
 }
 OPERATIONS.update(DEFINITIONS)
-_FORMATS = (DENSE, gate.GATES)
-_CIRCUITS = (dqir.CIRCUIT, pauli.CIRCUIT, gate.CIRCUIT)
+_FORMATS = (DENSE, gate.GATES, qudit.GATES)
+_CIRCUITS = (dqir.CIRCUIT, pauli.CIRCUIT, gate.CIRCUIT, qudit.CIRCUIT)
 # Passes may put a few operations on top of the deepest expression that source can have.
 _DEEPEST_CHAIN = 2 * limits.DEPTH.most
 
@@ -73,6 +74,7 @@ def verify(module: Module, checked: Checked | None = None) -> None:
     _verify_depth(module)
     _verify_definitions(module)
     _verify_registers(module)
+    qudit.verify_qudits(module)
     decisions.verify_decisions(module, stage_of(module))
 
 
@@ -100,9 +102,9 @@ def _verify_definitions(module: Module) -> None:
 
 def _verify_registers(module: Module) -> None:
     circuit, registers = circuit_of(module), module.find(pauli.REGISTER, pauli.ANCILLA)
-    if stage_of(module) == "dqir":
+    if stage_of(module) in ("dqir", "qudit"):
         if registers:
-            raise invalid(registers[0], "cannot stand beside a `dqir.circuit`")
+            raise invalid(registers[0], f"cannot stand beside a `{circuit.kind.name}`")
         return
     encoded = [operation.operands[0] for operation in module.find(pauli.REGISTER)]
     if encoded != [operation.result for operation in module.find(dqir.VAR)]:

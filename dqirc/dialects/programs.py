@@ -34,6 +34,7 @@ def read_variable(op: Operation) -> Variable:
         op.get("declared"),
         op.get("defined", False),
         op.get("aliases", ()),
+        op.get("kept"),
     )
 
 
@@ -48,6 +49,7 @@ def write_variable(builder: Builder, variable: Variable) -> Operation:
         padding=variable.padding or None,
         slack=variable.slack or None,
         declared=variable.declared,
+        kept=variable.kept,
         defined=variable.defined or None,
         aliases=variable.aliases or None,
     )

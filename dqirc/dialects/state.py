@@ -1,4 +1,4 @@
-"""What the circuits of all three dialects share: one linear state, threaded through a region."""
+"""What the circuits of all dialects share: one linear state, threaded through a region."""
 
 from __future__ import annotations
 

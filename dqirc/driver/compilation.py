@@ -41,11 +41,13 @@ from dqirc.support.diagnostics import CompileError, Source, warn
 BEFORE_LOWERING = (
     "canonicalize,presolve,penalty-exchange,fit-imaginary-time,choose-encodings,simplify"
 )
-_PLANNING = "design-mixers,plan-start,prove-assumptions,choose-angles,plan-formulas,plan-arithmetic"
+_DESIGN = "design-mixers,plan-start,prove-assumptions,choose-angles"
+_PLANNING = f"{_DESIGN},plan-formulas,plan-arithmetic"
+_QUDIT_PIPELINE = f"{BEFORE_LOWERING},{_DESIGN},lower-qudits"
 DEFAULT_PIPELINE = f"{BEFORE_LOWERING},{_PLANNING},lower-encoding,schedule-pauli-frame"
 # Pauli strings have no mixer, so `penalty-exchange` runs here even if it has run before.
 _EXPORT = "penalty-exchange,choose-encodings,allocate-registers"
-_LEAVING_DQIR = ("lower-encoding", "allocate-registers")
+_LEAVING_DQIR = ("lower-encoding", "lower-qudits", "allocate-registers")
 # Enough for the nesting that `limits` allows.
 _STACK_FRAMES = 12_000
 
@@ -55,11 +57,13 @@ class Request:
     """A circuit, or with `strings` only registers, to write an operator's Pauli strings on.
 
     That is the `op` with the name `operator`; else the cost, or the last `op` if there is none.
+    The circuit is on `qudits` if that says so, or if the options give their dimension.
     """
 
     strings: bool = False
     operator: str = ""
     penalties: bool = True
+    qudits: bool = False
 
 
 CIRCUIT = Request()
@@ -122,6 +126,8 @@ def pipeline_for(
             passes += parse_pipeline(_EXPORT, settings)
     else:
         text = f"canonicalize,{_EXPORT}" if request.strings else DEFAULT_PIPELINE
+        if request.qudits or options.qudit_dimension:
+            text = _QUDIT_PIPELINE
         passes = [step for step in parse_pipeline(text, settings) if step.dialect not in past]
         form = "exact" if options.exact else "valid"
         if module and settings_of(module).get("canonical") == form:

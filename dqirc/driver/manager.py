@@ -23,7 +23,11 @@ Observer = Callable[[str, Module, float], None]
 def require_stage(module: Module, wanted: str, subject: str) -> None:
     stage = stage_of(module)
     here, there = STAGES.index(stage), STAGES.index(wanted)
-    if here < there:
+    if stage == "qudit" != wanted:
+        mend = "a circuit on qudits is written with --emit cirq; for this, use the source"
+    elif wanted == "qudit" != stage:
+        mend = "`lower-qudits` must take the place of `lower-encoding`"
+    elif here < there:
         missing = " and ".join(f"`{CONVERSIONS[between]}`" for between in STAGES[here:there])
         mend = f"{missing} must come first"
     elif here > there:

@@ -12,6 +12,7 @@ from typing import Any, TypeAlias, get_args
 from dqirc.lowering.mixers.permutations import PermutationMixer
 from dqirc.lowering.mixers.plan import VariableMixer
 from dqirc.lowering.options import Exchange, LoweringOptions, PenaltyChoice, StartChoice
+from dqirc.lowering.qudits.wires import require_dimension
 from dqirc.lowering.starts.warm import MOST_EPSILON
 from dqirc.problem.algorithms.templates import Algorithm, AlgorithmOptions, AngleMethod, Schedule
 from dqirc.support.diagnostics import UsageError
@@ -46,12 +47,14 @@ class Options(LoweringOptions, AlgorithmOptions):
     presolve: bool = True
     warm_start: WarmStart | None = None
     warm_epsilon: float | None = None
+    qudit_dimension: int | None = None
     # The names of those that the user gave, since a default that is asked for can be refused too.
     given: frozenset[str] = frozenset()
 
     def __post_init__(self) -> None:
         """Python callers have no argument parser to check these for them."""
         super().__post_init__()
+        require_dimension(self.qudit_dimension)
         for name, choices in _CHOICES.items():
             if getattr(self, name) not in choices:
                 listed = ", ".join(repr(choice) for choice in choices if choice is not None)

@@ -145,7 +145,7 @@ def _spent(module: Module, options: Options, passes: Sequence[Pass]) -> set[str]
     stage = STAGES.index(stage_of(module))
     used = settings_of(module).keys()
     last_chance = {name: STAGES.index(step.dialect) for name, step in _owners(passes).items()}
-    spent = _ALGORITHM | {
+    spent = (_ALGORITHM | ({"qudit_dimension"} if stage else set())) | {
         name
         for name, last in last_chance.items()
         if last < stage or (last == stage and name in used)

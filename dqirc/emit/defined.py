@@ -41,14 +41,14 @@ def defined_entries(
         entry: dict[str, Any] = {"name": variable.name, "values": list(variable.values)}
         entry["encoding"] = "defined"
         if len(sources) > 1 and (words_left := words_left - level.entries) < 0:
-            entry |= {"qubits": [], "codewords": [], "terms": _terms(level, sources)}
+            entry |= {"qubits": [], "codewords": [], "terms": level_terms(level, sources)}
         else:
             entry |= _listed(variable, level, sources)
         found[variable.name] = entry
     return found
 
 
-def _terms(level: Expr, sources: Mapping[int, Mapping[str, Any]]) -> list[dict[str, Any]]:
+def level_terms(level: Expr, sources: Mapping[int, Mapping[str, Any]]) -> list[dict[str, Any]]:
     terms = []
     for monomial, coefficient in expand(level).terms.items():
         table = coefficient.real * joint_table(monomial.factors)

@@ -5,8 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from dqirc.dialects import dqir, pauli
+from dqirc.dialects.modules import stage_of
 from dqirc.dialects.programs import parameters_of, read_definitions, read_variable
-from dqirc.emit.defined import defined_entries
+from dqirc.dialects.qudit_circuits import read_qudit_circuit
+from dqirc.emit.defined import defined_entries, level_terms
 from dqirc.ir.core import Module, Operation
 from dqirc.support.qasm_names import qasm_names
 
@@ -15,6 +17,8 @@ FORMAT_VERSION = 2
 
 def layout_of(module: Module) -> dict[str, Any]:
     """For a module that has registers. docs/layout.md describes the result."""
+    if stage_of(module) == "qudit":
+        return _qudit_layout(module)
     names = qasm_names(parameters_of(module))
     registers = module.find(pauli.REGISTER)
     ancillas = [qubit for op in module.find(pauli.ANCILLA) for qubit in op["qubits"]]
@@ -26,7 +30,7 @@ def layout_of(module: Module) -> dict[str, Any]:
     extras = {
         "slack": slack,
         "ancillas": ancillas,
-        "bound": dict(sorted((op["name"], op["value"]) for op in module.find(dqir.BOUND))),
+        "bound": _bound(module),
         "renamed": {new: old for old, new in names.items() if new != old},
     }
     return {
@@ -36,6 +40,39 @@ def layout_of(module: Module) -> dict[str, Any]:
         "variables": list(entries.values()),
         **{key: value for key, value in extras.items() if value},
     }
+
+
+def _qudit_layout(module: Module) -> dict[str, Any]:
+    circuit = read_qudit_circuit(module)
+    variables = [read_variable(op) for op in module.find(dqir.VAR)]
+    entries: list[dict[str, Any]] = [
+        {
+            "name": variable.name,
+            "values": list(variable.values),
+            "qudits": list(qudits),
+            "codewords": [list(word) for word in words[: len(variable.values)]],
+        }
+        for variable, (qudits, words) in zip(variables, circuit.registers, strict=True)
+    ]
+    for entry, variable, (_, words) in zip(entries, variables, circuit.registers, strict=True):
+        if spare := list(zip(words[len(variable.values) :], variable.aliases, strict=False)):
+            entry["aliases"] = {" ".join(map(str, w)): variable.values[k] for w, k in spare}
+    for index, level in read_definitions(module):
+        entries[index]["terms"] = level_terms(level, {v: entries[v] for v in level.sizes})
+    slack = [entry for entry, variable in zip(entries, variables, strict=True) if variable.slack]
+    extras = {"slack": slack, "ancillas": circuit.ancillas, "bound": _bound(module)}
+    return {
+        "format": FORMAT_VERSION,
+        "qudits": max(1, len(circuit.dimensions)),
+        "dimensions": list(circuit.dimensions) or [1],
+        "parameters": list(parameters_of(module)),
+        "variables": [e for e, v in zip(entries, variables, strict=True) if not v.slack],
+        **{key: value for key, value in extras.items() if value},
+    }
+
+
+def _bound(module: Module) -> dict[str, float]:
+    return dict(sorted((op["name"], op["value"]) for op in module.find(dqir.BOUND)))
 
 
 def _variable(register: Operation) -> Operation:

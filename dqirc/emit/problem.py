@@ -15,7 +15,7 @@ def problem_text(module: Module) -> str:
     """Without places and names, so that how the source is laid out does not show."""
     problem = read_problem(module)
     bare = Problem(
-        tuple(replace(variable, codewords=None) for variable in problem.variables),
+        tuple(replace(variable, codewords=None, kept=None) for variable in problem.variables),
         problem.objective,
         problem.maximize,
         tuple(replace(c, name="", reason=None) for c in problem.constraints),

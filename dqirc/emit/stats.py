@@ -10,10 +10,12 @@ from dqirc.dialects.circuits import read_circuit
 from dqirc.dialects.modules import stage_of
 from dqirc.dialects.notes import notes_of
 from dqirc.dialects.programs import parameters_of, read_variable
+from dqirc.dialects.qudit_circuits import read_qudit_circuit
 from dqirc.emit.shares import shares_of
 from dqirc.ir.core import Module
 from dqirc.support.diagnostics import Location, printable
 from dqirc.synthesis.circuit.gates import CX, Gates
+from dqirc.synthesis.circuit.qudit_gates import moments_of
 
 # With one error in a thousand gates, a circuit of this many never runs without one.
 VERY_LARGE = 10_000
@@ -32,7 +34,9 @@ def stats_of(module: Module) -> dict[str, Any]:
         "encodings": dict(Counter(op.get("encoding", "auto") for op in variables)),
         "parameters": len(parameters_of(module)),
     }
-    if stage_of(module) != "dqir":
+    if stage_of(module) == "qudit":
+        stats |= _qudit_counts(module)
+    elif stage_of(module) != "dqir":
         circuit = read_circuit(module)
         stats |= {"qubits": max(1, circuit.qubits), "ancillas": len(module.find(pauli.ANCILLA))}
         if stage_of(module) == "gate":
@@ -48,6 +52,21 @@ def stats_of(module: Module) -> dict[str, Any]:
         ],
         "widened": [op["name"] for op in variables if read_variable(op).widened],
         "notes": notes_of(module),
+    }
+
+
+def _qudit_counts(module: Module) -> dict[str, Any]:
+    circuit = read_qudit_circuit(module)
+    gates = circuit.gates
+    joint = [gate for gate in gates if gate.control]
+    return {
+        "qudits": max(1, len(circuit.dimensions)),
+        "dimensions": list(circuit.dimensions),
+        "ancillas": len(circuit.ancillas),
+        "gates": len(gates),
+        "depth": len(moments_of(gates)),
+        "two_qudit": len(joint),
+        "two_qudit_depth": len(moments_of(joint)),
     }
 
 
@@ -86,6 +105,9 @@ def format_stats(stats: dict[str, Any]) -> str:
     lines = [
         f"{key + ':':<12} {value}" for key, value in (counts | {"encodings": encodings}).items()
     ]
+    if "dimensions" in stats:
+        sizes = sorted(Counter(stats["dimensions"]).items())
+        lines[-1] = "dimensions:  " + ", ".join(f"{count} of {size}" for size, count in sizes)
     if "p_no_error" in stats:
         percent = 100 * stats["p_no_error"]
         share = f"{percent:.3g}%" if percent >= 0.001 else "under 0.001%"

@@ -21,7 +21,9 @@ from dqirc.problem.algebra.transitions import by_parameters, moved_variables
 from dqirc.problem.model import program as model
 from dqirc.problem.model.plan_steps import Plan, PlanStep, Rotate
 from dqirc.problem.model.problem import Variable
-from dqirc.support.diagnostics import CompileError, located
+from dqirc.support.diagnostics import CompileError, located, warn
+
+MISPLACED = "this acts on all variables, so none is left to control it", "move it out of the `if`"
 
 
 class Planner:
@@ -79,10 +81,7 @@ class Planner:
                     return self._by_table_or_not(plan, times)
                 case model.If():
                     return self._branches(statement, condition, read)
-            raise CompileError(
-                "this acts on all variables, so none is left to control it",
-                "move it out of the `if`",
-            )
+            raise CompileError(*MISPLACED)
 
     def _evolution(self, inner: model.Evolve, condition: Operator, read: frozenset[int]) -> Plan:
         operator, angle = self._hermitian(inner.operator), self.expanded(inner.angle)
@@ -126,13 +125,41 @@ class Planner:
         return self.expanded(expr)
 
     def _function(self, expr: Expr) -> Operator:
-        if not expr.classical:
-            raise CompileError("this must be a real function of the variables", "remove the rest")
-        return self.expanded(expr)
+        return real_function(expr, self.expanded)
 
     def _require_still(self, moved: set[int], read: frozenset[int]) -> None:
-        if clash := moved & read:
-            raise CompileError(
-                f"this changes `{self.variables[min(clash)].name}`, and also depends on it",
-                "a condition or an amount must use other variables only",
-            )
+        require_still(moved, read, self.variables)
+
+
+def real_function(expr: Expr, expanded: Callable[[Expr], Operator]) -> Operator:
+    if not expr.classical:
+        raise CompileError("this must be a real function of the variables", "remove the rest")
+    return expanded(expr)
+
+
+def require_still(moved: set[int], read: frozenset[int], variables: Sequence[Variable]) -> None:
+    if clash := moved & read:
+        raise CompileError(
+            f"this changes `{variables[min(clash)].name}`, and also depends on it",
+            "a condition or an amount must use other variables only",
+        )
+
+
+def warn_of_rounding(
+    statements: list[model.Statement], expanded: Callable[[Expr], Operator]
+) -> None:
+    """Warn once of each rounding that these statements get as they are planned."""
+    places = {
+        rounding: statement.location
+        for statement in reversed(statements)
+        if statement.plan is None and isinstance(statement, model.Evolve | model.EvolveEach)
+        for rounding in rounded(expanded(statement.operator)).roundings
+    }
+    for (function, unit, tolerance), location in places.items():
+        subject = "a comparison" if function in ("lt", "le") else f"`{function}`"
+        warn(
+            f"the coefficients in {subject} have too many digits, and are rounded up to "
+            f"multiples of {unit:g}, which raises their sum by at most {tolerance:.2g}",
+            "to choose the precision, round them in the source",
+            location,
+        )

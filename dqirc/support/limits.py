@@ -50,3 +50,7 @@ STRINGS = Limit(
 STATEMENTS = Limit(100_000, "circuit statements", "use fewer layers or steps")
 FITTING_WORK = Limit(2 * 10**9, "amplitude updates", "use fewer --steps, or a smaller problem")
 GATES = Limit(20_000_000, "gates", "use fewer layers or steps, or a smaller problem")
+QUDIT_GATES = Limit(2_000_000, "gates on qudits", "use fewer layers or steps, or a smaller problem")
+MATRIX_ENTRIES = Limit(
+    50_000_000, "entries in Cirq's matrices", "use a small --qudit-dimension, or a smaller problem"
+)

@@ -15,7 +15,9 @@ from dqirc.ir.core import Module
 _COUNTS = {
     "variables": "variable",
     "qubits": "qubit",
+    "qudits": "qudit",
     "two_qubit": "two-qubit gate",
+    "two_qudit": "two-qudit gate",
     "parameters": "parameter",
 }
 
@@ -33,6 +35,7 @@ def compiled_report(module: Module) -> Report:
     facts = {f"{noun}s": stats[key] for key, noun in _COUNTS.items() if key in stats}
     if "depth" in stats:
         facts["depth"] = stats["depth"]
+    if "p_no_error" in stats:
         rate = f"at {stats['error_rate']:g} for each two-qubit gate"
         share = percent(stats["p_no_error"]) if stats["p_no_error"] >= 1e-5 else "under 0.001%"
         facts["no error"] = f"{share} of shots, {rate}"

@@ -23,6 +23,7 @@ class Variable:
 
     One that presolve has narrowed had `declared` values in the source. A `defined` one takes its
     value from a `Definition`, so a circuit sees one level and no function mentions it.
+    `kept` gives the place that each value had among the declared ones, which is its qudit's level.
     """
 
     name: str
@@ -35,6 +36,7 @@ class Variable:
     declared: int | None = None
     defined: bool = False
     aliases: tuple[int, ...] = ()
+    kept: tuple[int, ...] | None = None
 
     @property
     def levels(self) -> int:

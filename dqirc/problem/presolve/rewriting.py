@@ -75,6 +75,7 @@ def _narrowed(variable: Variable, levels: Domain) -> Variable:
         variable,
         values=tuple(variable.values[level] for level in levels),
         declared=variable.declared or len(variable.values),
+        kept=tuple(int(variable.kept[level] if variable.kept else level) for level in levels),
         # Only a compact code takes no qubits for one value.
         encoding=variable.encoding if len(levels) > 1 else "binary",
         codewords=None,

@@ -12,8 +12,9 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 import numpy as np
 
 from dqirc.support.diagnostics import CompileError, Source, UsageError, warn
+from dqirc.tools.readback.qudits import bit_counts
 from dqirc.tools.readback.results import Tally, tallies_in
-from dqirc.tools.run.decoding import BitOrder
+from dqirc.tools.run.decoding import BitOrder, Decoder
 
 ResultChoice: TypeAlias = int | Literal["all"]
 # Probabilities are often saved rounded, or without their smallest entries.
@@ -33,6 +34,21 @@ def circuit_bit_order(circuit: Source) -> BitOrder:
     """Return Braket's order for the dialects with no `include`: its own and PennyLane's."""
     is_qasm3 = re.search(r"(?m)^[ \t]*OPENQASM 3", circuit.text)
     return "braket" if is_qasm3 and not re.search(r"(?m)^[ \t]*include", circuit.text) else "qiskit"
+
+
+def counts_for(
+    decoder: Decoder,
+    result: object,
+    order: BitOrder | None = None,
+    choice: ResultChoice | None = None,
+    usual: BitOrder = "qiskit",
+) -> Counts:
+    """Return the counts in a result of the decoder's circuit, which may be on qudits."""
+    if decoder.dimensions is None:
+        return read_counts(result, decoder.qubits, order, choice, usual)
+    if order:
+        raise UsageError("an outcome of qudits begins with qudit 0", "leave out --bit-order")
+    return read_counts(bit_counts(result, decoder.dimensions), decoder.qubits, "qiskit", choice)
 
 
 def read_counts(

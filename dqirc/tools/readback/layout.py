@@ -1,4 +1,4 @@
-"""A layout, from its own file or from the comments of a QASM file."""
+"""A layout, from its own file, from the comments of a QASM file, or from Cirq's JSON."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import Any
 
 from dqirc.dialects.modules import parse_module
 from dqirc.dialects.programs import read_problem
+from dqirc.emit.cirq_json import LAYOUT_KEY, PROBLEM_KEY
 from dqirc.emit.layout import FORMAT_VERSION
 from dqirc.emit.qasm import DESIGN_COMMENT, LAYOUT_COMMENT, PROBLEM_COMMENT
 from dqirc.frontend.readers.json_text import parse_json
@@ -15,6 +16,9 @@ from dqirc.ir.attributes import COUNT, is_real
 from dqirc.problem.model.design import Design, design_from
 from dqirc.problem.model.problem import Problem
 from dqirc.support.diagnostics import CompileError, Location, Source
+from dqirc.tools.readback.qudits import bit_layout
+
+_DAMAGED = "this layout is damaged", "compile again; see docs/layout.md"
 
 
 def _comment(source: Source, prefix: str) -> re.Match[str] | None:
@@ -22,7 +26,7 @@ def _comment(source: Source, prefix: str) -> re.Match[str] | None:
 
 
 def read_layout(source: Source) -> tuple[dict[str, Any], Problem | None]:
-    """The layout, and the problem if the file has that too."""
+    """The layout, and the problem if the file has that too. Qudits are given as bits."""
     found = _comment(source, LAYOUT_COMMENT)
     if not found and not source.text.lstrip().startswith("{"):
         raise CompileError(
@@ -32,11 +36,21 @@ def read_layout(source: Source) -> tuple[dict[str, Any], Problem | None]:
         )
     start, end = found.span(1) if found else (0, None)
     layout = parse_json(source, start, end)
+    text = None
+    if isinstance(layout, dict) and LAYOUT_KEY in layout:
+        inner = Source(f"{source.name} (its layout)", str(layout[LAYOUT_KEY]))
+        layout, text = parse_json(inner), layout.get(PROBLEM_KEY)
+    if isinstance(layout, dict) and "dimensions" in layout:
+        try:
+            layout = bit_layout(layout)
+        except (AttributeError, KeyError, TypeError, ValueError):
+            raise CompileError(*_DAMAGED, source.at(start)) from None
     _check(layout, source.at(start))
-    if not (found := _comment(source, PROBLEM_COMMENT)):
+    if found := _comment(source, PROBLEM_COMMENT):
+        text = parse_json(source, *found.span(1))
+    if text is None:
         return layout, None
-    text = str(parse_json(source, *found.span(1)))
-    problem = read_problem(parse_module(Source(f"{source.name} (its problem)", text)))
+    problem = read_problem(parse_module(Source(f"{source.name} (its problem)", str(text))))
     entries = [*layout["variables"], *layout.get("slack", [])]
     # The entry of a defined variable lists only the values that it reaches.
     if {e["name"]: None if "terms" in e else e["values"] for e in entries} != {
@@ -80,7 +94,7 @@ def _check(layout: Any, place: Location) -> None:
     except (AttributeError, KeyError, TypeError):
         sound = False
     if not sound:
-        raise CompileError("this layout is damaged", "compile again; see docs/layout.md", place)
+        raise CompileError(*_DAMAGED, place)
 
 
 def _has_sound_terms(entries: Any) -> bool:

@@ -73,6 +73,7 @@ def _level(word: int, known: Mapping[int, int], nearest: bool) -> int:
 class Decoder:
     def __init__(self, layout: Mapping[str, Any], problem: Problem | None) -> None:
         self.qubits: int = layout["qubits"]
+        self.dimensions: list[int] | None = layout.get("dimensions")
         self.entries = layout["variables"]
         self.problem = problem
         self._levels = [

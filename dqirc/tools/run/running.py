@@ -71,6 +71,9 @@ def run_program(source: Source, folder: Path, options: Options, sampling: Sampli
 def prepare_run(source: Source, folder: Path, options: Options) -> tuple[Run, Module]:
     if options.pass_pipeline is not None:
         raise UsageError("`dqirc run` uses the default pipeline", "leave out --pass-pipeline")
+    if options.qudit_dimension:
+        mend = "leave out --qudit-dimension, which does not change the samples"
+        raise UsageError("`dqirc run` simulates the circuit on qubits", mend)
     runs: list[Run] = []
     compiled, _ = compile_module(source, folder, options, CIRCUIT, partial(_collect_run, runs))
     return runs[0], compiled

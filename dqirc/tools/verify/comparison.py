@@ -68,8 +68,17 @@ class Finding:
     detail: str
 
 
+NO_QUDITS = (
+    "`dqirc verify` does not check circuits on qudits, so nothing was checked",
+    "it checks the OpenQASM of the same source",
+)
+
+
 def verify(source: Source, folder: Path, qasm: Source, options: Options) -> list[Finding]:
-    (layout, recorded), file = read_layout(qasm), read_qasm(qasm)
+    layout, recorded = read_layout(qasm)
+    if "dimensions" in layout or options.qudit_dimension:
+        raise CompileError(*NO_QUDITS, qasm.at(0))
+    file = read_qasm(qasm)
     if recorded is None:
         mend = "give the QASM file that dqirc wrote, with its comments"
         raise CompileError("this file does not record its problem", mend, qasm.at(0))

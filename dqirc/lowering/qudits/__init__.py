@@ -1,0 +1,1 @@
+"""Statements as gates on qudits. `circuit.py` is the way in."""

@@ -1,0 +1,132 @@
+"""The evolution of a real function of the variables, of any width."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from math import prod
+
+import numpy as np
+
+from dqirc.lowering.qudits.arithmetic import Scratch, UnfitForRegister
+from dqirc.lowering.qudits.tables import (
+    Conditions,
+    Generator,
+    evolve_table,
+    turn,
+    under,
+    with_free_diagonal,
+)
+from dqirc.lowering.qudits.wires import Wires
+from dqirc.problem.algebra.expression import SMALL_TABLE
+from dqirc.problem.algebra.factors import Factor, joint_table, sizes_of
+from dqirc.problem.algebra.merging import merged
+from dqirc.problem.algebra.operator import Monomial, Operator
+from dqirc.problem.algebra.table import Table
+from dqirc.problem.algebra.tabulation import tabulated
+from dqirc.support import limits
+from dqirc.support.rounds import rounds_of
+from dqirc.synthesis.circuit.qudit_gates import QuditGates, around, two_qudit_count
+
+
+def cheapest(options: Sequence[QuditGates]) -> QuditGates:
+    return min(options, key=lambda gates: (two_qudit_count(gates), len(gates)))
+
+
+class Functions:
+    """`distinct` numbers the variables' groups, within which no two ever hold the same level."""
+
+    def __init__(self, wires: Wires, distinct: Mapping[int, int]) -> None:
+        self.wires = wires
+        self.distinct = distinct
+
+    def are_distinct(self, first: int, second: int) -> bool:
+        return self.distinct.get(first, -1) == self.distinct.get(second, -2)
+
+    @contextmanager
+    def scratch(self) -> Iterator[Scratch]:
+        with self.wires.borrowing():
+            yield Scratch(self.wires, self.evolve)
+
+    def computing(self, body: Callable[[Scratch], QuditGates]) -> QuditGates:
+        """Return the body's gates, between those that fill its ancillas and empty them again."""
+        with self.scratch() as scratch:
+            gates = body(scratch)
+        return around(scratch.gates, gates)
+
+    def evolve(
+        self, function: Operator, given: Conditions = (), generator: Generator = ()
+    ) -> QuditGates:
+        """Return scaled gates for exp(-i function generator), where the conditions hold."""
+        if len(given) > 1 and len(function.terms) > 1:
+            return under(self.wires, given, lambda one: self.evolve(function, one, generator))
+        # Terms whose wide functions read the same variables can share registers.
+        blocks: dict[object, dict[Monomial, complex]] = defaultdict(dict)
+        for monomial, weight in function.terms.items():
+            read = frozenset(Monomial(wide=monomial.wide).sizes)
+            blocks[read if monomial.wide else monomial][monomial] = weight
+        parts = [Operator(terms) for terms in blocks.values()]
+        if not generator:
+            rounds = rounds_of([list(part.sizes) if len(part.sizes) > 1 else [] for part in parts])
+            parts = [parts[k] for k in sorted(range(len(parts)), key=rounds.__getitem__)]
+        gates: QuditGates = []
+        for part in parts:
+            if part.has_wide:
+                gates += self._wide(part, given, generator)
+            else:
+                ((monomial, weight),) = part.terms.items()
+                gates += self._product(monomial.factors, weight.real, given, generator)
+            limits.QUDIT_GATES.check(len(gates), "this function")
+        return gates
+
+    def _wide(self, function: Operator, given: Conditions, generator: Generator) -> QuditGates:
+        """Take the cheaper of tables and arithmetic."""
+
+        def computed(scratch: Scratch) -> QuditGates:
+            return self.evolve(scratch.resolved(function), given, generator)
+
+        options = []
+        if function.entries <= SMALL_TABLE:
+            options.append(self.evolve(merged(tabulated(function)), given, generator))
+            with suppress(UnfitForRegister):
+                options.append(self.computing(computed))
+        return cheapest(options or [self.computing(computed)])
+
+    def _product(
+        self, factors: Sequence[Factor], weight: float, given: Conditions, generator: Generator
+    ) -> QuditGates:
+        if not factors:
+            return turn(self.wires, weight, given, generator)
+        sizes = sizes_of((*factors,))
+
+        def whole() -> QuditGates:
+            table = factors[0].table if len(factors) == 1 else Table.of(joint_table((*factors,)))
+            if len(sizes) == 2 and not generator and self.are_distinct(*sizes):
+                table = with_free_diagonal(table)
+            scope, table = self.wires.spread(list(sizes), table)
+            if len(scope) > 2:
+                limits.QUDIT_GATES.check(2 * int(np.count_nonzero(table.array)), "this table")
+            return evolve_table(self.wires, scope, table, weight, given, generator)
+
+        def in_parts(scratch: Scratch) -> QuditGates:
+            """Take factors that are 0 or one number as conditions, and multiply up the rest."""
+            conditions, rest, scale = list(given), [], weight
+            for factor in factors:
+                values = np.unique(factor.table.array[factor.table.array != 0])
+                if len(values) == 1:
+                    scale *= float(values[0])
+                    holds = Factor(factor.scope, Table.of(factor.table.array != 0))
+                    conditions.append(scratch.condition(Operator.of(holds)))
+                else:
+                    rest.append(factor)
+            while len(rest) > 2:
+                rest = [scratch.by_value((rest[0], rest[1])), *rest[2:]]
+            if len(rest) == 2:
+                rest = [Factor((*sizes_of((*rest,)),), Table.of(joint_table((*rest,))))]
+            return self._product(rest, scale, tuple(conditions), generator)
+
+        if len(factors) == 1 or len(sizes) == 2:
+            return whole()
+        options = [whole()] if prod(sizes.values()) <= SMALL_TABLE else []
+        return cheapest([*options, self.computing(in_parts)])
