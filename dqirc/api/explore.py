@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from itertools import islice
 from numbers import Real
 from typing import Any, Unpack, get_args
@@ -39,6 +39,7 @@ def explore(
     widen: bool | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
+    qudit_dimension: int | None = None,
     **flags: Unpack[SharedFlags],
 ) -> ExploreResult:
     """Compile a program in each encoding and option. Raises CompileError if no point compiles.
@@ -56,6 +57,8 @@ def explore(
         raise UsageError("`sweep` is not a dict", 'write it like {"d": range(3, 9)}')
     sweeps = {name: _labelled(name, values) for name, values in (sweep or {}).items()}
     job = job_of(program, constants, flags)
+    if qudit_dimension is not None:
+        job = job._replace(options=replace(job.options, qudit_dimension=qudit_dimension))
     if twice := sweeps.keys() & (constants or {}).keys():
         mend = "keep it in `sweep` or in `constants`"
         raise UsageError(f"the constant `{min(twice)}` is given twice", mend)
@@ -93,7 +96,7 @@ def grid_of(
     names = [name.strip() for given in encodings for name in str(given).split(",")]
     checked = dict.fromkeys(Options(encoding=name).encoding for name in names)
     objectives = (optimize,) if optimize else Grid.objectives
-    return Grid(tuple(checked) or ENCODINGS, objectives, exchange, widen)
+    return Grid(tuple(checked) or ENCODINGS, objectives, exchange, widen, qudits=not checked)
 
 
 def explore_job(
@@ -140,7 +143,8 @@ class ExploreResult(Reported):
 
     def as_json(self) -> dict[str, Any]:
         """Return what `dqirc explore --json` prints."""
-        return {"swept": list(self.swept), "points": [*map(asdict, self.points)]}
+        data = {"swept": list(self.swept), "points": [*map(asdict, self.points)]}
+        return data | {"qudits": [point.facts() for point in self._study.qudits]}
 
     def csv(self) -> str:
         return csv_text(self._study)
@@ -185,4 +189,13 @@ def _report(study: exploration.Study) -> Report:
         "points": f"{len(points) - failed} compiled" + f", {failed} failed" * bool(failed),
         "front": f"* where no point{within} is as good on all three counts, and better on one",
     }
-    return Report(facts, [Table("Costs", columns, rows)])
+    return Report(facts, [Table("Costs", columns, rows), *_qudit_tables(study)])
+
+
+def _qudit_tables(study: exploration.Study) -> list[Table]:
+    points = [point.facts() for point in study.qudits]
+    keys = ["exchange", "qudits", "largest_dimension", "depth", "two_qudit"]
+    keys += ["error"] * any(point["error"] for point in points)
+    rows = [[*point["constants"].values(), *map(point.get, keys)] for point in points]
+    columns = [{"two_qudit": "two-qudit"}.get(key, key.replace("_", " ")) for key in keys]
+    return [Table("On qudits", [*study.swept, *columns], rows)] if rows else []

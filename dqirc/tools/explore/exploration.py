@@ -13,10 +13,21 @@ from dqirc.driver.options import Options
 from dqirc.frontend import syntax
 from dqirc.frontend.readers.models.formats import as_program
 from dqirc.ir.parser import looks_like_ir
+from dqirc.lowering.options import Exchange
 from dqirc.support import progress
 from dqirc.support.diagnostics import CompileWarning, Diagnostic, Source
 from dqirc.tools.explore.pareto import pareto_front
-from dqirc.tools.explore.points import Cost, Found, Grid, Outcome, Variant, measure, survey
+from dqirc.tools.explore.points import (
+    Cost,
+    Found,
+    Grid,
+    Outcome,
+    QuditCost,
+    Variant,
+    measure,
+    measure_qudits,
+    survey,
+)
 from dqirc.tools.explore.sweeps import Sweeps, check_points, reported, settings_of
 from dqirc.tools.explore.workers import Lost, Workers
 
@@ -51,12 +62,32 @@ class Point:
 
 
 @dataclass(frozen=True)
+class QuditPoint:
+    """The circuit on qudits, at one setting and with one way of enforcing the constraints."""
+
+    point: Point
+    exchange: Exchange
+    cost: QuditCost | None
+
+    def facts(self) -> dict[str, Any]:
+        costs = self.cost._asdict() if self.cost else dict.fromkeys(QuditCost._fields)
+        constants = self.point.facts()["constants"]
+        return {
+            "constants": constants,
+            "exchange": self.exchange,
+            **costs,
+            "error": self.point.error,
+        }
+
+
+@dataclass(frozen=True)
 class Study:
     """`swept` are the constants with several values, and `files` the data files that were read."""
 
     swept: list[str]
     points: list[Point]
     files: list[Path]
+    qudits: Sequence[QuditPoint] = ()
 
     @property
     def gate_name(self) -> str:
@@ -79,6 +110,7 @@ def explore(
     source = as_program(source)
     if not looks_like_ir(source.text):
         syntax.parse(source)
+    dimension, options = options.qudit_dimension, replace(options, qudit_dimension=None)
     given = [
         replace(
             options,
@@ -113,7 +145,23 @@ def explore(
             Point(shown, v, o.found, o.errors, bool(o.found and o.found.judged in front))
             for v, o in outcomes.items()
         )
-    return Study(swept, points, list(dict.fromkeys(f for s in surveys for f in s.files)))
+    wanted = (grid.qudits or dimension) and options.pass_pipeline is None
+    places = [
+        (
+            {name: setting[name] for name in swept},
+            replace(base, exchange=exchange, qudit_dimension=dimension),
+        )
+        for setting, base, surveyed in zip(settings, given, surveys, strict=True)
+        for exchange in dict.fromkeys(variant.exchange for variant in surveyed.found or ())
+        if wanted
+    ]
+    calls = [partial(measure_qudits, source, folder, own) for _, own in places]
+    found = _outcomes(workers, calls, "compiling for qudits") if calls else []
+    qudits = [
+        QuditPoint(Point(shown, None, None, outcome.errors), own.exchange, outcome.found)
+        for (shown, own), outcome in zip(places, found, strict=True)
+    ]
+    return Study(swept, points, list(dict.fromkeys(f for s in surveys for f in s.files)), qudits)
 
 
 def _outcomes(

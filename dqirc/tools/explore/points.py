@@ -60,6 +60,7 @@ class Grid:
     objectives: tuple[Objective, ...] = ("depth", "cx")
     exchange: Exchange | None = None
     widen: bool | None = None
+    qudits: bool = True
 
 
 class Cost(NamedTuple):
@@ -72,6 +73,13 @@ class Cost(NamedTuple):
     def judged(self) -> tuple[int, int, int]:
         """The counts that decide the Pareto front, in which an `rzz` weighs as much as a CX."""
         return self.qubits, self.depth, self.two_qubit
+
+
+class QuditCost(NamedTuple):
+    qudits: int
+    largest_dimension: int
+    depth: int
+    two_qudit: int
 
 
 @dataclass(frozen=True)
@@ -118,6 +126,17 @@ def measure(source: Source, folder: Path, options: Options) -> Outcome[Cost]:
         return Cost(stats["qubits"], stats["depth"], stats["cx"], stats["two_qubit"])
 
     return _attempt(cost)
+
+
+def measure_qudits(source: Source, folder: Path, options: Options) -> Outcome[QuditCost]:
+    def cost() -> QuditCost:
+        request = compilation.Request(qudits=True)
+        stats = stats_of(compilation.compile_module(source, folder, options, request, None)[0])
+        largest = max(stats["dimensions"], default=1)
+        return QuditCost(stats["qudits"], largest, stats["depth"], stats["two_qudit"])
+
+    # The compiles for qubits give the same warnings.
+    return replace(_attempt(cost), warnings=())
 
 
 def _attempt(work: Callable[[], Found]) -> Outcome[Found]:

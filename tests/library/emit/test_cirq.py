@@ -137,3 +137,20 @@ def test_verify_says_that_it_checks_nothing():
     for circuit in (compiled, output(MIXED, "--emit", "cirq", *BOUND)):
         with pytest.raises(dqirc.CompileError, match="does not check circuits on qudits"):
             dqirc.verify(MIXED, circuit)
+
+
+@pytest.mark.parametrize("dimension", [None, 3])
+def test_explore_shows_what_the_compile_gives(dimension):
+    flags = {"effort": 0, "qudit_dimension": dimension}
+    study = dqirc.explore(MIXED, optimize="cx", widen=False, jobs=1, **flags)
+    (row,), found = study.as_json()["qudits"], dqirc.compile(MIXED, emit="cirq", **flags).stats
+    assert all(row[key] == found[key] for key in ("qudits", "depth", "two_qudit"))
+    assert "On qudits" in str(study)
+    assert all(point.qubits for point in study.points)
+
+
+def test_an_alias_is_a_further_level():
+    compiled = dqirc.compile("var x: 5..7 as aliased\nminimize x", emit="cirq", angles="ramp")
+    assert compiled.layout["dimensions"] == [4]
+    value = compiled.layout["variables"][0]["aliases"]["3"]
+    assert compiled.decode({"3": 1})[0].assignment == {"x": value}
