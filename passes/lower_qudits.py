@@ -22,7 +22,8 @@ from dqirc.support.diagnostics import warn
 class LowerQudits(LoweringOptions, Pass):
     """Put variables on qudits, and turn statements into gates on one or two: dqir to qudit."""
 
-    # The other options are for the passes that the manager adds.
+    # With `optimize=depth` it spends ancillas to save depth. The other options are
+    # for the passes that the manager adds.
     name = "lower-qudits"
     requires = (
         "penalty-exchange",
@@ -40,7 +41,7 @@ class LowerQudits(LoweringOptions, Pass):
         decisions, codes = read_decisions(module), read_codes(module)
         program = with_cost(read_program(module, resolve_cost=False))
         lowering = Lowering(program, decisions.assumptions.exact)
-        circuit = lower_to_qudits(lowering, codes, decisions, self.gates, self.qudit_dimension)
+        circuit = lower_to_qudits(lowering, codes, decisions, self, self.qudit_dimension)
         for breach in lowering.breaches.values():
             warn(breach.message, breach.mend, breach.location)
         warn_of_rounding(list(program.statements), lowering.expanded)

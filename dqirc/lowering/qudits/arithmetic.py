@@ -26,6 +26,7 @@ from dqirc.problem.algebra.merging import merged
 from dqirc.problem.algebra.operator import Operator, Wide, table_operator
 from dqirc.problem.algebra.table import Table
 from dqirc.problem.algebra.tabulation import as_table, substituted
+from dqirc.support import limits
 from dqirc.support.diagnostics import CompileError
 from dqirc.synthesis.circuit.qudit_gates import QuditGate, QuditGates, at_angle, phases
 
@@ -34,7 +35,7 @@ _MOST_STEPS = 2**32
 _ONE = Operator.constant(1)
 
 
-class UnfitForRegister(CompileError):
+class _UnfitForRegister(CompileError):
     def __init__(self) -> None:
         super().__init__(
             "a function of many variables has an argument that no register of qudits can hold",
@@ -128,6 +129,14 @@ class Scratch:
     def _value(self, wide: Wide) -> Operator:
         if is_always_table(wide.alone.sizes):
             return as_table(wide)
+        try:
+            return self._computed(wide)
+        except _UnfitForRegister:
+            if wide.alone.entries > limits.TABLE_ENTRIES.most:
+                raise
+            return as_table(wide)
+
+    def _computed(self, wide: Wide) -> Operator:
         args = [self.resolved(arg) for arg in wide.args]
         ranges = [arg.bounds for arg in wide.args]
         if wide.function in ("lt", "le", "eq", "ne"):
@@ -229,5 +238,5 @@ def _steps(function: Operator, span: Bounds) -> tuple[Lattice, int, int] | None:
 
 def _required(steps: tuple[Lattice, int, int] | None) -> tuple[Lattice, int, int]:
     if steps is None:
-        raise UnfitForRegister
+        raise _UnfitForRegister
     return steps

@@ -29,7 +29,6 @@ from dqirc.lowering.starts.request import IMPLIED_START
 from dqirc.problem.model import program as model
 from dqirc.support import limits
 from dqirc.support.diagnostics import located
-from dqirc.support.effort import GateSet
 from dqirc.synthesis.circuit.qudit_gates import QuditCircuit, Run
 
 
@@ -37,21 +36,21 @@ def lower_to_qudits(
     lowering: Lowering,
     codes: Sequence[Code],
     decisions: Decisions,
-    gate_set: GateSet,
+    options: LoweringOptions,
     dimension: int | None,
 ) -> QuditCircuit:
-    """The `codes` and the `gate_set` only settle which moves the decisions stand for."""
+    """The `codes` and `options.gates` only settle which moves the decisions stand for."""
     problem, statements = lowering.program.problem, lowering.program.statements
     designs = decisions.mixers if lowering.mixes else ()
     freedom = freedom_of(decisions.assumptions, designs, lowering.kept)
-    qubits = QubitAllocator(codes, freedom, LoweringOptions(gates=gate_set))
-    plan = plan_mixer(designs, lowering.groups, codes, gate_set)
+    qubits = QubitAllocator(codes, freedom, LoweringOptions(gates=options.gates))
+    plan = plan_mixer(designs, lowering.groups, codes, options.gates)
     preparation = None
     if start := lowering.start or (IMPLIED_START if plan.reflections else None):
         with located(statements[0].location):
             preparation = Preparation(start, decisions.starts, lowering.groups, qubits)
     wires = Wires(problem.variables, dimension)
-    functions = Functions(wires, freedom.groups)
+    functions = Functions(wires, freedom.groups, side_by_side=options.optimize == "depth")
     moves, first = Moves(functions, codes, lowering.groups), None
     runs: list[Run] = []
     if preparation:

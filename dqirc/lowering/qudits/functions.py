@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from itertools import count
 from math import prod
 
 import numpy as np
 
-from dqirc.lowering.qudits.arithmetic import Scratch, UnfitForRegister
+from dqirc.lowering.qudits.arithmetic import Scratch
 from dqirc.lowering.qudits.tables import (
     Conditions,
     Generator,
@@ -19,7 +20,7 @@ from dqirc.lowering.qudits.tables import (
     with_free_diagonal,
 )
 from dqirc.lowering.qudits.wires import Wires
-from dqirc.problem.algebra.expression import SMALL_TABLE
+from dqirc.problem.algebra.expression import PAIR_TABLE, SMALL_TABLE
 from dqirc.problem.algebra.factors import Factor, joint_table, sizes_of
 from dqirc.problem.algebra.merging import merged
 from dqirc.problem.algebra.operator import Monomial, Operator
@@ -35,9 +36,13 @@ def cheapest(options: Sequence[QuditGates]) -> QuditGates:
 
 
 class Functions:
-    """`distinct` numbers the variables' groups, within which no two ever hold the same level."""
+    """`distinct` numbers the variables' groups, within which no two ever hold the same level.
 
-    def __init__(self, wires: Wires, distinct: Mapping[int, int]) -> None:
+    With `side_by_side`, terms on different variables get ancillas of their own, which saves depth.
+    """
+
+    def __init__(self, wires: Wires, distinct: Mapping[int, int], side_by_side: bool) -> None:
+        self.side_by_side = side_by_side
         self.wires = wires
         self.distinct = distinct
 
@@ -67,31 +72,35 @@ class Functions:
             read = frozenset(Monomial(wide=monomial.wide).sizes)
             blocks[read if monomial.wide else monomial][monomial] = weight
         parts = [Operator(terms) for terms in blocks.values()]
-        if not generator:
-            rounds = rounds_of([list(part.sizes) if len(part.sizes) > 1 else [] for part in parts])
-            parts = [parts[k] for k in sorted(range(len(parts)), key=rounds.__getitem__)]
+        # All parts act on the wires of a generator, so then they go one by one.
+        scopes = [list(part.sizes) if len(part.sizes) > 1 else [] for part in parts]
+        rounds: dict[int, list[Operator]] = defaultdict(list)
+        for number, part in zip(count() if generator else rounds_of(scopes), parts, strict=False):
+            rounds[number].append(part)
         gates: QuditGates = []
-        for part in parts:
-            if part.has_wide:
-                gates += self._wide(part, given, generator)
-            else:
-                ((monomial, weight),) = part.terms.items()
-                gates += self._product(monomial.factors, weight.real, given, generator)
-            limits.QUDIT_GATES.check(len(gates), "this function")
+        for number in sorted(rounds):
+            with self.wires.borrowing():
+                for part in rounds[number]:
+                    gates += (own := self._part(part, given, generator))
+                    limits.QUDIT_GATES.check(len(gates), "this function")
+                    if self.side_by_side:
+                        self.wires.keep_ancillas(own)
         return gates
 
-    def _wide(self, function: Operator, given: Conditions, generator: Generator) -> QuditGates:
-        """Take the cheaper of tables and arithmetic."""
+    def _part(self, function: Operator, given: Conditions, generator: Generator) -> QuditGates:
+        """Evolve one term, or terms with wide functions by the cheaper of tables and arithmetic."""
+        if not function.has_wide:
+            ((monomial, weight),) = function.terms.items()
+            return self._product(monomial.factors, weight.real, given, generator)
 
         def computed(scratch: Scratch) -> QuditGates:
             return self.evolve(scratch.resolved(function), given, generator)
 
-        options = []
-        if function.entries <= SMALL_TABLE:
-            options.append(self.evolve(merged(tabulated(function)), given, generator))
-            with suppress(UnfitForRegister):
-                options.append(self.computing(computed))
-        return cheapest(options or [self.computing(computed)])
+        options = [self.computing(computed)]
+        is_pair = sum(len(self.wires.of(variable)) for variable in function.sizes) == 2
+        if function.entries <= (PAIR_TABLE if is_pair else SMALL_TABLE):
+            options.insert(0, self.evolve(merged(tabulated(function)), given, generator))
+        return cheapest(options)
 
     def _product(
         self, factors: Sequence[Factor], weight: float, given: Conditions, generator: Generator

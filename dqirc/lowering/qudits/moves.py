@@ -11,9 +11,8 @@ import numpy as np
 from dqirc.encodings.code import Code
 from dqirc.lowering.mixers.single import bit_pairs
 from dqirc.lowering.qudits.arithmetic import Scratch
-from dqirc.lowering.qudits.functions import Functions
-from dqirc.lowering.qudits.tables import Condition
-from dqirc.lowering.qudits.transfers import Pair, turn_pairs
+from dqirc.lowering.qudits.functions import Functions, cheapest
+from dqirc.lowering.qudits.transfers import Pair, turn_pairs, turn_swap
 from dqirc.problem.algebra.expression import SHORT_PRODUCT
 from dqirc.problem.algebra.factors import Factor
 from dqirc.problem.algebra.merging import merged
@@ -66,16 +65,15 @@ class Moves:
                 by_guard[tuple(dict.fromkeys(test for test in tests if test.sizes))].append(pair)
         for guard, alike in by_guard.items():
             gates += self._guarded(kind, own, alike, guard)
-        return gates
+        is_free_swap = turn.kind == "swap" and not turn.guarded
+        whole = turn_swap(self.functions.wires, variables) if is_free_swap else None
+        return cheapest([gates, whole]) if whole else gates
 
     def _guarded(
         self, kind: GateKind, variables: Sequence[int], pairs: list[Pair], guard: Sequence[Operator]
     ) -> QuditGates:
         def body(scratch: Scratch) -> QuditGates:
-            given: dict[int, set[int]] = {}
-            for wire, levels in map(scratch.condition, guard):
-                given[wire] = given.get(wire, {*levels}) & {*levels}
-            conditions = tuple(Condition(wire, (*sorted(own),)) for wire, own in given.items())
+            conditions = tuple(map(scratch.condition, guard))
             return turn_pairs(self.functions.wires, kind, variables, pairs, conditions)
 
         return self.functions.computing(body)

@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from itertools import starmap
 from math import pi
 from typing import NamedTuple, TypeAlias
 
@@ -36,12 +37,20 @@ Conditions: TypeAlias = tuple[Condition, ...]
 Generator: TypeAlias = Sequence[QuditGate]
 
 
+def joined(given: Conditions) -> Conditions:
+    """Return one condition for each wire."""
+    levels: dict[int, tuple[int, ...]] = {}
+    for wire, own in given:
+        levels[wire] = tuple(level for level in levels.get(wire, own) if level in own)
+    return given if len(levels) == len(given) else tuple(starmap(Condition, levels.items()))
+
+
 def under(wires: Wires, given: Conditions, body: Callable[[Conditions], QuditGates]) -> QuditGates:
     """Gather the conditions into one at most, and give that to the body.
 
     An ancilla climbs one level for each condition in turn, so it reaches the top if all hold.
     """
-    if len(given) <= 1:
+    if len(given := joined(given)) <= 1:
         return body(given)
     with wires.borrowing():
         gathering: QuditGates = []
@@ -73,13 +82,28 @@ def _up_to_phase(rotation: QuditGate, first: Condition, second: Condition) -> Qu
 
 def controlled(wires: Wires, gates: Sequence[QuditGate], given: Conditions) -> QuditGates:
     """Return gates that have no control yet, where all the conditions hold."""
-    if not given:
+    if not (given := joined(given)):
         return list(gates)
     if len(given) == 1:
         return [one for gate in gates for one in _where(gate, given[0])]
     if len(given) == 2 and len(gates) == 1 and gates[0].kind != "phase":
         return _up_to_phase(gates[0], *given) + _sign_change(gates[0], given[1])
+    if len(given) == 2 and len(gates) == 1 and wires.is_bit(gates[0].target):
+        return _phase_of_bit(gates[0], *given)
     return under(wires, given, lambda one: controlled(wires, gates, one))
+
+
+def _phase_of_bit(gate: QuditGate, first: Condition, second: Condition) -> QuditGates:
+    """Do without an ancilla: turn about z in halves, and put the mean phase on the conditions."""
+    amounts = dict(zip(gate.levels, gate.amounts, strict=True))
+    low, high = amounts.get(0, 0.0), amounts.get(1, 0.0)
+    half = gate._replace(levels=(0, 1), amounts=((low - high) / 4, (high - low) / 4))
+    flip = _where(QuditGate("x", gate.target, (0, 1), (pi / 2,)), second)
+    mean = QuditGate(
+        "phase", first.wire, first.levels, (1.0,) * len(first.levels), None, gate.scaled
+    )
+    turning = _where(half, first) + around(flip, _where(half.times(-1), first))
+    return turning + _where(mean.times((low + high) / 2), second)
 
 
 def turn(wires: Wires, weight: float, given: Conditions, generator: Generator = ()) -> QuditGates:
@@ -87,7 +111,7 @@ def turn(wires: Wires, weight: float, given: Conditions, generator: Generator = 
     if not (generator or given):
         return []
     if not generator:
-        *others, (wire, levels) = sorted(given, key=lambda condition: len(condition.levels))
+        *others, (wire, levels) = sorted(joined(given), key=lambda one: len(one.levels))
         generator = [QuditGate("phase", wire, levels, (1.0,) * len(levels), scaled=True)]
         given = tuple(others)
     return controlled(wires, [gate.times(weight) for gate in generator], given)

@@ -101,6 +101,31 @@ def turn_pairs(
     return under(wires, given, every) if len(alike) > 1 else every(given)
 
 
+def turn_swap(wires: Wires, variables: Sequence[int]) -> QuditGates | None:
+    """Return exp(-i SWAP) of two like wires of d levels in 3 (d - 1) gates, if they are such.
+
+    The second wire becomes the difference e of the two. A swap then negates e and adds it to the
+    first wire, which in that wire's Fourier basis is a phase. With that phase taken out, what is
+    left turns e against -e.
+    """
+    size = len(wires.words[variables[0]])
+    plain = tuple((level,) for level in range(size))
+    if size > _LONGEST_FOURIER_CYCLE or any(wires.words[v] != plain for v in variables):
+        return None
+    (first,), (second,) = map(wires.of, variables)
+    line, halves = -2 * pi * np.arange(size) / size, range(1, (size + 1) // 2)
+    lowering = [phases(second, k * line)._replace(control=(first, k)) for k in range(1, size)]
+    basis = around(inverse_fourier(second, range(size)), lowering)
+    basis += inverse_fourier(first, range(size))
+    basis += (phases(first, e * line)._replace(control=(second, size - e)) for e in halves)
+    turning = [phases(second, [1.0], scaled=True)]
+    turning += (QuditGate("x", second, (e, size - e), (1.0,), scaled=True) for e in halves)
+    if size % 2 == 0:
+        signs = phases(first, [1.0, -1.0] * (size // 2), scaled=True)
+        turning.append(signs._replace(control=(second, size // 2)))
+    return around(basis, turning)
+
+
 def permute(
     functions: Functions, variable: int, images: Sequence[int], times: Operator
 ) -> QuditGates:

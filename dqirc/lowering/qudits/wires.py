@@ -66,6 +66,7 @@ class Wires:
             self.words.append(tuple(zip(*(own.tolist() for _, own in columns), strict=True)))
             self._levels += (used.tolist() for used, _ in columns)
             self._dimensions += shape
+        self._gapped = {w: used for w, used in enumerate(self._levels) if used[-1] >= len(used)}
         self._borrowed = 0
 
     def of(self, variable: int) -> tuple[int, ...]:
@@ -83,6 +84,14 @@ class Wires:
 
     def size(self, wire: int) -> int:
         return len(self._levels[wire])
+
+    def is_bit(self, wire: int) -> bool:
+        return wire < len(self._levels) and self.size(wire) == 2
+
+    def keep_ancillas(self, gates: Iterable[QuditGate]) -> None:
+        """Take the ancillas that these gates use, so that the next gates can run beside them."""
+        used = max((gate.target + 1 - len(self._dimensions) for gate in gates), default=0)
+        self._borrowed = max(self._borrowed, used)
 
     @contextmanager
     def borrowing(self) -> Iterator[None]:
@@ -114,12 +123,11 @@ class Wires:
 
     def placed(self, gates: Iterable[QuditGate]) -> QuditGates:
         """Return gates on wires as gates on the levels of qudits."""
-        gapped = {wire: used for wire, used in enumerate(self._levels) if used[-1] >= len(used)}
         found = []
         for gate in gates:
-            if used := gapped.get(gate.target):
+            if used := self._gapped.get(gate.target):
                 gate = gate._replace(levels=tuple(used[level] for level in gate.levels))
-            if gate.control and (used := gapped.get(gate.control[0])):
+            if gate.control and (used := self._gapped.get(gate.control[0])):
                 gate = gate._replace(control=(gate.control[0], used[gate.control[1]]))
             found.append(gate)
         return found

@@ -1,6 +1,7 @@
 """Statements on qudits, against plain Python, expm and the circuit on qubits."""
 
 import random
+from itertools import permutations
 from math import prod
 
 import numpy as np
@@ -10,7 +11,7 @@ from hypothesis import strategies as st
 from scipy.linalg import expm
 
 from support.circuits import assert_same_up_to_phase, compiled
-from support.command import error
+from support.command import error, stats
 from support.programs import problems
 from support.qudits import on_qudits
 
@@ -108,3 +109,26 @@ def test_a_product_formula_nears_the_exponential(order, bound):
 def test_a_statement_cannot_change_what_it_reads():
     source = "var x: 0..2\ncircuit { if x > 0 { add 1 to x } }"
     assert "this changes `x`, and also depends on it" in error(source, "--emit", "cirq")
+
+
+def test_ancillas_are_spent_on_depth_when_asked():
+    terms = "sum((x[i] == 1) * (x[i + 1] == 2) * x[i + 2] for i in range(0, 12, 3))"
+    source = f"var x[12]: 0..2\ncircuit {{ evolve {terms} by 0.37 }}"
+    usual, shallow = (stats(source, *QUICK, "--emit=cirq", *f) for f in ([], ["--optimize=depth"]))
+    assert (usual["ancillas"], shallow["ancillas"]) == (1, 4)
+    assert 4 * shallow["depth"] == usual["depth"]
+    assert_phases(
+        on_qudits(source, *QUICK, "--optimize=depth"),
+        lambda *x: sum((x[i : i + 2] == (1, 2)) * x[i + 2] for i in range(0, 12, 3)),
+        [(1, 2, 1) * 4, (1, 2, 2, 0, 2, 1) * 2, (0,) * 12],
+    )
+
+
+@pytest.mark.parametrize("size", [3, 4, 5, 6])
+def test_a_swap_takes_gates_in_proportion_to_its_levels(size):
+    source = f"var x[2]: range({size})\nsubject to alldiff(x)\ncircuit {{ mix by 0.3 }}"
+    flags = (*QUICK, "--permutation-mixer", "swap")
+    circuit, pairs = on_qudits(source, *flags), list(permutations(range(size), 2))
+    assert_same_up_to_phase(circuit.matrix(pairs), compiled(source, *flags).matrix(pairs))
+    whole = f"var x[{size}]: range({size})" + source.partition(")")[2]
+    assert on_qudits(whole, *flags).two_qudit % (3 * (size - 1)) == 0
