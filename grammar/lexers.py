@@ -44,7 +44,7 @@ class SourceLexer(RegexLexer):
             ),
             (
                 rf"{_STATEMENT_START}(const|def|var|param|op|report|minimize|maximize|subject|circuit"
-                rf"|prepare|evolve|mix|permute|add){_NO_NAME}{_SPACES}",
+                rf"|prepare|evolve|mix|permute|add|recode){_NO_NAME}{_SPACES}",
                 _WORD,
             ),
             (rf"{_STATEMENT_START}(measure)(?![ \t]*[,:]){_SPACES}", _WORD),

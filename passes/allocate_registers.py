@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 from dqirc.dialects import dqir, pauli
 from dqirc.dialects.circuits import replace_circuit, write_registers
+from dqirc.dialects.decision_records import read_recodes
 from dqirc.dialects.programs import read_variable
 from dqirc.ir.core import Module
 from dqirc.ir.passes.base import Pass
 from dqirc.lowering.allocation import QubitAllocator, code_of
 from dqirc.lowering.options import LoweringOptions
+from dqirc.lowering.recoding.placement import Placement
 from dqirc.lowering.zstrings.diagonal import Freedom
-from dqirc.synthesis.circuit.encoded import EncodedCircuit
+from dqirc.problem.model.program import Recode
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,12 @@ class AllocateRegisters(Pass):
     def run(self, module: Module) -> None:
         codes = [code_of(read_variable(op)) for op in module.find(dqir.VAR)]
         budget = LoweringOptions(max_qubits=self.max_qubits)
-        registers = QubitAllocator(codes, Freedom(valid=False), budget).registers
-        empty = EncodedCircuit(tuple(registers), (), measured=False)
-        write_registers(module, codes, empty)
+        # This refuses codes that are over the budget from the start.
+        QubitAllocator(codes, Freedom(valid=False), budget)
+        placement = Placement(codes, self.max_qubits)
+        for statement in read_recodes(module):
+            if isinstance(statement, Recode):
+                placement.recode(statement)
+        empty = placement.circuit((), 0, measured=False)
+        write_registers(module, codes, placement.codes, empty)
         replace_circuit(module, pauli.CIRCUIT, empty)

@@ -1,6 +1,6 @@
 """The `design-mixers` pass."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dqirc.dialects import decision_records as records
 from dqirc.dialects import dqir
@@ -11,6 +11,7 @@ from dqirc.ir.passes.base import Pass
 from dqirc.lowering.mixers.chain_order import swaps_neighbours, with_ordered_chains
 from dqirc.lowering.mixers.choice import design_mixers, warn_of_unproved
 from dqirc.lowering.options import LoweringOptions
+from dqirc.lowering.recoding.history import mixing_codings
 from dqirc.support.diagnostics import warn
 
 
@@ -24,13 +25,15 @@ class DesignMixers(LoweringOptions, Pass):
     def run(self, module: Module) -> None:
         decided = records.read_mixers(module)
         if records.mixes(module):
-            groups, codes = records.read_groups(module), records.read_codes(module)
+            groups, first = records.read_groups(module), records.read_codes(module)
             has_objective = bool(module.find(dqir.OBJECTIVE))
-            designs = design_mixers(groups, codes, self, decided, has_objective=has_objective)
-            if self.permutation_mixer == "auto" and any(map(swaps_neighbours, designs)):
-                designs = with_ordered_chains(designs, read_problem(module).minimand)
-            records.add_records(module, designs)
-            warn_of_unproved(designs, groups)
+            for coding, codes in enumerate(mixing_codings(records.read_recodes(module), first)):
+                own = [mixer for mixer in decided if mixer.coding == coding]
+                designs = design_mixers(groups, codes, self, own, has_objective=has_objective)
+                if self.permutation_mixer == "auto" and any(map(swaps_neighbours, designs)):
+                    designs = with_ordered_chains(designs, read_problem(module).minimand)
+                records.add_records(module, [replace(mixer, coding=coding) for mixer in designs])
+                warn_of_unproved(designs, groups)
         for name in ("mixer", "permutation_mixer"):
             if name not in settings_of(module):
                 value = getattr(self, name)

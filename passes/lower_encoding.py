@@ -12,6 +12,7 @@ from dqirc.ir.core import Module
 from dqirc.ir.passes.base import Pass
 from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.options import LoweringOptions
+from dqirc.lowering.recoding.history import last_codes
 from dqirc.problem.model.program import with_cost
 from dqirc.support.diagnostics import warn
 
@@ -48,5 +49,5 @@ class LowerEncoding(LoweringOptions, Pass):
         record_settings(module, max_qubits=self.max_qubits)
         add_notes(module, circuit.notes)
         write_parts(module, program.statements)
-        write_registers(module, codes, circuit)
+        write_registers(module, codes, last_codes(program.statements, codes), circuit)
         replace_circuit(module, pauli.CIRCUIT, circuit)

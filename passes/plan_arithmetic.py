@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache, partial
 
 from dqirc.dialects.plan_conversion import attach_plans
-from dqirc.dialects.planner import planner_for
+from dqirc.dialects.planner import planners_for
 from dqirc.dialects.programs import read_program
 from dqirc.ir.core import Module
 from dqirc.ir.passes.base import Pass
@@ -35,9 +35,9 @@ class PlanArithmetic(Pass):
         if not numbers:
             return
         statements, plans = model.with_cost(program).statements, {}
-        planner = planner_for(module, program, self.exact, self.max_qubits, self.gates)
+        planner_at = planners_for(module, program, self.exact, self.max_qubits, self.gates)
         for number in numbers:
-            statement = statements[number]
+            statement, planner = statements[number], planner_at(number)
             with located(statement.location):
                 if not is_plain(statement, planner):
                     plans[number] = planner.plan(statement)

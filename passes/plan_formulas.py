@@ -6,7 +6,7 @@ from dqirc.dialects import dqir
 from dqirc.dialects.modules import circuit_of
 from dqirc.dialects.operators import OperatorReader
 from dqirc.dialects.plan_conversion import attach_plans
-from dqirc.dialects.planner import planner_for
+from dqirc.dialects.planner import planners_for
 from dqirc.dialects.programs import read_program
 from dqirc.ir.core import Module
 from dqirc.ir.passes.base import Pass
@@ -26,12 +26,12 @@ class PlanFormulas(Pass):
         if not has_open_formula(module):
             return
         program = read_program(module)
-        planner, plans = planner_for(module, program, self.exact), {}
+        planner_at, plans = planners_for(module, program, self.exact), {}
         for number, statement in enumerate(program.statements):
             is_open = statement.plan is None
             if is_open and isinstance(statement, Evolve) and not statement.operator.classical:
                 with located(statement.location):
-                    plans[number] = planner.formula(statement)
+                    plans[number] = planner_at(number).formula(statement)
         attach_plans(module, plans)
 
 

@@ -64,7 +64,7 @@ class Simplify(Pass):
         ):
             return
         kinds = (DropIdle, FoldCondition, FuseMixes, FuseRepeats, CancelEvolutions, FusePermutes)
-        patterns = [kind(facts) for kind in kinds]
+        patterns = [*(kind(facts) for kind in kinds), FuseRecodes(facts)]
         changed = apply_patterns(module, patterns)
         # Functions are added up last, since a sum hides what its parts could cancel with.
         if apply_patterns(module, [*patterns, FuseFunctions(facts)]) or changed:
@@ -159,6 +159,8 @@ class Facts:
         def is_simple(op: Operation) -> bool:
             if dqir.levels_of(op.result) <= 2:
                 return True
+            if any(user.kind is dqir.RECODE for user in op.result.users):
+                return False
             return "encoding" in op.attributes and code_of(read_variable(op)).complete
 
         return (
@@ -369,6 +371,16 @@ class FusePermutes(StatementPattern):
         if first["images"] == second["images"] and not a + b:
             return True
         return are_inverse(first["images"], second["images"]) and not a - b
+
+
+class FuseRecodes(StatementPattern):
+    """Drop a `recode` whose variables the next statement recodes again."""
+
+    def rewrite(self, op: Operation, rewriter: Rewriter) -> None:
+        if op.kind is not dqir.RECODE or (other := next_statement(op)).kind is not dqir.RECODE:
+            return
+        if set(op.operands[1:]) <= set(other.operands[1:]):
+            rewriter.erase(op)
 
 
 def are_inverse(forth: Sequence[int], back: Sequence[int]) -> bool:

@@ -14,6 +14,7 @@ def distinct(*values):
 
 # What the mixers of each sample keep, beside valid codewords.
 KEPT = {
+    "levelling": lambda *load: sum(load) == 7,
     "portfolio": lambda *z: sum(z) == 1,
     "scheduling": distinct,
     "tardiness": distinct,

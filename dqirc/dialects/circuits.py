@@ -4,30 +4,56 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
 from dqirc.dialects import dqir, gate, pauli, plan
 from dqirc.dialects.decisions import DECISIONS
 from dqirc.dialects.modules import circuit_of
+from dqirc.dialects.programs import read_variable
 from dqirc.dialects.state import MEASURE, Thread
 from dqirc.encodings.code import Code
+from dqirc.encodings.named import code_for
 from dqirc.ir.cleanup import drop_dead_values
 from dqirc.ir.core import Builder, Module, OpDefinition, Operation, Value
 from dqirc.ir.verifier import invalid
+from dqirc.lowering.allocation import code_of, side_by_side
 from dqirc.problem.model import program as model
 from dqirc.problem.model.design import Design, design_data, design_from
+from dqirc.support.diagnostics import CompileError
 from dqirc.synthesis.circuit.angle import Angle
 from dqirc.synthesis.circuit.encoded import EncodedCircuit, Rotations, Step
 from dqirc.synthesis.circuit.gates import Gates
 from dqirc.synthesis.circuit.pauli_terms import Parts, PauliTerms, format_string, parse_string
 
 
+def _registers(module: Module) -> list[Operation]:
+    kinds = pauli.REGISTER, pauli.ANCILLA, pauli.EARLIER
+    return [op for kind in kinds for op in module.find(kind)]
+
+
+def read_last_codes(module: Module) -> list[Code]:
+    """Return the code that each variable is in at the end of a lowered circuit."""
+    recoded = {op.operands[0] for op in module.find(pauli.INITIAL)}
+
+    def code(register: Operation) -> Code:
+        variable, name, words = register.operands[0], register["encoding"], register["codewords"]
+        if variable not in recoded:
+            return code_of(read_variable(variable.definer))
+        with suppress(CompileError):
+            if (named := code_for(name, len(words))).codewords == words:
+                return named
+        return code_for(name, len(words), words)
+
+    return list(map(code, module.find(pauli.REGISTER)))
+
+
 def read_circuit(module: Module) -> EncodedCircuit:
-    registers = module.find(pauli.REGISTER) + module.find(pauli.ANCILLA)
+    registers = _registers(module)
     index = {op.result: position for position, op in enumerate(registers)}
 
     @cache
@@ -51,6 +77,7 @@ def read_circuit(module: Module) -> EncodedCircuit:
             for op in body.find(gate.RUN, pauli.ROTATE)
         ),
         bool(body.find(MEASURE)),
+        earlier=(-1,) * len(module.find(pauli.EARLIER)),
     )
 
 
@@ -65,7 +92,7 @@ def read_design(module: Module) -> Design:
 
 
 def read_parts(module: Module) -> dict[int | None, str]:
-    """Return `start`, `cost` or `mixer` for the number of each statement that is one of those."""
+    """Return the part, such as `start` or `cost`, by the number of each statement that has one."""
     return {
         number: part
         for op in module.find(pauli.PARTS)
@@ -85,20 +112,24 @@ def write_parts(module: Module, statements: Sequence[model.Statement]) -> None:
         Builder(module, before=circuit_of(module)).add(pauli.PARTS).attributes.update(attributes)
 
 
-def write_registers(module: Module, codes: Sequence[Code], circuit: EncodedCircuit) -> None:
+def write_registers(
+    module: Module, first: Sequence[Code], last: Sequence[Code], circuit: EncodedCircuit
+) -> None:
+    """Record where the variables end, and where any began if that differs."""
     builder = Builder(module, before=circuit_of(module))
-    for variable, code, qubits in zip(
-        module.find(dqir.VAR), codes, circuit.registers, strict=False
-    ):
-        builder.add(
-            pauli.REGISTER,
-            [variable.result],
-            encoding=code.name,
-            qubits=qubits,
-            codewords=code.codewords,
-        )
-    for qubits in circuit.registers[len(codes) :]:
+
+    def fields(code: Code, qubits: tuple[int, ...]) -> dict[str, Any]:
+        return {"encoding": code.name, "qubits": qubits, "codewords": code.codewords}
+
+    starts, ends = map(fields, first, side_by_side(first)), map(fields, last, circuit.registers)
+    for variable, start, end in zip(module.find(dqir.VAR), starts, ends, strict=True):
+        builder.add(pauli.REGISTER, [variable.result], **end)
+        if start != end:
+            builder.add(pauli.INITIAL, [variable.result], **start)
+    for qubits in circuit.last_registers[len(last) :]:
         builder.add(pauli.ANCILLA, qubits=qubits)
+    for qubits in circuit.registers[len(circuit.last_registers) :]:
+        builder.add(pauli.EARLIER, qubits=qubits)
     # Beside a constraint with a mixer, even an empty design says something: the start is equal.
     tied = any(op.get("method") == "mixer" for op in module.find(dqir.CONSTRAINT))
     if circuit.design and (tied or circuit.design != Design()):
@@ -136,7 +167,7 @@ def replace_circuit(module: Module, kind: OpDefinition, circuit: EncodedCircuit)
     old = take_circuit(module)
     origins = {op.location: op.origin for op in old.regions[0].operations}
     builder = Builder(module)
-    registers = [op.result for op in module.find(pauli.REGISTER) + module.find(pauli.ANCILLA)]
+    registers = [op.result for op in _registers(module)]
     angle = angle_writer(module)
 
     @cache

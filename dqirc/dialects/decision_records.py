@@ -9,16 +9,17 @@ from dqirc.dialects import dqir
 from dqirc.dialects.decisions import ASSUME, ASSUME_FEASIBLE, MIXER, START
 from dqirc.dialects.modules import circuit_of
 from dqirc.dialects.operators import OperatorReader
-from dqirc.dialects.programs import read_constraint, read_variable
+from dqirc.dialects.programs import read_constraint, read_recode, read_variable
 from dqirc.encodings.code import Code
 from dqirc.ir.core import Builder, Module, OpDefinition
 from dqirc.lowering.allocation import code_of
 from dqirc.lowering.decisions import Assumptions, Decisions, FeasibleGroup, MixerDesign, StartPlan
 from dqirc.lowering.exchange.enforcement import mixer_groups
 from dqirc.lowering.starts.request import Start, start_of
+from dqirc.problem.algebra.expression import Constant
 from dqirc.problem.constraints.groups import Group
 from dqirc.problem.model.problem import Problem
-from dqirc.problem.model.program import Prepare, PrepareVariable
+from dqirc.problem.model.program import Mix, Prepare, PrepareVariable, Statement
 from dqirc.support.diagnostics import CompileError
 
 # The fields of each are its `variables`, its `location`, and the attributes of its operation.
@@ -55,6 +56,15 @@ def read_request(module: Module) -> Start | None:
 
 def mixes(module: Module) -> bool:
     return bool(circuit_of(module).regions[0].find(dqir.MIX, dqir.MIX_EACH))
+
+
+def read_recodes(module: Module) -> list[Statement]:
+    """Return the `recode` statements, and between them a bare `Mix` for each that mixes."""
+    index = {op.result: place for place, op in enumerate(module.find(dqir.VAR))}
+    return [
+        read_recode(op, index) if op.kind is dqir.RECODE else Mix(Constant(0))
+        for op in circuit_of(module).regions[0].find(dqir.RECODE, dqir.MIX, dqir.MIX_EACH)
+    ]
 
 
 def _fields(module: Module, kind: OpDefinition) -> Iterator[dict[str, Any]]:

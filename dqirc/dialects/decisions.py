@@ -50,6 +50,7 @@ MIXER = _on_variables(
     "dqir.mixer",
     lambda op: _check_ancillas(op, usable=op["design"] in ("swap", "guarded")),
     design=attr.one_of(*DESIGNS, *WEIGHTS),
+    coding=attr.COUNT.or_absent(),
     ancillas=attr.COUNT.or_absent(),
 )
 START = _on_variables(
@@ -72,13 +73,13 @@ DECISIONS = (MIXER, START, ASSUME, ASSUME_FEASIBLE)
 
 def verify_decisions(module: Module, stage: str) -> None:
     """Refuse decisions that contradict each other, or that no pass is left to obey."""
-    named: dict[OpDefinition, set[Value]] = {}
+    named: dict[tuple[OpDefinition, int], set[Value]] = {}
     for op in module.find(*DECISIONS):
         if stage != "dqir":
             raise invalid(op, "comes too late once the circuit is lowered")
-        if op.kind is ASSUME and ASSUME in named:
+        if op.kind is ASSUME and (ASSUME, 0) in named:
             raise invalid(op, "repeats an earlier one")
-        seen = named.setdefault(op.kind, set())
+        seen = named.setdefault((op.kind, op.get("coding", 0)), set())
         for variable in op.operands:
             if variable in seen:
                 raise invalid(op, f"decides `{variable.definer['name']}` a second time")

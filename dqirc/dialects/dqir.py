@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import get_args
 
 from dqirc.dialects.state import STATE, thread_fault
+from dqirc.encodings.named import ALIASED
 from dqirc.ir import attributes as attr
 from dqirc.ir.core import Attribute, Check, OpDefinition, Operation, Type, Value
 from dqirc.lowering.starts.warm import MOST_EPSILON
@@ -141,6 +142,21 @@ def _check_permute(op: Operation) -> str | None:
     return None if fits else "needs each level once in `images`"
 
 
+def _check_recode(op: Operation) -> str | None:
+    variables = op.operands[1:]
+    if len(set(variables)) < len(variables):
+        return "names a variable twice"
+    if any(v.definer.get(key) for v in variables for key in ("padding", "aliases", "defined")):
+        return "cannot take a variable that is `defined`, or has `padding` or `aliases`"
+    return "cannot give a value several codewords" if op["encoding"] == ALIASED else None
+
+
+def _check_if(op: Operation) -> str | None:
+    if any(region.find(RECODE) for region in op.regions):
+        return "cannot hold `dqir.recode`"
+    return thread_fault(op, ("dqir",))
+
+
 def _check_planned(op: Operation) -> str | None:
     kinds = {inner.kind for inner in op.regions[0].operations[:-1]}
     if not kinds <= {EVOLVE, EVOLVE_EACH, PERMUTE, IF}:
@@ -268,13 +284,21 @@ IMAGINARY_TIME = _statement(
     "imaginary_time", check=_check_imaginary, time=attr.REAL, steps=attr.COUNT
 )
 PERMUTE = _statement("permute", VARIABLE, OPERATOR, check=_check_permute, images=attr.COUNTS)
+RECODE = OpDefinition(
+    "dqir.recode",
+    (STATE, VARIABLE),
+    (VARIABLE,),
+    STATE,
+    {"encoding": attr.TEXT, "codewords": attr.TEXTS.or_absent(), "statement": _SOURCE_NUMBER},
+    check=_check_recode,
+)
 IF = OpDefinition(
     "dqir.if",
     (STATE, OPERATOR),
     result=STATE,
     attributes={"statement": _SOURCE_NUMBER},
     regions=2,
-    check=lambda op: thread_fault(op, ("dqir",)),
+    check=_check_if,
 )
 PLANNED = OpDefinition("dqir.planned", (STATE, PLAN), result=STATE, regions=1, check=_check_planned)
 CIRCUIT = OpDefinition("dqir.circuit", regions=1, check=lambda op: thread_fault(op, ("dqir",)))

@@ -102,9 +102,10 @@ def _verify_definitions(module: Module) -> None:
 
 def _verify_registers(module: Module) -> None:
     circuit, registers = circuit_of(module), module.find(pauli.REGISTER, pauli.ANCILLA)
+    recoded = module.find(pauli.INITIAL, pauli.EARLIER)
     if stage_of(module) in ("dqir", "qudit"):
-        if registers:
-            raise invalid(registers[0], f"cannot stand beside a `{circuit.kind.name}`")
+        for operation in registers + recoded:
+            raise invalid(operation, f"cannot stand beside a `{circuit.kind.name}`")
         return
     encoded = [operation.operands[0] for operation in module.find(pauli.REGISTER)]
     if encoded != [operation.result for operation in module.find(dqir.VAR)]:
@@ -112,6 +113,9 @@ def _verify_registers(module: Module) -> None:
     qubits = sorted(qubit for register in registers for qubit in register["qubits"])
     if qubits != list(range(len(qubits))):
         raise invalid(circuit, "needs registers that hold each qubit from 0 up exactly once")
+    for operation in recoded:
+        if max(operation["qubits"], default=-1) >= len(qubits):
+            raise invalid(operation, "has a qubit that no register holds")
     for run in circuit.regions[0].find(gate.RUN):
         if run["gates"].qubits > len(qubits):
             raise invalid(run, "has a gate on a qubit that no register holds")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from dqirc.dialects import dqir
 from dqirc.dialects.gate import ANGLE_TYPE
 from dqirc.dialects.state import STATE, thread_fault
 from dqirc.ir import attributes as attr
-from dqirc.ir.core import OpDefinition, Operation, Type
+from dqirc.ir.core import OpDefinition, Operation, Type, Value
 from dqirc.synthesis.circuit.pauli_terms import parse_string
 
 REGISTER_TYPE = Type("pauli.register")
@@ -49,7 +50,14 @@ def _check_terms(op: Operation) -> str | None:
 def _check_rotate(op: Operation) -> str | None:
     types = [value.type for value in op.operands[1:]]
     paired = types == [SUM_TYPE, ANGLE_TYPE] * (len(types) // 2)
-    return None if paired else "takes pairs of a sum and its angle"
+    if not paired:
+        return "takes pairs of a sum and its angle"
+    return _overlap_fault({r for terms in op.operands[1::2] for r in terms.definer.operands})
+
+
+def _overlap_fault(registers: Iterable[Value]) -> str | None:
+    qubits = [qubit for register in registers for qubit in register.definer["qubits"]]
+    return "has registers that share a qubit" if len(set(qubits)) < len(qubits) else None
 
 
 def _check_design(op: Operation) -> str | None:
@@ -61,7 +69,8 @@ def _check_design(op: Operation) -> str | None:
 
 DESIGN = OpDefinition("pauli.design", attributes={"json": attr.TEXT}, check=_check_design)
 PARTS = OpDefinition(
-    "pauli.parts", attributes=dict.fromkeys(("start", "cost", "mixer"), attr.COUNTS.or_absent())
+    "pauli.parts",
+    attributes=dict.fromkeys(("start", "cost", "mixer", "recode"), attr.COUNTS.or_absent()),
 )
 REGISTER = OpDefinition(
     "pauli.register",
@@ -69,6 +78,15 @@ REGISTER = OpDefinition(
     result=REGISTER_TYPE,
     attributes={"encoding": attr.TEXT, "qubits": attr.COUNTS, "codewords": attr.TEXTS},
     check=_check_register,
+)
+INITIAL = OpDefinition(
+    "pauli.initial", (dqir.VARIABLE,), attributes=REGISTER.attributes, check=_check_register
+)
+EARLIER = OpDefinition(
+    "pauli.earlier",
+    result=REGISTER_TYPE,
+    attributes={"qubits": attr.COUNTS},
+    check=lambda op: "names a qubit twice" if len({*op["qubits"]}) < len(op["qubits"]) else None,
 )
 ANCILLA = OpDefinition("pauli.ancilla", result=REGISTER_TYPE, attributes={"qubits": attr.COUNTS})
 TERMS = OpDefinition(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -12,7 +12,7 @@ from dqirc.dialects.modules import circuit_of
 from dqirc.dialects.operators import OperatorReader, OperatorWriter
 from dqirc.dialects.plan_conversion import PlanReader
 from dqirc.dialects.state import MEASURE, Thread, steps_of
-from dqirc.ir.core import Builder, Module, Operation, Region
+from dqirc.ir.core import Builder, Module, Operation, Region, Value
 from dqirc.ir.registry import is_external, not_lowerable
 from dqirc.ir.verifier import invalid
 from dqirc.problem.algebra.expansion import expand
@@ -111,6 +111,11 @@ def read_definitions(module: Module) -> tuple[Definition, ...]:
     return tuple(definitions)
 
 
+def read_recode(op: Operation, index: Mapping[Value, int]) -> model.Recode:
+    variables = tuple(index[variable] for variable in op.operands[1:])
+    return model.Recode(variables, op["encoding"], op.get("codewords"), location=op.location)
+
+
 def read_program(module: Module, *, resolve_cost: bool = True) -> model.Program:
     """With `resolve_cost`, `dqir.cost` becomes the objective plus the penalties."""
     problem = read_problem(module)
@@ -141,6 +146,8 @@ def read_program(module: Module, *, resolve_cost: bool = True) -> model.Program:
             case dqir.PERMUTE:
                 variable = reader.index[operands[0]]
                 return model.Permute(variable, op["images"], exprs[0], location=location)
+            case dqir.RECODE:
+                return read_recode(op, reader.index)
             case dqir.IF:
                 return model.If(exprs[0], *map(body, op.regions), location=location)
             case dqir.PLANNED:
@@ -256,6 +263,9 @@ def _write_statements(writer: OperatorWriter, statements: Iterable[model.Stateme
             case model.Permute(variable, images, times):
                 operands = [writer.variables[variable], writer.write(times)]
                 op = thread.add(dqir.PERMUTE, operands, images=images)
+            case model.Recode(variables, encoding, codewords):
+                operands = [writer.variables[variable] for variable in variables]
+                op = thread.add(dqir.RECODE, operands, encoding=encoding, codewords=codewords)
             case model.If(condition, then, otherwise):
                 regions = [_write_statements(writer, body) for body in (then, otherwise)]
                 op = thread.add(dqir.IF, [writer.write(condition)], regions=regions)

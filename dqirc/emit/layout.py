@@ -13,6 +13,7 @@ from dqirc.ir.core import Module, Operation
 from dqirc.support.qasm_names import qasm_names
 
 FORMAT_VERSION = 2
+_PLACE = ("encoding", "qubits", "codewords")
 
 
 def layout_of(module: Module) -> dict[str, Any]:
@@ -23,6 +24,9 @@ def layout_of(module: Module) -> dict[str, Any]:
     registers = module.find(pauli.REGISTER)
     ancillas = [qubit for op in module.find(pauli.ANCILLA) for qubit in op["qubits"]]
     entries = {entry["name"]: entry for entry in map(_entry, registers)}
+    for op in module.find(pauli.INITIAL):
+        start = _entry(op)
+        entries[start["name"]]["initial"] = {key: start[key] for key in _PLACE}
     if definitions := read_definitions(module):
         variables = [read_variable(op) for op in module.find(dqir.VAR)]
         entries |= defined_entries(variables, definitions, entries)

@@ -8,9 +8,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from dqirc.dialects import pauli
+from dqirc.dialects.circuits import read_last_codes
 from dqirc.dialects.programs import read_problem
 from dqirc.ir.core import Module
-from dqirc.lowering.allocation import QubitAllocator, code_of
+from dqirc.lowering.allocation import QubitAllocator
 from dqirc.lowering.options import LoweringOptions
 from dqirc.lowering.zstrings.diagonal import Freedom
 from dqirc.lowering.zstrings.transfers import transition_strings
@@ -48,7 +49,7 @@ def module_pauli_sum(
     """The operator that the module exports, or else its cost, on the registers that it has."""
     problem = read_problem(module)
     registers = module.find(pauli.REGISTER)
-    codes = [code_of(variable) for variable in problem.variables]
+    codes = read_last_codes(module)
     target = QubitAllocator(codes, Freedom(not options.exact, local=True), options)
     target.registers = [register["qubits"] for register in registers]
     chosen = problem.exported or (problem.cost if penalties else problem.minimand)

@@ -22,16 +22,19 @@ VERY_LARGE = 10_000
 # The chance that a two-qubit gate fails, which is about that of the best ion traps.
 _ERROR_RATE = 0.001
 _MOST_LISTED = 8
-_PARTS = ("start", "cost", "constraint", "domains", "mixer", "other")
+_PARTS = ("start", "cost", "constraint", "domains", "mixer", "recode", "other")
 
 
 def stats_of(module: Module) -> dict[str, Any]:
     """As much as the module's stage can say."""
     variables = [op for op in module.find(dqir.VAR) if not op.get("slack")]
+    last = {op.operands[0]: op for op in module.find(pauli.REGISTER)}
     stats: dict[str, Any] = {
         "variables": len(variables),
         "slack": len(module.find(dqir.VAR)) - len(variables),
-        "encodings": dict(Counter(op.get("encoding", "auto") for op in variables)),
+        "encodings": dict(
+            Counter(last.get(op.result, op).get("encoding", "auto") for op in variables)
+        ),
         "parameters": len(parameters_of(module)),
     }
     if stage_of(module) == "qudit":

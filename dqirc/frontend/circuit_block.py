@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dqirc.frontend import logic
 from dqirc.frontend.evaluator import Evaluator, Locals, shallow
 from dqirc.frontend.python_operators import function
+from dqirc.frontend.recoding import read_recode
 from dqirc.frontend.selections import flattened
 from dqirc.frontend.values import (
     NUMBERS,
@@ -108,6 +109,9 @@ class CircuitReader:
         index, variable = self.evaluator.converted(node.node(2), local, self.context.variable)
         images = (*range(1, variable.levels), 0)
         yield model.Permute(index, images, amount, location=self.evaluator.place(node))
+
+    def _recode(self, node: Node, local: Locals) -> Iterator[Statement]:
+        return read_recode(self.evaluator, node, local)
 
     def _whole(self, value: SourceValue) -> Expr:
         expr = as_function(value)

@@ -9,7 +9,7 @@ from math import prod
 from lark import Token
 
 from dqirc.encodings.named import CUSTOM, code_for
-from dqirc.frontend.evaluator import Evaluator
+from dqirc.frontend.evaluator import Evaluator, Locals
 from dqirc.frontend.values import (
     SEQUENCES,
     Choice,
@@ -32,7 +32,7 @@ def declare_variables(evaluator: Evaluator, statement: Node) -> list[tuple[Token
     *declared, domain, encoding = statement.children
     assert isinstance(domain, Node)
     values = evaluator.converted(domain, {}, _domain)
-    template = _encoded(evaluator, Variable("", values), encoding)
+    template = encoded(evaluator, Variable("", values), encoding, {})
     textual = isinstance(values[0], str)
     table = Table.of(range(len(values)) if textual else list(map(float, values)))
     options = FlatArray(values, (len(values),))
@@ -105,13 +105,16 @@ def _domain(value: SourceValue) -> tuple[DomainValue, ...]:
     return values
 
 
-def _encoded(evaluator: Evaluator, variable: Variable, encoding: Node | Token | None) -> Variable:
+def encoded(
+    evaluator: Evaluator, variable: Variable, encoding: Node | Token | None, local: Locals
+) -> Variable:
+    """Return the variable in the encoding that is written after `as`."""
     if encoding is None or encoding == "auto":
         return variable
     name, groups = str(encoding), None
-    if isinstance(encoding, Node) or encoding in evaluator.globals:
+    if isinstance(encoding, Node) or encoding in evaluator.globals or encoding in local:
         node = encoding if isinstance(encoding, Node) else Node("name", [encoding])
-        name, groups = evaluator.converted(node, {}, _name_and_codewords)
+        name, groups = evaluator.converted(node, local, _name_and_codewords)
     firsts = tuple(group[0] for group in groups) if groups is not None else None
     aliases = [(level, word) for level, group in enumerate(groups or []) for word in group[1:]]
     codewords = firsts and (*firsts, *(word for _, word in aliases))

@@ -17,6 +17,7 @@ from dqirc.frontend.context import Context
 from dqirc.frontend.declarations import declare_parameters, declare_variables
 from dqirc.frontend.evaluator import AlreadyReported, Evaluator, shallow
 from dqirc.frontend.labelled import LabelledSource
+from dqirc.frontend.recoding import settle_recodes
 from dqirc.frontend.unused import warn_of_unused
 from dqirc.frontend.values import SourceValue, as_expr, as_function
 from dqirc.problem.algebra.expression import Expr
@@ -225,6 +226,7 @@ class ProgramReader:
             if isinstance(statement, Measure) and statement is not self.statements[-1]:
                 mend = "move it to the end of the circuit"
                 raise CompileError("`measure` must come last", mend, statement.location)
+        self.statements = settle_recodes(self.statements, self.context.variables)
 
 
 def _defined_names(node: Node) -> list[Token]:

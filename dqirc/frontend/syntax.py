@@ -18,7 +18,7 @@ TOP_WORDS = (
     *("const", "def", "var", "param", "op", "report"),
     *("minimize", "maximize", "subject", "circuit"),
 )
-STEP_WORDS = ("prepare", "evolve", "mix", "permute", "add", "if", "for", "measure")
+STEP_WORDS = ("prepare", "evolve", "mix", "permute", "add", "recode", "if", "for", "measure")
 _RESERVED = ("if", "else", "for", "in", "not", "and", "or", "xor", "implies")
 _DECLARATION = re.compile(r"^const \w+ =|^var [^\n;:]*: *(?:range|[-0-9{[])", re.MULTILINE)
 _ROW_OF_NUMBERS = re.compile(r"[-+.0-9][-+.,;0-9eE\s]*")
@@ -52,6 +52,7 @@ _FORMS = {
     "mix": "mix by beta",
     "permute": "permute x by [1, 2, 0]",
     "add": "add x to y",
+    "recode": "recode x as onehot",
     "if": "if x > 2 { ... }",
     "for": "for i in range(3) { ... }",
 }

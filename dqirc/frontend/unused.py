@@ -21,7 +21,7 @@ def warn_of_unused(program: Program, operators: Iterable[Expr]) -> None:
     used = {variable for constraint in problem.constraints for variable in constraint.scope}
     for statement in all_statements(program.statements):
         exprs += (field for field in vars(statement).values() if isinstance(field, Expr))
-        used.add(getattr(statement, "variable", -1))
+        used.update([getattr(statement, "variable", -1), *getattr(statement, "variables", ())])
     used = used.union(*(expr.sizes for expr in set(exprs) if expr)) - {-1}
     unused: dict[str, list[Variable]] = defaultdict(list)
     for index, variable in enumerate(problem.variables):

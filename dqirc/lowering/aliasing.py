@@ -119,6 +119,8 @@ def _obstacles(program: model.Program) -> Iterator[tuple[int, str, str, Location
             yield from ((v, reason, mend, constraint.location) for v in constraint.scope)
     for variable in _moved(problem.exported) if problem.exported else ():
         yield variable, "the operator changes its value", _ONE_CODEWORD, None
+    for variable in model.recoded_variables(program.statements):
+        yield variable, "it is recoded", _ONE_CODEWORD, None
     seen = cache(_moved)
     for statement in model.all_statements(program.statements):
         match statement:

@@ -29,6 +29,12 @@ def code_of(variable: Variable) -> Code:
         return code_for(variable.encoding, variable.levels, words)
 
 
+def side_by_side(codes: Sequence[Code]) -> list[tuple[int, ...]]:
+    """Return the qubits that each variable begins on."""
+    starts = accumulate((code.width for code in codes), initial=0)
+    return [tuple(range(start, end)) for start, end in pairwise(starts)]
+
+
 class QubitAllocator:
     """Ancillas are numbered after the variables, and count as variables of two levels."""
 
@@ -37,9 +43,8 @@ class QubitAllocator:
         self.variable_codes = codes
         self.codes = list(codes)
         self.options = options
-        starts = list(accumulate((code.width for code in codes), initial=0))
-        self.registers = [tuple(range(start, end)) for start, end in pairwise(starts)]
-        self._qubits = self._in_use = starts[-1]
+        self.registers = side_by_side(codes)
+        self._qubits = self._in_use = sum(code.width for code in codes)
         self._next = len(codes)
         count_rzz = options.gates == "zz"
         self.z_strings = ZLowering(self.codes, freedom, options.effort, count_rzz=count_rzz).lower

@@ -11,12 +11,17 @@ from dqirc.support.diagnostics import Location
 
 @dataclass(frozen=True)
 class MixerDesign:
-    """These variables are mixed by the `design`, which adds `ancillas` to those mixers share."""
+    """These variables are mixed by the `design`, which adds `ancillas` to those mixers share.
+
+    A circuit that recodes has a mixer for each set of codes that it mixes in. `coding` counts those
+    sets, in the order of their first use.
+    """
 
     variables: tuple[int, ...]
     design: str
     ancillas: int = 0
     location: Location | None = None
+    coding: int = 0
 
 
 @dataclass(frozen=True)

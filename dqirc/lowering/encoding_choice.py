@@ -17,6 +17,8 @@ from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
+import numpy as np
+
 from dqirc.encodings.named import CUSTOM, code_for
 from dqirc.lowering.allocation import code_of
 from dqirc.lowering.circuit import Lowering
@@ -82,7 +84,7 @@ def choose_encodings(program: Program, options: LoweringOptions) -> list[Variabl
     for encoded, circuit in trials:
         costs = variable_costs(circuit, len(variables), options.optimize, options.gates)
         for family, menu in zip(families, menus, strict=True):
-            qubits = sum(len(circuit.registers[i]) for i in family)
+            qubits = sum(code_of(encoded[i]).width for i in family)
             menu.append(_Option(costs[family].sum() + 1, qubits, [encoded[i] for i in family]))
     # Ancillas count in full here, so a budget that is tight goes to the compact codes.
     others = trials[0][1].qubits - sum(menu[0].qubits for menu in menus)
@@ -165,7 +167,8 @@ def _families(program: Program, undecided: list[int], circuit: EncodedCircuit) -
     variables, members = program.problem.variables, set(undecided)
     rotations = [step.action for step in circuit.steps if isinstance(step.action, Rotations)]
     blocks = {terms: None for action in rotations for terms, _ in action.sums}
-    scopes = [row for terms in blocks for row in terms.rows.tolist()]
+    holders = np.array(circuit.holders)
+    scopes = [row for terms in blocks for row in holders[terms.rows].tolist()]
     scopes += [list(constraint.scope) for constraint in program.problem.constraints]
     links: list[list[int]] = []
     for scope in scopes:

@@ -39,7 +39,9 @@ def variable_costs(
 def _register_costs(circuit: EncodedCircuit, gate_set: GateSet, *, layers: bool) -> Array:
     """Estimate for each register the layers that it is busy for, or its share of the gates."""
     widths = [len(register) for register in circuit.registers]
-    owners = np.repeat(np.arange(len(widths)), widths)
+    owners, holders = np.zeros(circuit.qubits, int), np.array(circuit.holders, int)
+    for number, register in enumerate(circuit.last_registers):
+        owners[list(register)] = number
 
     def of_gates(gates: Gates) -> Array:
         costs, gates = np.zeros(len(widths)), gates.in_gate_set(gate_set)
@@ -76,4 +78,5 @@ def _register_costs(circuit: EncodedCircuit, gate_set: GateSet, *, layers: bool)
             total += known[id(step.action.targets)]
         else:
             total += sum(of_terms(terms) for terms, _ in step.action.sums)
-    return total
+    # What a variable did before it was last recoded is charged to it too.
+    return np.bincount(np.where(holders < 0, np.arange(len(holders)), holders), total)

@@ -33,6 +33,7 @@ circuit {
   evolve order by steps steps steps order order
   evolve größe2 by 1 order 2
   mix by by; permute times by [1, 0] times times
+  recode recode as onehot; recode as[recode:] as domain-wall
   if weight { add add to to } else { measure }
   for order in steps { evolve evolve by g.order }
 }

@@ -14,6 +14,7 @@ from dqirc.dialects.modules import parse_module
 from dqirc.driver.compilation import DEFAULT_PIPELINE
 from dqirc.driver.options import Options
 from dqirc.ir.passes.registry import pass_named
+from dqirc.lowering.allocation import side_by_side
 from dqirc.support.diagnostics import Source
 from dqirc.tools.run.running import prepare_run
 from support.command import dqirc as command
@@ -190,7 +191,8 @@ def test_run_and_verify_follow_an_edited_design(source, old, new, tmp_path):
     run, module = prepare_run(Source("edited", text), Path(), Options())
     backend = run.backend(module)
     levels = backend.circuit.space.levels
-    words = sum(levels[v] << run.target.registers[v][0] for v in levels)
+    registers = side_by_side(run.first_codes)
+    words = sum(levels[v] << registers[v][0] for v in levels)
     assert np.allclose(backend.outcomes(ANGLES).chances, chances(text, 8)[words])
     (tmp_path / "source.dqir").write_text(source)
     (tmp_path / "out.qasm").write_text(output(text, *flags))

@@ -10,6 +10,7 @@ from dqirc.lowering.allocation import code_of
 from dqirc.lowering.exchange.counts import count_bundles
 from dqirc.lowering.exchange.penalising import with_penalties
 from dqirc.lowering.options import LoweringOptions
+from dqirc.lowering.recoding.history import codings
 from dqirc.lowering.starts.feasibility import has_equal_start, starts_feasible
 from dqirc.lowering.starts.request import Start, read_start
 from dqirc.problem.constraints.groups import Arrangement, FixedSum, Group, groups_of, natural_group
@@ -67,7 +68,9 @@ def spare_qubits(program: Program, options: LoweringOptions) -> float:
         return inf
     default = "binary" if options.encoding == "auto" else options.encoding
     encoded = (replace(v, encoding=v.encoding or default) for v in program.problem.variables)
-    return options.spare_qubits([code_of(variable) for variable in encoded]) or 0
+    first = tuple(map(code_of, encoded))
+    every = {first, *codings(program.statements, first).values()}
+    return min(options.spare_qubits(codes) or 0 for codes in every)
 
 
 def _give_mixers(

@@ -37,6 +37,7 @@ def widen(
     fixed |= {
         statement.variable for statement in statements if isinstance(statement, model.Permute)
     }
+    fixed |= model.recoded_variables(program.statements)
     variables = tuple(
         widened(variable, encoding) if index in chosen and index not in fixed else variable
         for index, variable in enumerate(problem.variables)

@@ -7,13 +7,14 @@ levels. So the two circuits give the same samples, and angles that suit one suit
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 
 from dqirc.encodings.code import Code
 from dqirc.lowering.allocation import QubitAllocator
 from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.decisions import Decisions
 from dqirc.lowering.mixers.mixing import Mixer
-from dqirc.lowering.mixers.plan import plan_mixer
+from dqirc.lowering.mixers.plan import MixerPlan, plan_mixer
 from dqirc.lowering.options import LoweringOptions
 from dqirc.lowering.qudits.cancelling import cancelled
 from dqirc.lowering.qudits.functions import Functions
@@ -24,6 +25,7 @@ from dqirc.lowering.qudits.statements import Statements
 from dqirc.lowering.qudits.transfers import permute
 from dqirc.lowering.qudits.wires import Wires
 from dqirc.lowering.reachability import freedom_of
+from dqirc.lowering.recoding.history import Coding, codings, mixing_codings
 from dqirc.lowering.starts.preparation import Preparation
 from dqirc.lowering.starts.request import IMPLIED_START
 from dqirc.problem.model import program as model
@@ -44,9 +46,13 @@ def lower_to_qudits(
     designs = decisions.mixers if lowering.mixes else ()
     freedom = freedom_of(decisions.assumptions, designs, lowering.kept)
     qubits = QubitAllocator(codes, freedom, LoweringOptions(gates=options.gates))
-    plan = plan_mixer(designs, lowering.groups, codes, options.gates)
+    plans = {
+        own: plan_mixer([d for d in designs if d.coding == n], lowering.groups, own, options.gates)
+        for n, own in enumerate(mixing_codings(statements, codes))
+    }
+    reflects = any(plan.reflections for plan in plans.values())
     preparation = None
-    if start := lowering.start or (IMPLIED_START if plan.reflections else None):
+    if start := lowering.start or (IMPLIED_START if reflects else None):
         with located(statements[0].location):
             preparation = Preparation(start, decisions.starts, lowering.groups, qubits)
     wires = Wires(problem.variables, dimension)
@@ -59,14 +65,22 @@ def lower_to_qudits(
         if lowering.start:
             gates = wires.entry() + wires.placed(cancelled(first.gates))
             runs.append(Run(gates, statement=0, location=place))
-    mixer, graph = QuditMixer(plan, moves, first), Mixer(plan, qubits)
-    writer = Statements(
-        problem.variables, functions, mixer, lambda: graph.degree, lowering.expanded
-    )
-    size = 0
-    for number, statement in zip(model.source_numbers(statements), statements, strict=True):
+
+    @cache
+    def writer(coding: Coding) -> Statements:
+        plan = plans.get(coding, MixerPlan())
+        mixer = QuditMixer(plan, Moves(functions, coding, lowering.groups), first)
+        graph = Mixer(plan, QubitAllocator(coding, freedom, qubits.options))
+        return Statements(
+            problem.variables, functions, mixer, lambda: graph.degree, lowering.expanded
+        )
+
+    size, numbers = 0, model.source_numbers(statements)
+    # A `recode` takes no gates here, and only changes the moves of later mixes.
+    for index, coding in codings(statements, codes).items():
+        statement, number = statements[index], numbers[index]
         with located(statement.location):
-            for run in writer.runs(statement):
+            for run in writer(coding).runs(statement):
                 limits.QUDIT_GATES.check(size := size + len(run.gates), "the circuit")
                 runs.append(Run(wires.placed(run.gates), run.angle, number, statement.location))
     # A variable that presolve put as a function of others gets its value last.
@@ -79,5 +93,6 @@ def lower_to_qudits(
         tuple(wires.registers),
         tuple(run for run in runs if run.gates or run.angle.weights),
         any(isinstance(statement, model.Measure) for statement in statements),
-        plan.notes | (preparation.notes() if preparation else {}),
+        {subject: text for plan in plans.values() for subject, text in plan.notes.items()}
+        | (preparation.notes() if preparation else {}),
     )

@@ -6,9 +6,9 @@ how they were chosen or built. docs/output.md describes the format.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Any, Literal, NamedTuple
 
 Levels = tuple[int, ...]
@@ -62,6 +62,21 @@ class Bias(NamedTuple):
     chances: tuple[float, ...]
 
 
+class Relocation(NamedTuple):
+    """After this `recode` statement, each of its variables is on these qubits."""
+
+    statement: int
+    variables: tuple[int, ...]
+    qubits: tuple[tuple[int, ...], ...]
+
+
+class Variant(NamedTuple):
+    """These statements mix in other encodings than the first that mixes, by this design's mixer."""
+
+    statements: tuple[int, ...]
+    design: Design
+
+
 @dataclass(frozen=True)
 class Design:
     """`mixer` is in the order of its gates. If `approximate`, product formulas follow it.
@@ -74,6 +89,15 @@ class Design:
     starts: tuple[SpreadStart, ...] = ()
     reflections: tuple[Reflection, ...] = ()
     biases: tuple[Bias, ...] = ()
+    recodes: tuple[Relocation, ...] = ()
+    variants: tuple[Variant, ...] = ()
+
+    def at(self, statement: int) -> Design:
+        """Return the design with the mixer of the statement that has this number in the source."""
+        for statements, own in self.variants:
+            if statement in statements:
+                return replace(own, starts=self.starts, biases=self.biases)
+        return self
 
     @property
     def reflects_biases(self) -> bool:
@@ -105,6 +129,8 @@ def design_data(design: Design) -> dict[str, Any]:
             for weight, alike in groupby(design.reflections, key=lambda r: r.weight)
         ],
         "biases": [bias._asdict() for bias in design.biases],
+        "recodes": [relocation._asdict() for relocation in design.recodes],
+        "variants": [{"statements": v.statements} | design_data(v.design) for v in design.variants],
     }
     data["turns"] = [
         {key: value for key, value in vars(turn).items() if value or type(value) is int}
@@ -146,10 +172,36 @@ def design_from(data: Any, sizes: Sequence[int]) -> Design | None:
             for start in starts
         )
         design = replace(design, reflections=_reflections(data), biases=_biases(data))
+        design = replace(design, recodes=_recodes(data, shape), variants=_variants(data, sizes))
         sound = sound and _are_sound(design, shape)
     except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
         return None
     return design if sound else None
+
+
+def _recodes(data: Any, shape: Callable[[Sequence[int]], Levels]) -> tuple[Relocation, ...]:
+    recodes = tuple(
+        Relocation(entry["statement"], (*entry["variables"],), (*map(tuple, entry["qubits"]),))
+        for entry in data.get("recodes", [])
+    )
+    for statement, variables, qubits in recodes:
+        if len(shape(variables)) != len(qubits) or not _are_counts(chain([statement], *qubits)):
+            raise ValueError
+    return recodes
+
+
+def _variants(data: Any, sizes: Sequence[int]) -> tuple[Variant, ...]:
+    variants = []
+    for entry in data.get("variants", []):
+        design = design_from(entry | {"variants": []}, sizes)
+        if design is None or not _are_counts(entry["statements"]):
+            raise ValueError
+        variants.append(Variant((*entry["statements"],), design))
+    return tuple(variants)
+
+
+def _are_counts(numbers: Iterable[Any]) -> bool:
+    return all(type(number) is int and number >= 0 for number in numbers)
 
 
 def _reflections(data: Any) -> tuple[Reflection, ...]:

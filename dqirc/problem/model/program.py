@@ -101,6 +101,15 @@ class Permute(Statement):
 
 
 @dataclass(frozen=True, eq=False)
+class Recode(Statement):
+    """The variables keep their levels, and are in this encoding from here on."""
+
+    variables: tuple[int, ...]
+    encoding: str
+    codewords: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class If(Statement):
     condition: Expr
     then: tuple[Statement, ...]
@@ -139,12 +148,18 @@ def mixes(statements: Sequence[Statement]) -> bool:
     return any(isinstance(statement, Mix | MixEach) for statement in statements)
 
 
+def recoded_variables(statements: Sequence[Statement]) -> set[int]:
+    return {v for s in statements if isinstance(s, Recode) for v in s.variables}
+
+
 def part_of(statement: Statement) -> str | None:
-    """Say whether a statement is part of the start, the cost or the mixer."""
+    """Say whether a statement is part of the start, the cost or the mixer, or recodes."""
     if isinstance(statement, Evolve | EvolveEach):
         return "cost" if mentions_cost(statement.operator) else None
     if isinstance(statement, Mix | MixEach):
         return "mixer"
+    if isinstance(statement, Recode):
+        return "recode"
     return "start" if isinstance(statement, Prepare | PrepareVariable) else None
 
 

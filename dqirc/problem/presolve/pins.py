@@ -39,6 +39,8 @@ def named_variables(statements: Sequence[model.Statement]) -> set[int]:
         match statement:
             case model.PrepareVariable(variable):
                 named.add(variable)
+            case model.Recode(variables):
+                named.update(variables)
             case model.Permute(variable, _, times):
                 named.update([variable, *times.sizes])
             case model.Evolve(operator) | model.EvolveEach(operator) | model.If(operator):

@@ -32,14 +32,28 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class EncodedCircuit:
-    """The variables' registers come first, then one for each ancilla."""
+    """The variables' registers come first, then one for each ancilla.
+
+    Those are as the circuit ends. If it recodes, the registers that its rotations had before then
+    come last, and share qubits with the others. `earlier` has the variable of each, or -1.
+    """
 
     registers: tuple[tuple[int, ...], ...]
     steps: tuple[Step, ...]
     measured: bool
     notes: dict[str, str] = field(default_factory=dict)
     design: Design | None = None
+    earlier: tuple[int, ...] = ()
+
+    @property
+    def last_registers(self) -> tuple[tuple[int, ...], ...]:
+        return self.registers[: len(self.registers) - len(self.earlier)]
+
+    @property
+    def holders(self) -> list[int]:
+        """Return for each register the variable or ancilla that it is, or -1 for a past ancilla."""
+        return [*range(len(self.last_registers)), *self.earlier]
 
     @property
     def qubits(self) -> int:
-        return sum(map(len, self.registers))
+        return sum(map(len, self.last_registers))

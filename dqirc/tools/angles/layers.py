@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
+from itertools import takewhile
 from typing import NamedTuple
 
 from dqirc.encodings.code import Code
@@ -14,6 +15,7 @@ from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.decisions import Decisions
 from dqirc.lowering.mixers.plan import first_approximate
 from dqirc.lowering.options import LoweringOptions
+from dqirc.lowering.recoding.history import mixing_codings
 from dqirc.lowering.starts.request import Start
 from dqirc.problem.algebra.expression import Expr, Parameter
 from dqirc.problem.algebra.operator import Operator
@@ -66,10 +68,13 @@ class LayeredCircuit:
         statements = tuple(map(_with_one_angle, program.statements))
         prefixes = [s.prefix for s in program.statements if isinstance(s, _EACH)]
         self.names = list(dict.fromkeys([*program.parameters, *prefixes]))
-        self.problem, self.codes = program.problem, codes
-        self.lowering = Lowering(replace(program, statements=statements), options.exact)
+        # Angles are chosen as if every `mix` were in the encodings of the first.
+        self.problem, self.codes = program.problem, [*mixing_codings(statements, codes), codes][0]
+        plain = tuple(s for s in statements if not isinstance(s, model.Recode))
+        self.lowering = Lowering(replace(program, statements=plain), options.exact)
         # Lowering the start and one mixer gives the design, at none of the cost's expense.
-        kept = [s for s in statements if model.part_of(s) == "start"]
+        before = takewhile(lambda s: not isinstance(s, model.Mix), statements)
+        kept = [s for s in before if model.part_of(s) in ("start", "recode")]
         kept += [s for s in statements if isinstance(s, model.Mix)][:1]
         bare = Lowering(replace(program, statements=tuple(kept)), options.exact)
         self.design = bare.lower(codes, decisions, options).design or Design()

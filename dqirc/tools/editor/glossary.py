@@ -61,6 +61,7 @@ STEPS = {
     "mix": ("mix by b", "The mixer of all variables, which keeps the constraints it enforces."),
     "permute": ("permute x by [...] times f", "Takes the i-th value of `x` to the list's i-th."),
     "add": ("add f to y", "Moves `y` on by `f` places in its domain, round the end."),
+    "recode": ("recode x as encoding", "Changes the encoding of `x` from here on."),
     "if": ("if c { ... } else { ... }", "Applies each block where its condition holds."),
     "for": ("for i in items { ... }", "Repeats the block."),
     "measure": ("measure", "Measures every qubit. It comes last."),
@@ -75,10 +76,12 @@ CLAUSES = {
     "evolve": ("by", "steps", "order"),
     "permute": ("by", "times"),
     "add": ("to",),
+    "recode": ("as",),
 }
 # (statement, its last word so far): the only words that can come next.
 CHOICES = {
     ("var", "as"): ("auto", "binary", "gray", "onehot", "domain-wall", "block-unary:3", "aliased"),
+    ("recode", "as"): ("binary", "gray", "onehot", "domain-wall", "block-unary:3"),
     ("subject", "subject"): ("to",),
     ("subject", "by"): ("mixer", "penalty", "slack"),
     ("mix", "mix"): ("by",),

@@ -75,8 +75,8 @@ class SourceGuide:
             )
         first, last = before[0], before[-1]
         encoding = _ENCODING_SO_FAR.search(self.text, first.start, offset)
-        if first.text == "var" and encoding:
-            return encoding.start(1), _plain(glossary.CHOICES["var", "as"], Kind.EnumMember)
+        if (first.text, "as") in glossary.CHOICES and encoding:
+            return encoding.start(1), _plain(glossary.CHOICES[first.text, "as"], Kind.EnumMember)
         if last.text == ".":
             return start, _plain(facts.get(before[-2:][0].text, Fact("")).fields, Kind.Field)
         if last is first and first.text in ("const", "def", "var", "param", "op", "report"):

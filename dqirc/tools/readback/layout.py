@@ -85,6 +85,7 @@ def _check(layout: Any, place: Location) -> None:
             and version >= 1
             and COUNT.accepts(layout["qubits"])
             and all(_is_variable(entry, layout["qubits"]) for entry in entries)
+            and all(_is_variable(e | e.get("initial", {}), layout["qubits"]) for e in entries)
             and len({entry["name"] for entry in entries}) == len(entries)
             and _has_sound_terms(layout["variables"])
             and all(type(name) is str for name in layout["parameters"])

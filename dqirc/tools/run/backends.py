@@ -122,11 +122,12 @@ class GateBackend:
 
 def levels_of(words: Array, target: QubitAllocator) -> dict[int, Array]:
     levels = {}
+    if max(map(len, target.registers), default=0) > 62:
+        words = words.astype(object)
     for variable, code in enumerate(target.variable_codes):
         register, known = target.registers[variable], {w: k for k, w in enumerate(code.words)}
-        own = (
-            words >> register[0] & (1 << code.width) - 1 if register else np.zeros(len(words), int)
-        )
+        bits = ((words >> qubit & 1) << place for place, qubit in enumerate(register))
+        own = sum(bits, np.zeros(len(words), int))
         distinct, places = np.unique(own, return_inverse=True)
         levels[variable] = np.array([known.get(word, -1) for word in distinct.tolist()])[places]
     return levels

@@ -47,8 +47,8 @@ def noisy_outcomes(
     """Return the outcomes of a bound Qiskit circuit, and the name of the method that cost less."""
     circuit = circuit.remove_final_measurements(inplace=False)
     qubits, random = circuit.num_qubits, np.random.default_rng(seed)
-    # Nothing reads an ancilla, so the chances are summed over whatever errors leave there.
-    read = max(1, sum(code.width for code in target.variable_codes))
+    # Nothing reads the qubits after the variables, so the chances are summed over them.
+    read = 1 + max((qubit for register in target.registers for qubit in register), default=0)
     work = _work(qubits, len(circuit))
     patterns = int(np.clip(_USUAL_WORK // work, _FEWEST_PATTERNS, _MOST_PATTERNS))
     if _work(2 * qubits, 2 * len(circuit)) <= patterns * work:

@@ -9,7 +9,8 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from dqirc.dialects.circuits import read_circuit, read_design
+from dqirc.dialects import pauli
+from dqirc.dialects.circuits import read_circuit, read_design, read_last_codes
 from dqirc.dialects.decision_records import read_codes, read_decisions
 from dqirc.dialects.programs import parameters_of, read_program
 from dqirc.driver.compilation import CIRCUIT, compile_module
@@ -94,7 +95,7 @@ class Run:
         self.problem = self.program.problem
         decisions = read_decisions(module)
         self.lowering = Lowering(self.program, decisions.assumptions.exact)
-        self.target = QubitAllocator(read_codes(module), Freedom(valid=False), LoweringOptions())
+        self.first_codes = read_codes(module)
         self.sizes = [variable.levels for variable in self.problem.variables]
         self.states = count_states(self.sizes, self.lowering.groups)
         approximate = first_approximate(decisions.mixers) is not None
@@ -115,13 +116,13 @@ class Run:
 
     def backend(self, compiled: Module, goal: Goal = "best") -> SubspaceBackend | GateBackend:
         if self.in_subspace and self.lowering.start:
-            codes, design = self.target.variable_codes, read_design(compiled)
+            codes, design = self.first_codes, read_design(compiled)
             circuit = SubspaceCircuit(self.lowering, codes, design, self.lowering.start)
             bound = layout_of(compiled).get("bound", {})
             circuit.keep_parameters({*parameters_of(compiled), *bound})
             return SubspaceBackend(circuit, self.problem, goal)
         gates, parameters = gates_of(compiled), len(parameters_of(compiled))
-        return GateBackend(gates, self.target, self.problem, parameters, goal)
+        return GateBackend(gates, _readout(compiled), self.problem, parameters, goal)
 
     def result(self, compiled: Module, sampling: Sampling) -> Simulation:
         """`compiled` is the same program as gates."""
@@ -165,10 +166,13 @@ class Run:
             outcomes, method = simulator.outcomes(values), simulator.description
         elif sampling.noise is None:
             circuit = bound_circuit(compiled, values)
-            outcomes, method = backends.aer_outcomes(circuit, self.target, shots, seed), "Aer"
+            outcomes, method = (
+                backends.aer_outcomes(circuit, _readout(compiled), shots, seed),
+                "Aer",
+            )
         else:
             circuit = bound_circuit(compiled, values)
-            outcomes, method = noisy_outcomes(circuit, self.target, sampling.noise, seed)
+            outcomes, method = noisy_outcomes(circuit, _readout(compiled), sampling.noise, seed)
         samples = self._samples(Decoder(layout, self.problem), outcomes, shots, seed, counted)
         return Drawn(samples, outcomes, method)
 
@@ -203,6 +207,13 @@ def require_fits(compiled: Module, sampling: Sampling) -> None:
         require_noise_fits(qubits, len(gates_of(compiled)))
     elif sampling.on_aer:
         backends.require_aer_fits(qubits)
+
+
+def _readout(compiled: Module) -> QubitAllocator:
+    """Return the codes and the qubits that the variables end in."""
+    target = QubitAllocator(read_last_codes(compiled), Freedom(valid=False), LoweringOptions())
+    target.registers = [op["qubits"] for op in compiled.find(pauli.REGISTER)]
+    return target
 
 
 def gates_of(compiled: Module) -> Gates:

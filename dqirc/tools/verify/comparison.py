@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from math import fsum
 from pathlib import Path
 from typing import Any, Literal
 
@@ -44,6 +45,7 @@ from dqirc.tools.verify.meaning import number
 from dqirc.tools.verify.outcome import Unchecked, Wrong
 from dqirc.tools.verify.penalty_check import check_penalties
 from dqirc.tools.verify.presolve_check import Presolved
+from dqirc.tools.verify.recoding import History
 from dqirc.tools.verify.registers import Encoded, Register
 
 FLAGS_MEND = "if it came from this source, give `verify` the flags that it was compiled with"
@@ -53,6 +55,7 @@ _NAMES = {
     model.Mix: "mix",
     model.MixEach: "mix",
     model.Permute: "permute",
+    model.Recode: "recode",
     model.If: "if",
     model.Measure: "measure",
 }
@@ -98,7 +101,10 @@ def verify(source: Source, folder: Path, qasm: Source, options: Options) -> list
     )
     values = _values(program, design, names, {**options.bind, **layout.get("bound", {})})
     values |= {new: values[old] for new, old in renamed.items() if old in values}
-    verifier = _Verifier(written, program, design, file, encoded, values, options)
+    history = History(program.statements, design, layout, encoded)
+    verifier = _Verifier(
+        written, program, design, file, history.states[0], values, options, history
+    )
     findings = [_finding(*c) for c in tracked(list(verifier.checks()), "checking statements")]
     if presolved.kept or presolved.levels:
         findings.insert(0, _finding("presolve", None, presolved.check))
@@ -263,6 +269,12 @@ class _Verifier:
     encoded: Encoded
     values: dict[str, float]
     options: Options
+    history: History
+
+    def at(self, index: int) -> _Verifier:
+        """Return the verifier for the registers and the mixer that this statement has."""
+        design = self.design and self.design.at(index)
+        return replace(self, design=design, encoded=self.history.states[index])
 
     def checks(self) -> Iterator[tuple[str, Section | None, Callable[[], str]]]:
         statements, sections = self.program.statements, dict(self.file.sections)
@@ -275,7 +287,11 @@ class _Verifier:
                 _NAMES.get(type(statement)) != "prepare" or not index
             ):
                 section = sections.pop(index, None)
-                yield label, section, partial(self._statement, index, section or Section(0))
+                yield (
+                    label,
+                    section,
+                    partial(self.at(index)._statement, index, section or Section(0)),
+                )
         yield from self._records()
         yield "end", next(iter(sections.values()), None), partial(self._end, bool(sections))
 
@@ -299,7 +315,8 @@ class _Verifier:
         tail = [index for index in run if index not in head]
         if not wrong and all(run[index].result == "right" for index in tail):
             return []
-        joiner = Joiner(self.encoded, self.values, self._check_mix)
+        own = self.at(min(run))
+        joiner = Joiner(own.encoded, self.values, own._check_mix)
         faulty = [index for index in wrong if index not in head]
         # The gateless ones may cancel or be fused, and those too large to check are left out.
         for members in dict.fromkeys(map(tuple, [tail, head + tail, faulty, head + faulty])):
@@ -323,18 +340,38 @@ class _Verifier:
     def _records(self) -> Iterator[tuple[str, None, Callable[[], str]]]:
         """The gates were compared with the file's records, so those need checking in their turn."""
         design, problem = self.design or Design(), self.program.problem
-        turning = [s for s in self.program.statements if not self._is_still_mix(s)]
-        if self.design and model.mixes(turning) and not design.approximate:
-            check = partial(mixer_check.check_design, design.mixer, self.encoded)
-            if design.reflections:
-                check = partial(self._reflecting_design, design)
-            yield "mixer design", None, check
+        for own in self._mixers():
+            if own.design and not own.design.approximate:
+                check = partial(mixer_check.check_design, own.design.mixer, own.encoded)
+                if own.design.reflections:
+                    check = partial(own._reflecting_design, own.design)
+                yield "mixer design", None, check
         if moves := [move for start in design.starts for move in start.moves]:
             check = partial(mixer_check.check_design, moves, self.encoded, joins=False)
             yield "start design", None, check
         unmixed = any(constraint.method != "mixer" for constraint in problem.constraints)
         if (unmixed or problem.penalties) and not self._lacks_penalties:
             yield "penalty design", None, partial(check_penalties, problem)
+
+    def _mixers(self) -> list[_Verifier]:
+        """Return a verifier for each mixer that turns, in each set of codes that it turns in."""
+        stretches: dict[Encoded, dict[int, model.Statement]] = defaultdict(dict)
+        for index, statement in enumerate(self.program.statements):
+            if model.mixes([statement]) and not self._is_still_mix(statement):
+                stretches[self.history.states[index]][index] = statement
+        found: dict[object, _Verifier] = {}
+        for encoded, mixes in stretches.items():
+            words = tuple(register.words for register in encoded.listed)
+            for own in () if self._cancel(mixes) else map(self.at, mixes):
+                mixer = own.design and (own.design.mixer, own.design.reflections)
+                found.setdefault((mixer, words), own)
+        return list(found.values())
+
+    def _cancel(self, mixes: Mapping[int, model.Statement]) -> bool:
+        """Say whether these have no gates and no angle in all. The file has no mixer for them."""
+        angles = [number(s.angle, self.values) for s in mixes.values() if isinstance(s, model.Mix)]
+        is_gateless = self.file.sections.keys().isdisjoint(mixes)
+        return is_gateless and len(angles) == len(mixes) and abs(fsum(angles)) < 1e-12
 
     def _reflecting_design(self, design: Design) -> str:
         return reflection_check.check_reflecting_design(self._start(), design, self.encoded)
@@ -362,6 +399,7 @@ class _Verifier:
         wanted = any(isinstance(statement, model.Measure) for statement in self.program.statements)
         if has_more:
             raise Wrong("the file has gates that no statement of the source accounts for")
+        self.history.check_end()
         if wanted != self.file.measured:
             raise Wrong(
                 f"the file {'does not measure' if wanted else 'measures'}, unlike the source"
@@ -384,6 +422,9 @@ class _Verifier:
                 return checks.check_start(self._start(), self.design, *common)
             case model.Mix() | model.MixEach():
                 return self._mixer(statement, section)
+            case model.Recode():
+                gates_of = {number: own.gates for number, own in self.file.sections.items()}
+                return self.history.check_recode(index, gates_of, self.values)
             case model.EvolveEach():
                 self._check_angles_apart(statement, section)
                 statement = self._as_one_evolution(statement)

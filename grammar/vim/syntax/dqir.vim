@@ -28,7 +28,7 @@ function! s:Statement(words, rest) abort
   execute 'syntax match dqirStatement /\v%(^|[;{]@1<=)\s*%(' . a:words . ')>\s*/' a:rest
 endfunction
 call s:Statement('%(const|def|var|param|op|report|minimize|maximize|subject|circuit)%(\s*[,:}])@!', '')
-call s:Statement('%(evolve|mix|permute|add)%(\s*[,:}])@!|measure%(\s*[,:])@!', '')
+call s:Statement('%(evolve|mix|permute|add|recode)%(\s*[,:}])@!|measure%(\s*[,:])@!', '')
 call s:Statement('subject\s+to|mix\s+by', '')
 call s:Statement('def%(\s+\k+\s*\()@=', 'nextgroup=dqirFunction')
 call s:Statement('prepare%(\s*[,:}])@!', 'nextgroup=dqirStart')

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 
@@ -13,11 +13,12 @@ from dqirc.lowering.angles import as_angle
 from dqirc.lowering.arithmetic.rounding import rounded
 from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.mixers.single import bit_pairs
+from dqirc.lowering.recoding.history import codings
 from dqirc.lowering.starts.request import Start
 from dqirc.problem.algebra.merging import blocks_of
 from dqirc.problem.algebra.operator import Operator
 from dqirc.problem.model import program as model
-from dqirc.problem.model.design import Design, Levels, Move
+from dqirc.problem.model.design import Design, Move
 from dqirc.support.arrays import Array
 from dqirc.synthesis.circuit.angle import UNIT, Angle
 from dqirc.tools.run.simulation.reflections import reflecting
@@ -46,9 +47,16 @@ class SubspaceCircuit:
         self.codes = codes
         self.space = Space([len(code) for code in self.codes], lowering.groups)
         self._exchange = cache(self._find_exchange)
+        self._degrees = cache(self._find_degrees)
         self._energies: dict[Operator, Phases] = {}
         self.start = self._first_state(start.with_biases(design.biases))
-        self.operations = [op for s in lowering.program.statements for op in self._operations(s)]
+        self.operations: list[Unitary] = []
+        statements = lowering.program.statements
+        numbers = model.source_numbers(statements)
+        # A `recode` does nothing to assignments, but the mixes after it have moves of their own.
+        for place, coding in codings(statements, codes).items():
+            self.codes = coding
+            self.operations += self._operations(statements[place], design.at(numbers[place]))
 
     def keep_parameters(self, names: Collection[str]) -> None:
         """Drop the phases that turn by any other parameter.
@@ -80,7 +88,7 @@ class SubspaceCircuit:
             state = run(self._mixing((m, Angle(spread.angle)) for m in spread.moves), state, {})
         return state
 
-    def _operations(self, statement: model.Statement) -> Iterator[Unitary]:
+    def _operations(self, statement: model.Statement, design: Design) -> Iterator[Unitary]:
         expanded = self.lowering.expanded
         match statement:
             case model.Evolve(operator, angle):
@@ -91,26 +99,23 @@ class SubspaceCircuit:
             case model.Mix(angle, driver):
                 by = as_angle(expanded(angle))
                 turned = by.scaled(-1) if driver else by
-                yield from self._mixing((move, turned) for move in self.design.mixer)
-                reflections = ((reflection, turned) for reflection in self.design.reflections)
+                yield from self._mixing((move, turned) for move in design.mixer)
+                reflections = ((reflection, turned) for reflection in design.reflections)
                 yield from reflecting(self.space, self.start, reflections)
                 if driver:
-                    yield self._degrees.at_angle(by)
+                    yield self._degrees(design.mixer).at_angle(by)
             case model.MixEach(prefix):
-                moves = enumerate(self.design.mixer)
+                moves = enumerate(design.mixer)
                 yield from self._mixing((move, Angle.of(f"{prefix}_{n}")) for n, move in moves)
-                numbered = enumerate(self.design.reflections, len(self.design.mixer))
+                numbered = enumerate(design.reflections, len(design.mixer))
                 reflections = ((own, Angle.of(f"{prefix}_{n}")) for n, own in numbered)
                 yield from reflecting(self.space, self.start, reflections)
 
-    @cached_property
-    def _degrees(self) -> Phases:
+    def _find_degrees(self, moves: tuple[Move, ...]) -> Phases:
         """How many edges of the mixer's graph each state has. A swap counts the same on all."""
         degrees = np.zeros([1] * len(self.space.shape))
-        paired = (
-            move for move in self.design.mixer if move.turn.kind != "swap" or move.turn.guarded
-        )
-        for axis, _, weights in map(self._exchange, paired):
+        paired = (move for move in moves if move.turn.kind != "swap" or move.turn.guarded)
+        for axis, _, weights in (self._exchange(m, self.codes[m.variables[0]]) for m in paired):
             degrees = degrees + self.space.along(axis, weights != 0)
         return Phases(degrees, UNIT)
 
@@ -122,19 +127,15 @@ class SubspaceCircuit:
     def _mixing(self, turns: Iterable[tuple[Move, Angle]]) -> list[Unitary]:
         by_axis: dict[int, list[Exchange]] = defaultdict(list)
         for move, angle in turns:
-            exchange = Exchange(*self._exchange(move), angle)
+            exchange = Exchange(*self._exchange(move, self.codes[move.variables[0]]), angle)
             by_axis[exchange.axis].append(exchange)
         operations: list[Unitary] = []
         for axis, parts in by_axis.items():
             operations += [fused(parts)] if self.space.shape[axis] <= FUSED_LENGTH else parts
         return operations
 
-    def _pairs(self, move: Move) -> Sequence[tuple[Levels, Levels]]:
-        if move.turn.bit is None:
-            return move.turn.pairs
-        return bit_pairs(self.codes[move.variables[0]], move.turn.bit)
-
-    def _find_exchange(self, move: Move) -> tuple[int, Array, Array]:
+    def _find_exchange(self, move: Move, code: Code) -> tuple[int, Array, Array]:
+        """`code` is that of the move's first variable, which a turn of one bit depends on."""
         turn, axis = move.turn, self.space.axis_of[move.variables[0]]
         states, columns = self.space.states[axis], self.space.columns(move.variables)
         images, weights = states.copy(), np.zeros(len(states), complex)
@@ -142,7 +143,7 @@ class SubspaceCircuit:
             images[:, columns], weights[:] = states[:, columns[::-1]], 1
         moving, others = (columns[:1], columns[1:]) if turn.exclusive else (columns, [])
         entries: Sequence[complex] = (-1j, 1j) if turn.kind == "y" else (1, 1)
-        for pair in self._pairs(move):
+        for pair in turn.pairs if turn.bit is None else bit_pairs(code, turn.bit):
             unblocked = ~np.isin(states[:, others], pair).any(axis=1)
             for here, there, entry in zip(pair, pair[::-1], entries, strict=True):
                 rows = np.flatnonzero((states[:, moving] == here).all(axis=1) & unblocked)

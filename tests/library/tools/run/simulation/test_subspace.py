@@ -9,6 +9,9 @@ from qiskit.quantum_info import Statevector
 import dqirc
 from dqirc.driver.options import Options
 from dqirc.emit.qasm import qasm
+from dqirc.lowering.allocation import QubitAllocator
+from dqirc.lowering.options import LoweringOptions
+from dqirc.lowering.zstrings.diagonal import Freedom
 from dqirc.support.diagnostics import Source
 from dqirc.tools.run.running import prepare_run
 from support.circuits import Circuit, assert_same_up_to_phase
@@ -54,7 +57,8 @@ def test_state_and_gradient(case):
     circuit = Circuit(
         dqirc.compile(source, effort=1, bind=values, **layers, **flags).qasm()
     ).qiskit()
-    target, levels = run.target, backend.circuit.space.levels
+    target = QubitAllocator(run.first_codes, Freedom(valid=False), LoweringOptions())
+    levels = backend.circuit.space.levels
     words = sum(
         np.array(code.words)[levels[variable]] << target.registers[variable][0]
         for variable, code in enumerate(target.variable_codes)

@@ -1,0 +1,1 @@
+"""Changing the code of a variable in the middle of a circuit."""
