@@ -164,8 +164,8 @@ def angle_writer(module: Module) -> Callable[[Angle], Value]:
 
 def replace_circuit(module: Module, kind: OpDefinition, circuit: EncodedCircuit) -> None:
     """Put `circuit` in the place of the module's, as an operation of this kind."""
+    origins = {op.location: op.origin for op in circuit_of(module).regions[0].operations}
     old = take_circuit(module)
-    origins = {op.location: op.origin for op in old.regions[0].operations}
     builder = Builder(module)
     registers = [op.result for op in _registers(module)]
     angle = angle_writer(module)
