@@ -379,7 +379,8 @@ class FuseRecodes(StatementPattern):
     def rewrite(self, op: Operation, rewriter: Rewriter) -> None:
         if op.kind is not dqir.RECODE or (other := next_statement(op)).kind is not dqir.RECODE:
             return
-        if set(op.operands[1:]) <= set(other.operands[1:]):
+        # One that the compiler added must leave its record, by which `verify` counts statements.
+        if not op.get("added") and set(op.operands[1:]) <= set(other.operands[1:]):
             rewriter.erase(op)
 
 

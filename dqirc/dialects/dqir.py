@@ -148,6 +148,8 @@ def _check_recode(op: Operation) -> str | None:
         return "names a variable twice"
     if any(v.definer.get(key) for v in variables for key in ("padding", "aliases", "defined")):
         return "cannot take a variable that is `defined`, or has `padding` or `aliases`"
+    if op.get("added") and "codewords" in op.attributes:
+        return "needs an encoding that has a name, if it is `added`"
     return "cannot give a value several codewords" if op["encoding"] == ALIASED else None
 
 
@@ -289,7 +291,12 @@ RECODE = OpDefinition(
     (STATE, VARIABLE),
     (VARIABLE,),
     STATE,
-    {"encoding": attr.TEXT, "codewords": attr.TEXTS.or_absent(), "statement": _SOURCE_NUMBER},
+    {
+        "encoding": attr.TEXT,
+        "codewords": attr.TEXTS.or_absent(),
+        "added": attr.FLAG.or_absent(),
+        "statement": _SOURCE_NUMBER,
+    },
     check=_check_recode,
 )
 IF = OpDefinition(

@@ -113,7 +113,8 @@ def read_definitions(module: Module) -> tuple[Definition, ...]:
 
 def read_recode(op: Operation, index: Mapping[Value, int]) -> model.Recode:
     variables = tuple(index[variable] for variable in op.operands[1:])
-    return model.Recode(variables, op["encoding"], op.get("codewords"), location=op.location)
+    codewords, added = op.get("codewords"), op.get("added", False)
+    return model.Recode(variables, op["encoding"], codewords, added, location=op.location)
 
 
 def read_program(module: Module, *, resolve_cost: bool = True) -> model.Program:
@@ -263,9 +264,15 @@ def _write_statements(writer: OperatorWriter, statements: Iterable[model.Stateme
             case model.Permute(variable, images, times):
                 operands = [writer.variables[variable], writer.write(times)]
                 op = thread.add(dqir.PERMUTE, operands, images=images)
-            case model.Recode(variables, encoding, codewords):
+            case model.Recode(variables, encoding, codewords, added):
                 operands = [writer.variables[variable] for variable in variables]
-                op = thread.add(dqir.RECODE, operands, encoding=encoding, codewords=codewords)
+                op = thread.add(
+                    dqir.RECODE,
+                    operands,
+                    encoding=encoding,
+                    codewords=codewords,
+                    added=added or None,
+                )
             case model.If(condition, then, otherwise):
                 regions = [_write_statements(writer, body) for body in (then, otherwise)]
                 op = thread.add(dqir.IF, [writer.write(condition)], regions=regions)

@@ -106,7 +106,8 @@ class _Writer:
                 if isinstance(statement, model.Recode):
                     actions: Sequence[Action] = [placement.recode(statement)]
                     qubits = tuple(placement.registers[v] for v in statement.variables)
-                    recodes.append(Relocation(number, statement.variables, qubits))
+                    added = statement.encoding if statement.added else None
+                    recodes.append(Relocation(number, statement.variables, qubits, added))
                     held = None
                 else:
                     actions = self._writer(self.codes_at[place]).actions(statement)

@@ -24,6 +24,7 @@ from dqirc.lowering.allocation import code_of
 from dqirc.lowering.circuit import Lowering
 from dqirc.lowering.estimate import variable_costs
 from dqirc.lowering.options import LoweringOptions
+from dqirc.lowering.recoding.automatic import Visits, may_recode
 from dqirc.problem.model.problem import Variable
 from dqirc.problem.model.program import Evolve, EvolveEach, Program, all_statements
 from dqirc.support import limits
@@ -55,19 +56,27 @@ _TERMS_PER_TABLE = 500
 
 
 class _Option(NamedTuple):
-    """One encoding for a family of variables."""
+    """One encoding for a family of variables, and perhaps another that it visits for the cost."""
 
     cost: float
     qubits: int
     variables: list[Variable]
+    visited: str | None = None
 
 
 def choose_encodings(program: Program, options: LoweringOptions) -> list[Variable]:
     """Return the variables, each with an encoding. One that a variable has already is kept."""
+    return choose_with_visits(program, options, recode=False)[0]
+
+
+def choose_with_visits(
+    program: Program, options: LoweringOptions, *, recode: bool
+) -> tuple[list[Variable], dict[int, str]]:
+    """Return those variables and, with `recode`, the encoding that any takes for the cost."""
     if options.encoding != "auto":
         return [
             replace(v, encoding=v.encoding or options.encoding) for v in program.problem.variables
-        ]
+        ], {}
     variables = [_plain(variable) for variable in program.problem.variables]
     undecided = [i for i, variable in enumerate(variables) if variable.encoding is None]
     trial = replace(options, max_qubits=None)
@@ -78,7 +87,7 @@ def choose_encodings(program: Program, options: LoweringOptions) -> list[Variabl
         else []
     )
     if not trials:
-        return [_encoded(variable, "binary") for variable in variables]
+        return [_encoded(variable, "binary") for variable in variables], {}
     families = _families(program, undecided, trials[0][1])
     menus: list[list[_Option]] = [[] for _ in families]
     for encoded, circuit in trials:
@@ -86,6 +95,13 @@ def choose_encodings(program: Program, options: LoweringOptions) -> list[Variabl
         for family, menu in zip(families, menus, strict=True):
             qubits = sum(code_of(encoded[i]).width for i in family)
             menu.append(_Option(costs[family].sum() + 1, qubits, [encoded[i] for i in family]))
+    if recode and may_recode(program, options):
+        visits = Visits(program, trials, options)
+        for family, menu in zip(families, menus, strict=True):
+            menu += [
+                _Option(menu[home].cost * share, qubits, menu[home].variables, encoding)
+                for home, encoding, share, qubits in visits.of(family)
+            ]
     # Ancillas count in full here, so a budget that is tight goes to the compact codes.
     others = trials[0][1].qubits - sum(menu[0].qubits for menu in menus)
     if options.max_qubits is not None:
@@ -94,10 +110,13 @@ def choose_encodings(program: Program, options: LoweringOptions) -> list[Variabl
         picks = _within_budget(list(map(_worth_their_qubits, menus)), MACHINE_QUBITS - others)
     else:
         picks = [min(menu, key=lambda o: o.cost * o.qubits**QUBIT_EXPONENT) for menu in menus]
+    visited: dict[int, str] = {}
     for family, pick in zip(families, picks, strict=True):
+        if pick.visited:
+            visited |= dict.fromkeys(family, pick.visited)
         for index, variable in zip(family, pick.variables, strict=True):
             variables[index] = variable
-    return variables
+    return variables, visited
 
 
 def _plain(variable: Variable) -> Variable:

@@ -63,11 +63,15 @@ class Bias(NamedTuple):
 
 
 class Relocation(NamedTuple):
-    """After this `recode` statement, each of its variables is on these qubits."""
+    """After this `recode` statement, each of its variables is on these qubits.
+
+    If the statement is not in the source, `added` is the encoding that it gives them.
+    """
 
     statement: int
     variables: tuple[int, ...]
     qubits: tuple[tuple[int, ...], ...]
+    added: str | None = None
 
 
 class Variant(NamedTuple):
@@ -129,7 +133,9 @@ def design_data(design: Design) -> dict[str, Any]:
             for weight, alike in groupby(design.reflections, key=lambda r: r.weight)
         ],
         "biases": [bias._asdict() for bias in design.biases],
-        "recodes": [relocation._asdict() for relocation in design.recodes],
+        "recodes": [
+            {k: v for k, v in r._asdict().items() if v is not None} for r in design.recodes
+        ],
         "variants": [{"statements": v.statements} | design_data(v.design) for v in design.variants],
     }
     data["turns"] = [
@@ -181,10 +187,17 @@ def design_from(data: Any, sizes: Sequence[int]) -> Design | None:
 
 def _recodes(data: Any, shape: Callable[[Sequence[int]], Levels]) -> tuple[Relocation, ...]:
     recodes = tuple(
-        Relocation(entry["statement"], (*entry["variables"],), (*map(tuple, entry["qubits"]),))
+        Relocation(
+            entry["statement"],
+            (*entry["variables"],),
+            (*map(tuple, entry["qubits"]),),
+            entry.get("added"),
+        )
         for entry in data.get("recodes", [])
     )
-    for statement, variables, qubits in recodes:
+    for statement, variables, qubits, added in recodes:
+        if not isinstance(added, str | None):
+            raise ValueError
         if len(shape(variables)) != len(qubits) or not _are_counts(chain([statement], *qubits)):
             raise ValueError
     return recodes

@@ -102,11 +102,15 @@ class Permute(Statement):
 
 @dataclass(frozen=True, eq=False)
 class Recode(Statement):
-    """The variables keep their levels, and are in this encoding from here on."""
+    """The variables keep their levels, and are in this encoding from here on.
+
+    One that is `added` is the compiler's choice, and is not in the source.
+    """
 
     variables: tuple[int, ...]
     encoding: str
     codewords: tuple[str, ...] | None = None
+    added: bool = False
 
 
 @dataclass(frozen=True, eq=False)

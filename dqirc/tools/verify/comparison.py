@@ -45,7 +45,7 @@ from dqirc.tools.verify.meaning import number
 from dqirc.tools.verify.outcome import Unchecked, Wrong
 from dqirc.tools.verify.penalty_check import check_penalties
 from dqirc.tools.verify.presolve_check import Presolved
-from dqirc.tools.verify.recoding import History
+from dqirc.tools.verify.recoding import History, with_added_recodes
 from dqirc.tools.verify.registers import Encoded, Register
 
 FLAGS_MEND = "if it came from this source, give `verify` the flags that it was compiled with"
@@ -94,6 +94,7 @@ def verify(source: Source, folder: Path, qasm: Source, options: Options) -> list
     ordered = _in_file_order(module, recorded, qasm)
     presolved = _presolved(ordered, recorded, qasm)
     written = _as_enforced(replace(ordered, problem=presolved.problem()), recorded, options, qasm)
+    written = with_added_recodes(written, design)
     program = model.with_cost(written)
     _check_defined_entries(recorded, layout, qasm)
     encoded = Encoded(

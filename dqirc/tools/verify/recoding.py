@@ -7,6 +7,8 @@ of every statement are checked on the registers that this gives, and the last mu
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -22,6 +24,15 @@ from dqirc.tools.verify.registers import Encoded, Register
 
 _ALL_STATES = 1024
 _SAMPLED_STATES = 128
+
+
+def with_added_recodes(program: model.Program, design: Design | None) -> model.Program:
+    """Return the program with the recodes that the file says `auto` added. Each gets checked."""
+    statements = list(program.statements)
+    for number, variables, _, added in sorted((design or Design()).recodes, key=itemgetter(0)):
+        if added and number <= len(statements):
+            statements.insert(number, model.Recode(variables, added, added=True))
+    return replace(program, statements=tuple(statements))
 
 
 class History:
@@ -40,7 +51,9 @@ class History:
             r.statement: r for r in (design or Design()).recodes if r.statement in recodes
         }
         self.faults: dict[int, str] = {}
-        entries = {entry["name"]: entry for entry in layout["variables"]}
+        entries = {
+            entry["name"]: entry for entry in [*layout["variables"], *layout.get("slack", [])]
+        }
         registers = dict(last.registers)
         for index in model.recoded_variables(statements):
             variable = registers[index].variable
