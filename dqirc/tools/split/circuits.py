@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from math import prod
 
 from dqirc.dialects.programs import parameters_of, read_problem, write_program
 from dqirc.dialects.settings import record_settings
@@ -11,6 +12,7 @@ from dqirc.driver.compilation import CIRCUIT, run_pipeline
 from dqirc.driver.options import Options
 from dqirc.emit.layout import layout_of
 from dqirc.ir.core import Module
+from dqirc.problem.algebra.expansion import expand
 from dqirc.problem.algorithms.templates import with_algorithm
 from dqirc.problem.model.problem import Problem
 from dqirc.problem.model.program import Program
@@ -28,6 +30,8 @@ _EVALUATIONS = 12
 # With no qubits left for ancillas, a wide function becomes a table of exponentially many gates.
 # A layer on n qubits may have this times n ** 2, which is several for each pair, as an adder needs.
 _GATES_PER_PAIR = 5
+# A table of more entries than this takes long to compile, only to be found too deep.
+_LARGEST_TABLE = 2**9
 
 
 def program_of(part: Problem, options: Options) -> Program:
@@ -41,6 +45,13 @@ def fewest_qubits(part: Problem, options: Options) -> int:
     return sum((variable.levels - 1).bit_length() for variable in part.variables)
 
 
+def _has_wide_function(part: Problem) -> bool:
+    """Tell whether a constraint or a term might become a large table for want of ancillas."""
+    functions = [constraint.function for constraint in part.constraints if constraint.function]
+    scopes = [f.sizes for f in functions] + [term.sizes for term in expand(part.minimand).terms]
+    return any(len(sizes) > 2 and prod(sizes.values()) > _LARGEST_TABLE for sizes in scopes)
+
+
 class PartCircuit:
     """Raises CompileError if it needs more than `options.max_qubits`, or cannot be sampled."""
 
@@ -50,11 +61,15 @@ class PartCircuit:
         self.sampling, self.device = sampling, device
         self.run: Run | None = None
         self.simulator: SubspaceBackend | GateBackend | None = None
+        most = options.max_qubits
+        if _has_wide_function(part):
+            # It gets the ancillas that it wants, and the part shrinks until they fit.
+            options = replace(options, max_qubits=None)
         self.module = self._compiled(part, options)
         self.layout = layout_of(self.module)
         self.qubits: int = self.layout["qubits"]
         self.two_qubit = gates_of(self.module).resources().two_qubit
-        most, shape = options.max_qubits or self.qubits, options.in_effect()
+        most, shape = most or self.qubits, options.in_effect()
         layers = max(1, shape.get("layers", 0), shape.get("steps", 0))
         self.too_deep = self.two_qubit > _GATES_PER_PAIR * layers * most**2
         if self.qubits > most:

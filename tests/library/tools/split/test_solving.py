@@ -191,3 +191,9 @@ def test_refusals_in_python():
     ]:
         with pytest.raises(dqirc.CompileError, match=message):
             dqirc.run(RING, **keywords)
+
+
+def test_a_wide_constraint_gets_ancillas_and_not_a_table():
+    result = solve(KNAPSACK, split=18, circuits=1)
+    assert 9 < result.qubits <= 18
+    assert result.two_qubit < 1000
