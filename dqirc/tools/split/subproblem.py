@@ -71,9 +71,11 @@ def _touched(users: Mapping[int, list[int]], variables: Iterable[int]) -> list[i
 
 
 def _on_levels(variable: Variable, kept: Domain) -> Variable:
+    if len(kept) == len(variable.values):
+        return variable
     words = variable.codewords and tuple(variable.codewords[level] for level in kept)
     values = tuple(variable.values[level] for level in kept)
-    return replace(variable, values=values, codewords=words, declared=None)
+    return replace(variable, values=values, codewords=words, declared=None, kept=None, aliases=())
 
 
 class _Holding:

@@ -197,3 +197,8 @@ def test_a_wide_constraint_gets_ancillas_and_not_a_table():
     result = solve(KNAPSACK, split=18, circuits=1)
     assert 9 < result.qubits <= 18
     assert result.two_qubit < 1000
+
+
+def test_variables_that_presolve_has_narrowed():
+    source = "var x[4]: 0..9\nminimize sum(x)\nsubject to x[i] + 2 <= x[i + 1] for i in range(3)"
+    assert values(solve(source, split=8, circuits=8, seed=1)) == [0, 2, 4, 6]
