@@ -14,7 +14,7 @@ from dqirc.api.jobs import Job
 from dqirc.cli.arguments import add_compile_flags, options_from, read_job
 from dqirc.cli.output import write_outputs
 from dqirc.cli.terminal import progress_bars
-from dqirc.dialects.modules import print_module
+from dqirc.dialects.modules import print_module, stage_of
 from dqirc.driver.compilation import Request, pipeline_for
 from dqirc.emit.qasm import QasmDialect
 from dqirc.emit.stats import format_stats
@@ -54,7 +54,7 @@ def run(arguments: Namespace) -> int:
         return 0
     if arguments.program is None:
         raise UsageError("no program is given", "try `dqirc prog.dqir -o out.qasm`, or --help")
-    arguments.emit = arguments.emit or _usual_format(arguments)
+    arguments.output = "-" if arguments.output is None else arguments.output
     execute(arguments, read_job(arguments))
     return 0
 
@@ -76,7 +76,7 @@ def execute(arguments: Namespace, job: Job) -> Compiled:
     with progress_bars():
         compiled = compile_job(job, request, observe)
         start = perf_counter()
-        wanted = arguments.emit or arguments.output
+        wanted = arguments.emit or arguments.output is not None
         outputs = [(arguments.output, _emitted(compiled, arguments))] if wanted else []
     if arguments.layout:
         outputs.append((arguments.layout, json.dumps(compiled.layout) + "\n"))
@@ -97,10 +97,6 @@ def _request(arguments: Namespace) -> Request:
     return request_of(arguments.emit, arguments.operator or "", not arguments.no_penalties)
 
 
-def _usual_format(arguments: Namespace) -> Any:
-    return "cirq" if arguments.qudit_dimension else "qasm3"
-
-
 def _listing(arguments: Namespace) -> str:
     passes = pipeline_for(options_from(arguments), _request(arguments))
     return _pass_list() if arguments.list_passes else format_pipeline(passes)
@@ -109,7 +105,9 @@ def _listing(arguments: Namespace) -> str:
 def _emitted(compiled: Compiled, arguments: Namespace) -> str:
     if arguments.emit == "pauli":
         return compiled._pauli_sum(not arguments.no_penalties).json()
-    if (wanted := arguments.emit or _usual_format(arguments)) != "ir":
+    usual = "cirq" if stage_of(compiled._module) == "qudit" else "qasm3"
+    wanted: Any = arguments.emit or usual
+    if wanted != "ir":
         return compiled._cirq_json() if wanted == "cirq" else compiled.qasm(wanted)
     in_colour = arguments.output in (None, "-") and wants_colour(sys.stdout)
     return coloured_ir(compiled.ir()) if in_colour else compiled.ir()

@@ -15,7 +15,7 @@ from dqirc.emit.shares import shares_of
 from dqirc.ir.core import Module
 from dqirc.support.diagnostics import Location, printable
 from dqirc.synthesis.circuit.gates import CX, Gates
-from dqirc.synthesis.circuit.qudit_gates import moments_of
+from dqirc.synthesis.circuit.qudit_gates import moments_of, two_qudit_count
 
 # With one error in a thousand gates, a circuit of this many never runs without one.
 VERY_LARGE = 10_000
@@ -61,15 +61,13 @@ def stats_of(module: Module) -> dict[str, Any]:
 def _qudit_counts(module: Module) -> dict[str, Any]:
     circuit = read_qudit_circuit(module)
     gates = circuit.gates
-    joint = [gate for gate in gates if gate.control]
     return {
         "qudits": max(1, len(circuit.dimensions)),
         "dimensions": list(circuit.dimensions),
         "ancillas": len(circuit.ancillas),
         "gates": len(gates),
         "depth": len(moments_of(gates)),
-        "two_qudit": len(joint),
-        "two_qudit_depth": len(moments_of(joint)),
+        "two_qudit": two_qudit_count(gates),
     }
 
 

@@ -71,6 +71,16 @@ class Lowering:
         return _Writer(self, tuple(codes), decisions, options).circuit()
 
 
+def require_fitting_driver(preparation: Preparation, plans: Sequence[MixerPlan]) -> None:
+    mixers = (
+        Design(reflections=(*plan.reflections,), biases=preparation.biases)
+        for plan in plans or [MixerPlan()]
+    )
+    if preparation.start.kind == "equal" and not all(mixer.reflects_biases for mixer in mixers):
+        message = "annealing from a warm start needs a driver whose ground state that is"
+        raise CompileError(message, "use --mixer warm")
+
+
 class _Writer:
     """One lowering. Each coding has qubits and a mixer of its own, as if nothing else held."""
 
@@ -140,13 +150,7 @@ class _Writer:
             steps = (
                 [Step(part, 0, location) for part in self.preparation.actions()] if asked else []
             )
-        biases = self.preparation.biases
-        mixers = [Design(reflections=(*p.reflections,)) for p in self.plans.values()] or [Design()]
-        if start.kind == "equal" and not all(
-            replace(mixer, biases=biases).reflects_biases for mixer in mixers
-        ):
-            message = "annealing from a warm start needs a driver whose ground state that is"
-            raise CompileError(message, "use --mixer warm", location)
+            require_fitting_driver(self.preparation, [*self.plans.values()])
         return steps
 
     def _writer(self, codes: Coding) -> Statements:

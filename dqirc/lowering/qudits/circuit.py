@@ -11,7 +11,7 @@ from functools import cache
 
 from dqirc.encodings.code import Code
 from dqirc.lowering.allocation import QubitAllocator
-from dqirc.lowering.circuit import Lowering
+from dqirc.lowering.circuit import Lowering, require_fitting_driver
 from dqirc.lowering.decisions import Decisions
 from dqirc.lowering.mixers.mixing import Mixer
 from dqirc.lowering.mixers.plan import MixerPlan, plan_mixer
@@ -55,6 +55,7 @@ def lower_to_qudits(
     if start := lowering.start or (IMPLIED_START if reflects else None):
         with located(statements[0].location):
             preparation = Preparation(start, decisions.starts, lowering.groups, qubits)
+            require_fitting_driver(preparation, [*plans.values()])
     wires = Wires(problem.variables, dimension)
     functions = Functions(wires, freedom.groups, side_by_side=options.optimize == "depth")
     moves, first = Moves(functions, codes, lowering.groups), None

@@ -6,12 +6,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import count
-from math import prod
+from math import pi, prod
 
 import numpy as np
 
 from dqirc.lowering.qudits.arithmetic import Scratch
 from dqirc.lowering.qudits.tables import (
+    Condition,
     Conditions,
     Generator,
     evolve_table,
@@ -28,7 +29,7 @@ from dqirc.problem.algebra.table import Table
 from dqirc.problem.algebra.tabulation import tabulated
 from dqirc.support import limits
 from dqirc.support.rounds import rounds_of
-from dqirc.synthesis.circuit.qudit_gates import QuditGates, around, two_qudit_count
+from dqirc.synthesis.circuit.qudit_gates import QuditGate, QuditGates, around, two_qudit_count
 
 
 def cheapest(options: Sequence[QuditGates]) -> QuditGates:
@@ -136,6 +137,36 @@ class Functions:
             return self._product(rest, scale, tuple(conditions), generator)
 
         if len(factors) == 1 or len(sizes) == 2:
-            return whole()
+            by_digits = (
+                self._equality(factors[0], weight, given, generator) if not factors[1:] else None
+            )
+            if by_digits and prod(sizes.values()) > SMALL_TABLE:
+                return by_digits
+            return cheapest([whole(), by_digits]) if by_digits else whole()
         options = [whole()] if prod(sizes.values()) <= SMALL_TABLE else []
         return cheapest([*options, self.computing(in_parts)])
+
+    def _equality(
+        self, factor: Factor, weight: float, given: Conditions, generator: Generator
+    ) -> QuditGates | None:
+        """Compare two variables digit by digit, if they span qudits and differ only where equal.
+
+        Each digit of the second variable trades the first one's level for 0, so it is 0 if equal.
+        """
+        wires, values = self.wires, factor.table.array
+        if values.ndim != 2 or min(len(wires.of(variable)) for variable in factor.scope) < 2:
+            return None
+        first, second = factor.scope
+        if wires.words[first] != wires.words[second] or len(values) < 2:
+            return None
+        if (values[~np.eye(len(values), dtype=bool)] != (unequal := values[0, 1])).any():
+            return None
+        trading = [
+            QuditGate("y", own, (level, 0), (pi / 2,), (other, level))
+            for other, own in zip(wires.of(first), wires.of(second), strict=True)
+            for level in range(1, wires.size(own))
+        ]
+        equal = (*given, *(Condition(wire, (0,)) for wire in wires.of(second)))
+        scope, extra = wires.spread([first], Table.of(values.diagonal() - unequal))
+        gates = around(trading, evolve_table(wires, scope, extra, weight, equal, generator))
+        return gates + (turn(wires, weight * float(unequal), given, generator) if unequal else [])

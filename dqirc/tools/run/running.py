@@ -69,12 +69,16 @@ def run_program(source: Source, folder: Path, options: Options, sampling: Sampli
     return run.result(compiled, sampling)
 
 
-def prepare_run(source: Source, folder: Path, options: Options) -> tuple[Run, Module]:
-    if options.pass_pipeline is not None:
-        raise UsageError("`dqirc run` uses the default pipeline", "leave out --pass-pipeline")
+def require_qubits(options: Options) -> None:
     if options.qudit_dimension:
         mend = "leave out --qudit-dimension, which does not change the samples"
         raise UsageError("`dqirc run` simulates the circuit on qubits", mend)
+
+
+def prepare_run(source: Source, folder: Path, options: Options) -> tuple[Run, Module]:
+    if options.pass_pipeline is not None:
+        raise UsageError("`dqirc run` uses the default pipeline", "leave out --pass-pipeline")
+    require_qubits(options)
     runs: list[Run] = []
     compiled, _ = compile_module(source, folder, options, CIRCUIT, partial(_collect_run, runs))
     return runs[0], compiled

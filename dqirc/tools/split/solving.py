@@ -21,7 +21,7 @@ from dqirc.problem.presolve.reduction import presolve
 from dqirc.support.diagnostics import CompileError, Source, UsageError, warn
 from dqirc.tools.answers.reference import named_answer
 from dqirc.tools.run.decoding import Sample, evaluate
-from dqirc.tools.run.running import Sampling
+from dqirc.tools.run.running import Sampling, require_qubits
 from dqirc.tools.split.bottleneck import ties_problem
 from dqirc.tools.split.devices import Device
 from dqirc.tools.split.search import Search, Settings, Step, Stop, Tally, value_at
@@ -48,6 +48,7 @@ class Solution(NamedTuple):
 def solve_in_parts(
     source: Source, folder: Path, options: Options, sampling: Sampling, splitting: Splitting
 ) -> Solution:
+    require_qubits(options)
     settings = _settings(options, sampling, splitting)
     problem, guess = _read(source, folder, options)
     tally, random = Tally(), np.random.default_rng(sampling.seed)

@@ -100,7 +100,7 @@ def test_the_ir_resumes_to_the_same_circuit():
     expected = output(PRESOLVED, "--qudit-dimension", 3, *BOUND)
     lowered = output(PRESOLVED, "--qudit-dimension", 3, "--emit", "ir", *BOUND[:3])
     assert output(lowered, "--emit", "ir") == lowered
-    assert output(lowered, "--emit", "cirq", *BOUND[3:]) == expected
+    assert output(lowered, *BOUND[3:]) == expected
     for_qubits = dqirc.compile(PRESOLVED, **FLAGS).ir(after="plan-arithmetic")
     assert output(for_qubits, "--qudit-dimension", 3) == expected
     assert "made with --qudit-dimension 3" in error(lowered, "--qudit-dimension", 4)
@@ -154,3 +154,9 @@ def test_an_alias_is_a_further_level():
     assert compiled.layout["dimensions"] == [4]
     value = compiled.layout["variables"][0]["aliases"]["3"]
     assert compiled.decode({"3": 1})[0].assignment == {"x": value}
+
+
+@pytest.mark.parametrize("split", [None, 4])
+def test_run_is_for_qubits(split):
+    with pytest.raises(dqirc.CompileError, match="simulates the circuit on qubits"):
+        dqirc.run(MIXED, qudit_dimension=3, split=split)

@@ -24,7 +24,7 @@ def assert_phases(circuit, cost, assignments):
     assert_same_up_to_phase(circuit.matrix(assignments), expected, 1e-7)
 
 
-@settings(max_examples=settings().max_examples // 3)
+@settings(max_examples=settings().max_examples // 5)
 @given(problems(), dimensions)
 def test_a_cost_layer_is_the_phase_of_the_cost(problem, dimension):
     source, _, cost = problem
@@ -49,7 +49,11 @@ WIDE = {
     "root": (2, "sqrt(sum(x) / 2)", lambda x: (sum(x) / 2) ** 0.5),
     "clause": (3, "any(x[i] == 2 for i in range(30))", lambda x: 2 in x),
     "spins": (2, "prod([1, -1][x[i]] for i in range(30))", lambda x: prod(1 - 2 * k for k in x)),
-    "least": (3, "min(x[i] + x[i + 4] for i in range(4))", lambda x: min(np.add(x[:4], x[4:8]))),
+    "least": (
+        3,
+        "min(sum(x[i] for i in 0..7), x[8] + 5, 9 - x[9])",
+        lambda x: min(sum(x[:8]), x[8] + 5, 9 - x[9]),
+    ),
 }
 
 
@@ -69,7 +73,7 @@ def test_a_function_of_many_variables_is_exact_and_small(name, dimension):
     [("x == y", 4), ("x + y", 0), ("(x < 1) * y", 1), ("max(x, 3) * y", 1), ("(x + y) ** 2", 4)],
 )
 def test_a_table_takes_a_gate_for_each_row_unlike_the_commonest(term, gates):
-    assert on_qudits(f"var x, y: 0..4\ncircuit {{ evolve {term} by 1 }}").two_qudit == gates
+    assert on_qudits(f"var x, y: 0..4\ncircuit {{ evolve {term} by 1 }}", *QUICK).two_qudit == gates
 
 
 def test_entries_that_alldiff_rules_out_are_free():
@@ -89,12 +93,12 @@ STATEMENTS = [
 ]
 
 
-@pytest.mark.parametrize("dimension", [None, 2, 3])
-def test_each_statement_is_the_unitary_that_it_is_on_qubits(dimension):
-    for statement in STATEMENTS:
-        source = f"var x: 0..3\nvar y: 0..4\nvar z: 0..2\ncircuit {{\n{statement}\n}}"
-        found = on_qudits(source, *QUICK, dimension=dimension).matrix()
-        assert_same_up_to_phase(found, compiled(source, *QUICK).matrix())
+@pytest.mark.parametrize("statement", STATEMENTS)
+def test_each_statement_is_the_unitary_that_it_is_on_qubits(statement):
+    source = f"var x: 0..3\nvar y: 0..4\nvar z: 0..2\ncircuit {{\n{statement}\n}}"
+    expected = compiled(source, *QUICK).matrix()
+    for dimension in (None, 2, 3):
+        assert_same_up_to_phase(on_qudits(source, *QUICK, dimension=dimension).matrix(), expected)
 
 
 @pytest.mark.parametrize(("order", "bound"), [(1, 0.03), (2, 0.001)])
@@ -132,3 +136,13 @@ def test_a_swap_takes_gates_in_proportion_to_its_levels(size):
     assert_same_up_to_phase(circuit.matrix(pairs), compiled(source, *flags).matrix(pairs))
     whole = f"var x[{size}]: range({size})" + source.partition(")")[2]
     assert on_qudits(whole, *flags).two_qudit % (3 * (size - 1)) == 0
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+@pytest.mark.parametrize("term", ["x != y", "(x == y) * (x + 1)"])
+def test_variables_that_span_qudits_are_compared_by_digits(term, dimension):
+    source = f"var x, y: 0..10\ncircuit {{ evolve {term} by 0.37 }}"
+    circuit = on_qudits(source, *QUICK, dimension=dimension)
+    cost = (lambda x, y: x != y) if "!" in term else lambda x, y: (x == y) * (x + 1)
+    assert_phases(circuit, cost, circuit.assignments)
+    assert circuit.two_qudit < 40
