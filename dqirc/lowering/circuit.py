@@ -169,7 +169,8 @@ class _Writer:
             reflected = {v for reflection in plan.reflections for v in reflection.variables}
             starts = [own for own in self.decisions.starts if reflected.intersection(own.variables)]
             groups, target = self.lowering.groups, self.targets[codes]
-            preparation = recoded_preparation(preparation, starts, groups, target)
+            start = self.lowering.start or IMPLIED_START
+            preparation = recoded_preparation(start, starts, groups, self.first, target)
         return Reflector(plan.reflections, preparation, self.program.problem.variables)
 
     def _design(self) -> Design:

@@ -111,6 +111,21 @@ def test_a_mix_is_that_of_the_encoding_that_holds(new, constraint, holds, flags)
     assert results(program, both.qasm) == {"right"}
 
 
+def test_a_warm_start_is_reflected_about_in_any_encoding():
+    source = """var x, y: 0..2 as binary
+    minimize x - y
+    circuit { prepare feasible; evolve cost by 0.4; recode x as onehot; mix by 0.3 }"""
+    plain = compiled(source.replace("recode x as onehot;", ""), "--warm-start=lp")
+    assert_same_up_to_phase(compiled(source, "--warm-start=lp").state(), plain.state())
+
+
+def test_a_cheap_start_is_reflected_about_only_in_its_own_encoding():
+    source = """var x[4]: 0..3 as binary
+    subject to sum(x) == 5
+    circuit { prepare feasible; recode x as gray; mix by 0.3 }"""
+    assert "back before `mix`" in error(source, "--start=cheap", "--mixer=grover")
+
+
 def test_freed_qubits_serve_as_ancillas_and_for_other_variables():
     source = """var x[3]: 0..7 as binary
     circuit {
