@@ -77,6 +77,8 @@ def test_definition(marked):
         ("minimize sum(x |", "for", "sum"),
         ("var x: 0..3 |", "as", "by"),
         ("var x: 0..3 as domain-|", "domain-wall gray", "sum"),
+        ("circuit { rec|", "recode", "var"),
+        ("circuit { recode x as one|", "onehot gray", "auto aliased"),
         ("subject |", "to", "sum"),
         ("subject to x == 1 |", "by weight for", "sum"),
         ("subject to x == 1 by p|", "penalty slack", "sum"),
