@@ -131,6 +131,7 @@ def test_another_source_is_noticed(verify):
 def test_it_imports_nothing_that_makes_gates():
     shared = (
         "synthesis.circuit.",
+        "lowering.aliasing",
         "lowering.arithmetic.rounding",
         "lowering.exchange.enforcement",
         "lowering.exchange.widening",
