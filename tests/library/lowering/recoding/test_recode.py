@@ -1,9 +1,11 @@
 """Programs that recode, beside the same programs without."""
 
+import importlib.metadata
 import json
 import re
 from pathlib import Path
 from random import Random
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,6 +14,7 @@ from hypothesis import strategies as st
 
 import dqirc
 from dqirc.driver.options import Options
+from dqirc.encodings.named import ENTRY_POINT_GROUP
 from dqirc.support.diagnostics import CompileError, Source
 from dqirc.tools.verify.comparison import verify
 from support.circuits import CALL, Circuit, assert_same_up_to_phase, compiled
@@ -228,6 +231,26 @@ def test_verify_finds_every_damaged_gate_and_record():
     assert "wrong" in results(source.replace("as binary", "as gray"), qasm)
     with pytest.raises(CompileError, match="design is damaged"):
         results(source, qasm.replace('"statement":0', '"statement":"0"'))
+
+
+def test_an_encoding_of_a_package(monkeypatch):
+    class Registered(dict):
+        names = frozenset(["even-weight"])
+
+    entry = SimpleNamespace(load=lambda: lambda levels: ["000", "011", "101", "110"][:levels])
+    source = "var x: 0..3 as onehot\ncircuit { recode x as even-weight; evolve x by 0.3 }"
+    real = importlib.metadata.entry_points
+
+    def entry_points(group):
+        return (
+            Registered({"even-weight": entry}) if group == ENTRY_POINT_GROUP else real(group=group)
+        )
+
+    monkeypatch.setattr(importlib.metadata, "entry_points", entry_points)
+    circuit = compiled(source)
+    assert circuit.variables[0]["codewords"] == ["000", "011", "101", "110"]
+    assert_same_up_to_phase(matrix(circuit), np.diag(np.exp(-0.3j * np.arange(4))))
+    assert results(source, circuit.qasm) == {"right"}
 
 
 def test_recode_is_still_a_name():
