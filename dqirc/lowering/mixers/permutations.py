@@ -108,13 +108,32 @@ def cheapest_design(
     registers, ancillas = registers_for(own, min(len(own) // 2, spare or len(own)))
 
     def rank(name: str) -> tuple[int, int]:
-        gates = placed_gates(design(name, places, own, gate_set), registers, ancillas)
-        return gates.resources().rank(objective, gate_set)
+        parts = design(name, places, own, gate_set) + fresh_values(name, places, own, gate_set)
+        return placed_gates(parts, registers, ancillas).resources().rank(objective, gate_set)
 
     return min(reversed(names), key=rank)
 
 
 def fresh_values(
+    name: str, variables: Sequence[int], codes: Sequence[Code], gate_set: GateSet
+) -> list[Placed]:
+    """Return the steps to values that no variable holds, which the design `name` needs beside it.
+
+    Swaps of registers can bring any value to the first variable, so it alone need step. `gray` and
+    `sppm` swap only neighbouring values, which a spare one can keep apart, so there each steps.
+    """
+    if len(codes[variables[0]]) <= len(variables):
+        return []
+    return [
+        placed
+        for mover in (variables if name in ("gray", "sppm") else variables[:1])
+        for placed in _steps_of_first(
+            [mover, *(v for v in variables if v != mover)], codes, gate_set
+        )
+    ]
+
+
+def _steps_of_first(
     variables: Sequence[int], codes: Sequence[Code], gate_set: GateSet
 ) -> list[Placed]:
     """The first variable steps to a neighbouring value that no other holds.

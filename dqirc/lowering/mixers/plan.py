@@ -106,9 +106,7 @@ def _permuting(site: Site) -> list[Placed | PlacedFormula]:
             parts.append(PlacedFormula(name, formula(name, tuple(codes[v] for v in pair)), [pair]))
     else:
         parts += permutations.design(name, variables, codes, gate_set)
-    if len(codes[variables[0]]) > len(variables):
-        parts += permutations.fresh_values(variables, codes, gate_set)
-    return parts
+    return [*parts, *permutations.fresh_values(name, variables, codes, gate_set)]
 
 
 def _trading(site: Site) -> list[Placed]:

@@ -39,6 +39,19 @@ def test_all_120_permutations_of_five_are_reached(encoding, design):
     assert_mixes(*arrangement(5, 5), f"--encoding={encoding}", f"--permutation-mixer={design}")
 
 
+@pytest.mark.parametrize("encoding", ["binary", "gray"])
+@pytest.mark.parametrize("flag", ["--permutation-mixer=gray", "--gates=zz"])
+@pytest.mark.parametrize("shape", [(2, 3), (2, 4), (3, 4), (3, 5)])
+def test_swaps_of_neighbouring_values_get_past_a_spare_one(encoding, flag, shape):
+    assert_mixes(*arrangement(*shape), f"--encoding={encoding}", flag)
+
+
+def test_sppm_gets_past_a_spare_value():
+    source, feasible = arrangement(2, 3)
+    circuit = compiled(source + "\ncircuit { mix by 1e-4 }", "--permutation-mixer=sppm")
+    assert is_connected(np.abs(circuit.matrix(feasible)) > 1e-5)
+
+
 def test_an_alldiff_in_mixed_encodings():
     source = "var a: 0..2 as onehot\nvar b: 0..2 as gray\nvar c: 0..2 as domain-wall\n"
     source += "subject to alldiff(a, b, c)"
