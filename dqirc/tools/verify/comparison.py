@@ -47,6 +47,7 @@ from dqirc.tools.verify.penalty_check import check_penalties
 from dqirc.tools.verify.presolve_check import Presolved
 from dqirc.tools.verify.recoding import History, with_added_recodes
 from dqirc.tools.verify.registers import Encoded, Register
+from dqirc.tools.verify.widened import recorded_extension
 
 FLAGS_MEND = "if it came from this source, give `verify` the flags that it was compiled with"
 _NAMES = {
@@ -95,6 +96,8 @@ def verify(source: Source, folder: Path, qasm: Source, options: Options) -> list
     presolved = _presolved(ordered, recorded, qasm)
     written = _as_enforced(replace(ordered, problem=presolved.problem()), recorded, options, qasm)
     written = with_added_recodes(written, design)
+    if extension := recorded_extension(written.problem, recorded):
+        written = replace(written, problem=replace(written.problem, objective=recorded.objective))
     program = model.with_cost(written)
     _check_defined_entries(recorded, layout, qasm)
     encoded = Encoded(
@@ -107,6 +110,8 @@ def verify(source: Source, folder: Path, qasm: Source, options: Options) -> list
         written, program, design, file, history.states[0], values, options, history
     )
     findings = [_finding(*c) for c in tracked(list(verifier.checks()), "checking statements")]
+    if extension:
+        findings.insert(0, Finding("objective", None, "right", extension))
     if presolved.kept or presolved.levels:
         findings.insert(0, _finding("presolve", None, presolved.check))
     return verifier.with_joined_statements(findings)

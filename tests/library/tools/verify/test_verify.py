@@ -55,6 +55,16 @@ def test_most_flags_need_not_be_repeated(verify, flags):
     assert (done.code, report["complete"]) == (0, True), done.err
 
 
+def test_added_levels_may_have_values_that_the_source_does_not_show(verify):
+    source = """var x[4]: 0..2\nvar y: [3, 1, 2]
+        maximize len({y, x[0], x[1], x[2], x[3]})\nsubject to x[0] >= 1"""
+    qasm = output(source, "--widen", "--encoding=gray")
+    done, report = verify(source, qasm)
+    assert (done.code, report["complete"]) == (0, True), done.err
+    assert "objective" in [check["statement"] for check in report["checks"]]
+    assert verify(source.replace("maximize", "maximize x[1] +"), qasm)[0].code == 1
+
+
 @pytest.mark.parametrize(
     ("flag", "complete"),
     [("--algorithm=anneal", True), ("--algorithm=qite", False), ("--mixer=ring", False)],
