@@ -11,7 +11,6 @@ from dqirc.synthesis import beam
 from dqirc.synthesis.circuit.angle import UNIT
 from dqirc.synthesis.circuit.encoded import Rotations
 from dqirc.synthesis.circuit.pauli_terms import PauliTerms, parse_string
-from dqirc.synthesis.prices import estimated_two_qubit
 from dqirc.synthesis.rzz_placement import missed, polish_with_rzz
 from dqirc.synthesis.scheduler import Scheduler
 from support import ENCODINGS
@@ -93,17 +92,10 @@ def test_a_dense_table_takes_little_more_than_one_gate_a_term():
     ("strings", "gates"),
     [(["X0|X0"], 1), (["X0|Y0"], 1), (["X0|X0", "Y0|Y0"], 2), (["X0 Y1|Z0"], 3), (["Z0 Z1|Z0"], 3)],
 )
-def test_short_rotations_take_their_known_counts_and_are_priced_so(strings, gates, effort):
+def test_short_rotations_take_their_known_counts(strings, gates, effort):
     terms = terms_of(strings, [[0, 1]])
     scheduler = Scheduler([(0, 1), (2,)], "balanced", effort, "zz")
     assert scheduler.gates(Rotations(((terms, UNIT),))).resources().two_qubit == gates
-    assert estimated_two_qubit([terms], "zz") == gates
-
-
-def test_the_price_of_equalities_counts_each_frame_once():
-    terms = terms_of(["Z0|Z0", "Z1|Z1", "Z0 Z1|Z0 Z1"], list(itertools.combinations(range(8), 2)))
-    assert estimated_two_qubit([terms], "zz") == 28 * 3 + 8 * 2
-    assert estimated_two_qubit([terms], "cx") >= 28 * 6
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)

@@ -30,10 +30,6 @@ class Translation(Source):
         return self.origins[bisect_right(self.starts, offset) - 1]
 
 
-def read_model(source: Source, format: Format) -> Model:
-    return _tidy(read_lp(source) if format == "lp" else read_mps(source), source)
-
-
 def _tidy(model: Model, source: Source) -> Model:
     """Return the model with no zero terms, and with its terms in the order of its columns."""
     with located(source.at(0)):

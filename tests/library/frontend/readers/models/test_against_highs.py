@@ -10,11 +10,17 @@ import pytest
 
 import dqirc
 from dqirc.frontend.readers.models.domains import make_discrete
-from dqirc.frontend.readers.models.source import read_model
+from dqirc.frontend.readers.models.lp import read_lp
+from dqirc.frontend.readers.models.mps import read_mps
+from dqirc.frontend.readers.models.source import _tidy
 from dqirc.frontend.readers.models.tolerance import make_exact
 from dqirc.support.diagnostics import Source
 from dqirc.support.files import read_source
 from support import published
+
+
+def read_model(source, format):
+    return _tidy(read_lp(source) if format == "lp" else read_mps(source), source)
 
 
 def highs_with(path):
