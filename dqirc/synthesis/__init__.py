@@ -6,7 +6,6 @@ to `ordered`. `network` defines the terms that the rest use: wire, parity, frame
 `beam`. `higher_order` adds `forests` and `tours`, which share parities between blocks.
 
 On a machine with `rzz`, `rzz_placement` places the rotations and `lockstep` is one more way.
-`prices` guesses the gates of a sum without building it.
 
 The size limits and work budgets trade compile time for circuit quality. Like the weights in the
 searches' scores, they affect how short a circuit is, and never which unitary it applies.
