@@ -9,8 +9,8 @@ from dqirc.dialects.planner import planners_for
 from dqirc.dialects.programs import read_program
 from dqirc.ir.core import Module
 from dqirc.ir.passes.base import Pass
-from dqirc.lowering.arithmetic.computer import needs_ancillas
 from dqirc.lowering.arithmetic.screening import may_need_ancillas
+from dqirc.lowering.arithmetic.wide_parts import needs_ancillas
 from dqirc.lowering.planning import Planner, warn_of_rounding
 from dqirc.problem.algebra.expression import Expr
 from dqirc.problem.model import program as model

@@ -8,10 +8,11 @@ from functools import cache, partial
 from dqirc.encodings.code import Code
 from dqirc.lowering.angles import as_angle, times_parameters
 from dqirc.lowering.arithmetic.choice import Chooser
-from dqirc.lowering.arithmetic.computer import Computer, Workspace, needs_ancillas
+from dqirc.lowering.arithmetic.computer import Computer, Workspace
 from dqirc.lowering.arithmetic.level_permutation import permute
 from dqirc.lowering.arithmetic.logic_plans import Flagger, has_conditions
 from dqirc.lowering.arithmetic.rounding import rounded
+from dqirc.lowering.arithmetic.wide_parts import needs_ancillas
 from dqirc.lowering.formulas import product_formula, require_hermitian
 from dqirc.problem.algebra.expression import SMALL_TABLE, Expr
 from dqirc.problem.algebra.merging import blocks_of

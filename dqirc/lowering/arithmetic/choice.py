@@ -15,14 +15,10 @@ from dataclasses import replace
 from math import inf, prod
 from typing import NamedTuple
 
-from dqirc.lowering.arithmetic.computer import (
-    MOST_CONDITIONS,
-    Workspace,
-    by_wide_part,
-    needs_ancillas,
-)
+from dqirc.lowering.arithmetic.computer import Workspace
 from dqirc.lowering.arithmetic.logic_plans import by_counting_thresholds, by_flags, by_logic
 from dqirc.lowering.arithmetic.sharing import with_shared_registers
+from dqirc.lowering.arithmetic.wide_parts import MOST_CONDITIONS, by_wide_part, needs_ancillas
 from dqirc.problem.algebra.expression import SMALL_TABLE
 from dqirc.problem.algebra.merging import merged
 from dqirc.problem.algebra.operator import Operator, Wide, table_operator

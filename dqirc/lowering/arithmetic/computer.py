@@ -8,22 +8,25 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
-from math import prod
 
 import numpy as np
 
 from dqirc.encodings.code import Code
 from dqirc.lowering.arithmetic.reweighting import shortest_decision
 from dqirc.lowering.arithmetic.thresholds import MOST_BITS, Register, Threshold, comparison_of
+from dqirc.lowering.arithmetic.wide_parts import (
+    needs_ancillas,
+    other_less_simpler,
+    simpler,
+    with_counted_conditions,
+)
 from dqirc.lowering.options import LoweringOptions
 from dqirc.lowering.pricing import Pricer
-from dqirc.problem.algebra.expression import SHORT_PRODUCT, SMALL_TABLE
-from dqirc.problem.algebra.factors import Factor, Factors
+from dqirc.problem.algebra.expression import SMALL_TABLE
 from dqirc.problem.algebra.lattice import Lattice, on_lattice
 from dqirc.problem.algebra.merging import merged
 from dqirc.problem.algebra.operator import (
     ONE,
-    Monomial,
     Operator,
     Wide,
     table_operator,
@@ -41,69 +44,12 @@ from dqirc.problem.model.plan_steps import (
 )
 from dqirc.support.diagnostics import CompileError
 
-# A product of more conditions than this is priced as a wide function, and not just multiplied out.
-MOST_CONDITIONS = 4
-# Transfers keep the order of their product formula, unless more conditions than this control them.
-_MOST_CONTROLS = 10
 _FALLBACK_TABLE = 2**18
 _TABULATED_DIVIDEND = 2**8
 
 
 class _NoArithmetic(Exception):
     """The argument has no small unit, or the qubit budget has no room for its register."""
-
-
-def _is_long(conditions: Sequence[Factor], diagonal: bool) -> bool:
-    """Tell whether ancillas may do better than multiplying these conditions out."""
-    if not diagonal:
-        return len(conditions) > _MOST_CONTROLS
-    shape = [size for condition in conditions for size in condition.table.array.shape]
-    large = len(conditions) > 1 and prod(shape) > SHORT_PRODUCT
-    return large or len(conditions) > MOST_CONDITIONS
-
-
-def _counted(monomial: Monomial) -> Monomial:
-    conditions = [f for f in monomial.factors if f.diagonal and f.table.boolean]
-    if not _is_long(conditions, monomial.diagonal):
-        return monomial
-    count = Operator.total(map(Operator.of, conditions))
-    every = Wide("le", (Operator.constant(len(conditions)), count))
-    rest = tuple(factor for factor in monomial.factors if factor not in conditions)
-    return Monomial(rest, (*monomial.wide, every), monomial.parameters)
-
-
-def _may_be_long(factors: Factors) -> bool:
-    """Tell quickly, since most terms of a large problem are one table or two small ones."""
-    if len(factors) != 2:
-        return len(factors) > 2
-    return factors[0].table.array.size * factors[1].table.array.size > SHORT_PRODUCT
-
-
-def by_wide_part(operator: Operator) -> list[Operator]:
-    """The operator as a sum: first the terms that need no ancillas, then those that share some."""
-    if not needs_ancillas(operator):
-        return [operator]
-    parts: dict[object, dict[Monomial, complex]] = {(): {}}
-    for monomial, coefficient in operator.terms.items():
-        parts.setdefault(_what_is_computed(_counted(monomial).wide), {})[monomial] = coefficient
-    return [Operator(terms) for terms in parts.values() if terms]
-
-
-def _what_is_computed(wides: tuple[Wide, ...]) -> object:
-    """Return a key that is equal for terms that one register serves, as `s > 3` and `max(s, 3)`."""
-    match wides:
-        case [Wide("lt" | "le" as name, (a, b))]:
-            comparison = comparison_of(b - a, name == "lt")
-        case [Wide("max", (a, b))]:
-            comparison = comparison_of(_other_less_simpler(a, b), True)
-        case _:
-            comparison = None
-    return comparison.threshold if comparison else wides
-
-
-def needs_ancillas(operator: Operator) -> bool:
-    """Tell whether there is a part that arithmetic may do better than a table."""
-    return any(m.wide or (_may_be_long(m.factors) and _counted(m).wide) for m in operator.terms)
 
 
 class Workspace:
@@ -182,7 +128,9 @@ class Computer:
         """The same operator, with functions of ancillas in the place of its wide ones."""
         if not needs_ancillas(operator):
             return operator
-        counted = Operator.collect((_counted(m), c) for m, c in operator.terms.items())
+        counted = Operator.collect(
+            (with_counted_conditions(m), c) for m, c in operator.terms.items()
+        )
         # A comparison goes last, as it can read the register of another function of the same sum.
         for wide in (wide for monomial in counted.terms for wide in monomial.wide):
             if wide.function not in ("lt", "le"):
@@ -239,9 +187,9 @@ class Computer:
                 low, high = (self._above_zero(last - first, strict=s)[0] for s in (False, True))
                 return low - high if wide.function == "eq" else high - low + 1
             case "max":
-                return reduce(lambda a, b: _simpler(a, b) + self._excess(a, b), args)
+                return reduce(lambda a, b: simpler(a, b) + self._excess(a, b), args)
             case "min":
-                return reduce(lambda a, b: _simpler(a, b) - self._excess(a * -1, b * -1), args)
+                return reduce(lambda a, b: simpler(a, b) - self._excess(a * -1, b * -1), args)
             case "abs":
                 return self._excess_of(first, True) + self._excess_of(first * -1, False)
             case "mul":
@@ -253,7 +201,7 @@ class Computer:
 
     def _excess(self, a: Operator, b: Operator) -> Operator:
         """How far the larger of the two is above the one with fewer terms."""
-        return self._excess_of(_other_less_simpler(a, b), True)
+        return self._excess_of(other_less_simpler(a, b), True)
 
     def _excess_of(self, function: Operator, strict: bool) -> Operator:
         """Return max(0, function). `strict` only chooses which comparison shares the register."""
@@ -315,7 +263,7 @@ class Computer:
     def _register(self, threshold: Threshold, register: Register) -> list[Operator]:
         """Add up a threshold's sum, or copy it from a register that has it, if that is less."""
         steps = threshold.steps
-        source = _simpler(steps, self._sums.get(steps, steps))
+        source = simpler(steps, self._sums.get(steps, steps))
         digits = self.digits(source + register.shift, register.width)
         self._sums.setdefault(steps, number(digits) - register.shift)
         return digits
@@ -359,11 +307,3 @@ class Computer:
 
 def number(digits: Sequence[Operator]) -> Operator:
     return Operator.total(digit * 2**place for place, digit in enumerate(digits))
-
-
-def _simpler(a: Operator, b: Operator) -> Operator:
-    return a if len(a.terms) <= len(b.terms) else b
-
-
-def _other_less_simpler(a: Operator, b: Operator) -> Operator:
-    return b - a if _simpler(a, b) is a else a - b

@@ -8,10 +8,11 @@ from math import pi
 
 import numpy as np
 
-from dqirc.lowering.arithmetic.computer import Computer, Workspace, by_wide_part
+from dqirc.lowering.arithmetic.computer import Computer, Workspace
 from dqirc.lowering.arithmetic.conditions import MOST_STEPS
 from dqirc.lowering.arithmetic.logic import LogicRotation, logic_rotation
 from dqirc.lowering.arithmetic.thresholds import MOST_BITS
+from dqirc.lowering.arithmetic.wide_parts import by_wide_part
 from dqirc.problem.algebra.expression import SMALL_TABLE
 from dqirc.problem.algebra.functions import COMPARISONS
 from dqirc.problem.algebra.operator import Operator, Wide, table_operator, wide_operator

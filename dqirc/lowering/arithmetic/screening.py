@@ -6,7 +6,7 @@ from functools import cache
 from math import inf, log2
 from typing import NamedTuple
 
-from dqirc.lowering.arithmetic.computer import MOST_CONDITIONS
+from dqirc.lowering.arithmetic.wide_parts import MOST_CONDITIONS
 from dqirc.problem.algebra import expression as tree
 from dqirc.problem.algebra.expansion import JOINT_TABLE
 from dqirc.problem.algebra.expression import SHORT_PRODUCT, Expr
