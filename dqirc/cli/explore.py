@@ -121,7 +121,7 @@ def _write_files(arguments: Namespace, result: ExploreResult) -> None:
 
 
 def _title(arguments: Namespace, swept: Sequence[str]) -> str:
-    """With what tells two plots of one program apart."""
+    """Return the program's name, with the flags that tell two plots of it apart."""
     words = ["<stdin>" if arguments.program == "-" else Path(arguments.program).name]
     words += (f"-D {n}={v[:20]}" for n, v in arguments.constants if n not in swept)
     words += ["--exact"] * arguments.exact

@@ -1,4 +1,4 @@
-"""Between a module in the `pauli` or `gate` dialect and the encoded circuit that it says."""
+"""Converting between a module in the `pauli` or `gate` dialect and its encoded circuit."""
 
 from __future__ import annotations
 

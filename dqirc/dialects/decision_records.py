@@ -1,4 +1,4 @@
-"""Between the operations that record decisions and the decisions that lowering takes."""
+"""Reading and writing the operations that record decisions, which lowering takes as plain data."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Between the operator values of the `dqir` dialect and expressions."""
+"""Converting between the operator values of the `dqir` dialect and expression trees."""
 
 from __future__ import annotations
 

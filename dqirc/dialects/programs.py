@@ -1,4 +1,4 @@
-"""Between a module in the `dqir` dialect and the program that it says."""
+"""Converting between a module in the `dqir` dialect and its program, which is plain data."""
 
 from __future__ import annotations
 
@@ -118,7 +118,7 @@ def read_recode(op: Operation, index: Mapping[Value, int]) -> model.Recode:
 
 
 def read_program(module: Module, *, resolve_cost: bool = True) -> model.Program:
-    """With `resolve_cost`, `dqir.cost` becomes the objective plus the penalties."""
+    """Read a module's program. With `resolve_cost`, `dqir.cost` becomes what it stands for."""
     problem = read_problem(module)
     reader = OperatorReader(module)
     plans = PlanReader(module, reader)

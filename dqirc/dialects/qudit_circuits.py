@@ -1,4 +1,4 @@
-"""Between a module in the `qudit` dialect and the circuit that it says."""
+"""Converting between a module in the `qudit` dialect and its circuit, which is plain data."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""From text to a module, and through the pipeline."""
+"""Driving a compilation: its options, its pipeline of passes, and resuming from printed IR."""

@@ -1,4 +1,4 @@
-"""From text to a module, and through the pipeline."""
+"""Reading text into a module, and running the pipeline on it."""
 
 from __future__ import annotations
 

@@ -17,7 +17,7 @@ _PLACE = ("encoding", "qubits", "codewords")
 
 
 def layout_of(module: Module) -> dict[str, Any]:
-    """For a module that has registers. docs/layout.md describes the result."""
+    """Return the layout of a module that has registers, as docs/layout.md describes it."""
     if stage_of(module) == "qudit":
         return _qudit_layout(module)
     names = qasm_names(parameters_of(module))

@@ -1,4 +1,4 @@
-"""The objective, constraints and penalties as a small module, which rides in the QASM."""
+"""The objective, constraints and penalties as a small module, kept in a comment of the QASM."""
 
 from __future__ import annotations
 

@@ -26,7 +26,7 @@ _PARTS = ("start", "cost", "constraint", "domains", "mixer", "recode", "other")
 
 
 def stats_of(module: Module) -> dict[str, Any]:
-    """As much as the module's stage can say."""
+    """Return those statistics that are known at the module's stage."""
     variables = [op for op in module.find(dqir.VAR) if not op.get("slack")]
     last = {op.operands[0]: op for op in module.find(pauli.REGISTER)}
     stats: dict[str, Any] = {

@@ -1,4 +1,4 @@
-"""Indexing by constants and by variables, and the choices that the second kind leaves open."""
+"""Indexing by constants, and by variables, where the entry taken depends on their values."""
 
 from __future__ import annotations
 

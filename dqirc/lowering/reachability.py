@@ -27,7 +27,7 @@ def breaches(
     groups: Sequence[Group],
     expanded: Callable[[Expr], Operator],
 ) -> dict[Group, Diagnostic]:
-    """For each group whose constraints the circuit may leave, a warning of the first way it can."""
+    """Map each group whose constraints the circuit may leave to a warning of the first way."""
     statements = [
         statement
         for statement in model.all_statements(program.statements)

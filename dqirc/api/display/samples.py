@@ -17,7 +17,7 @@ _TIE = 1e-12
 
 
 def assignment_text(assignment: Mapping[Any, Any]) -> str:
-    """With the entries of each array together, and `?` for an invalid codeword.
+    """Write an assignment with each array's entries together, and `?` for an invalid codeword.
 
     Names such as `x[5]` and `x[9]` from another library are no array, and keep their indices.
     """

@@ -86,7 +86,7 @@ def reachable_words(codes: Sequence[Code], pairs: Iterable[LevelPair]) -> tuple[
 def pair_mixer(
     codes: Sequence[Code], pairs: Sequence[LevelPair], gate_set: GateSet, axis: str = "x"
 ) -> Partial:
-    """For pairs whose codewords all differ in the same qubits. Other valid states stay put."""
+    """Mix pairs whose codewords all differ in the same qubits. Other valid states stay put."""
     mask, reachable = reachable_words(codes, pairs)
     words = [(joint_word(codes, u) & mask, joint_word(codes, v) & mask) for u, v in pairs]
     return Partial(tuple(pairs), tuple(two_level(axis, words, reachable, 2, OPEN, gate_set)), axis)
@@ -108,7 +108,7 @@ def in_layers(partials: Iterable[Partial]) -> list[Partial]:
 def pair_mixers(
     codes: Sequence[Code], pairs: Iterable[LevelPair], gate_set: GateSet
 ) -> list[Partial]:
-    """For any pairs. Those that flip the same qubits share one rotation."""
+    """Mix any pairs of levels. Those that flip the same qubits share one rotation."""
     by_flips: dict[int, list[LevelPair]] = {}
     for u, v in pairs:
         by_flips.setdefault(joint_word(codes, u) ^ joint_word(codes, v), []).append((u, v))

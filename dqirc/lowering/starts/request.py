@@ -21,7 +21,7 @@ class Start:
     given: dict[int, Array]
 
     def amplitudes(self, variable: int, levels: int) -> Array:
-        """Of a variable that starts on its own."""
+        """Return the first amplitudes of a variable that no constraint ties to another."""
         if variable in self.given:
             return self.given[variable]
         return np.full(levels, levels**-0.5) if self.kind else 1.0 * (np.arange(levels) == 0)

@@ -52,7 +52,7 @@ def _counting(count: int, gate_set: GateSet) -> list[Gate]:
 
 
 def word_state(weights: Mapping[int, float], gate_set: GateSet) -> list[Gate]:
-    """The same for any words, a qubit at a time."""
+    """Prepare a superposition of any bit strings with these weights, a qubit at a time."""
     if len(weights) == 1:
         return [Gate("x", qubit) for qubit in ones(next(iter(weights)))]
     qubits = range(max(weights).bit_length())

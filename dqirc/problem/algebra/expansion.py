@@ -1,4 +1,4 @@
-"""Between the two forms of an operator: the written tree and the multiplied-out sum."""
+"""Converting between the two forms of an operator: the written tree and the multiplied-out sum."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ def multiplied_out(expr: Expr) -> Operator:
 
 
 class _Expansion:
-    """With `tables`, every function that is quick to list becomes a table.
+    """Multiplies a tree out. With `tables`, each function that is quick to list is a table.
 
     Only a table has the paper's form on invalid codewords, or can be multiplied by a transfer on
     one of its own variables.

@@ -1,4 +1,4 @@
-"""Operators multiplied out: sums of products of local factors (the paper's equation for DQIR)."""
+"""Operators multiplied out: sums of products of local factors (the paper's section 2.2)."""
 
 from __future__ import annotations
 

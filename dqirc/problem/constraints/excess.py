@@ -1,4 +1,4 @@
-"""Penalties for a linear inequality that grow with its excess, and so lead towards its room."""
+"""Penalties for a linear inequality that grow with its excess, and so lead towards feasibility."""
 
 from __future__ import annotations
 

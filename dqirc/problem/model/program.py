@@ -59,7 +59,7 @@ class Evolve(Statement):
 
 @dataclass(frozen=True, eq=False)
 class Mix(Statement):
-    """With `driver`, evolves under the Laplacian of the mixer's graph, not its adjacency.
+    """Applies the mixer. With `driver`, that is under its graph's Laplacian, not its adjacency.
 
     The ground state of that is the equal superposition, on any connected graph.
     """
@@ -78,7 +78,7 @@ class EvolveEach(Statement):
 
 @dataclass(frozen=True, eq=False)
 class MixEach(Statement):
-    """The same for each partial mixer."""
+    """Applies each partial mixer by a new parameter: `prefix`_0, `prefix`_1, ..."""
 
     prefix: str
 

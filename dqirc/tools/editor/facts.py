@@ -53,7 +53,7 @@ def value_fact(value: SourceValue) -> Fact:
 def variable_facts(
     variables: Sequence[Variable], names: Iterable[str], automatic: Sequence[bool]
 ) -> dict[str, Fact]:
-    """For each array, and for its entries. `automatic` marks the encodings that `auto` chose."""
+    """Describe each array and its entries. `automatic` marks the encodings that `auto` chose."""
     widths = [code_of(v).width if v.encoding else 0 for v in variables]
     # A variable's qubits follow those of all before it, so every width must be known.
     starts = list(accumulate(widths, initial=0)) if all(v.encoding for v in variables) else []

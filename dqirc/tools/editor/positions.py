@@ -1,4 +1,4 @@
-"""Between an editor's positions and offsets in the text as the compiler reads it."""
+"""Converting between an editor's positions and offsets in the text as the compiler reads it."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""From a source to an answer that was found through parts."""
+"""The entry to `run --split`, which takes a source to an answer through circuits for its parts."""
 
 from __future__ import annotations
 

@@ -92,7 +92,7 @@ def require_close(
 def check_action(
     statement: model.Statement, gates: Sequence[Gate], encoded: Encoded, values: Values
 ) -> str:
-    """For statements whose matrix the source fixes: `evolve`, `permute`, `add` and `if`."""
+    """Check a statement whose matrix the source fixes: `evolve`, `permute`, `add` or `if`."""
     try:
         return _check_meaning(statement, gates, encoded, values)
     except Wrong:

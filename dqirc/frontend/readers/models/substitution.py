@@ -1,4 +1,4 @@
-"""Rewriting a model where several open columns hold each other up, so that they can be closed."""
+"""Substituting in a model whose columns depend on each other, so that each can get a formula."""
 
 from __future__ import annotations
 
