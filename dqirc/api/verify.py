@@ -14,7 +14,8 @@ from dqirc.api.keywords import Flags, command, options_of
 from dqirc.api.stored import circuit_source
 from dqirc.support.diagnostics import CompileError, Source
 from dqirc.tools.verify import comparison
-from dqirc.tools.verify.comparison import Finding
+from dqirc.tools.verify.matching import FLAGS_MEND
+from dqirc.tools.verify.verifier import Finding
 
 
 @command
@@ -79,7 +80,7 @@ class VerifyResult(Reported):
             return None
         kind = "statement" if wrong.statement[0].isdigit() else "the file's"
         message = f"{kind} {wrong.statement} is wrong: {wrong.detail}"
-        return CompileError(message, comparison.FLAGS_MEND, self._qasm.at_line(wrong.line or 1))
+        return CompileError(message, FLAGS_MEND, self._qasm.at_line(wrong.line or 1))
 
     def _headline(self) -> str:
         if fault := self._fault():
