@@ -6,8 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from dqirc.driver.options import Options
-from dqirc.frontend.adapters.answers import program_guess, user_answers
+from dqirc.frontend.adapters.answers import user_answers
 from dqirc.frontend.labelled import LabelledSource, labels_for
 from dqirc.support.diagnostics import Source
 
@@ -28,16 +27,6 @@ def users_reference(source: Source | None, reference: Reference | None) -> Refer
         return reference
     answer: dict[Any, Any] = user_answers(source, [reference.assignment])[0]
     return replace(reference, assignment=answer)
-
-
-def with_program_guess(source: Source, options: Options) -> Options:
-    """Return the options, with a warm start in the user's variables put in the program's."""
-    guess: Any = options.warm_start
-    for attribute in ("best", "assignment"):
-        guess = getattr(guess, attribute, guess)
-    if not isinstance(source, LabelledSource) or not isinstance(guess, Mapping):
-        return options
-    return replace(options, warm_start=program_guess(source, guess))
 
 
 def with_text_keys(answer: Mapping[str, Any]) -> dict[str, Any]:

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from dqirc.api.answers import with_program_guess
 from dqirc.api.keywords import SharedFlags, options_of
 from dqirc.api.programs import source_of
 from dqirc.driver.options import Options
@@ -30,7 +29,7 @@ def job_of(program: object, constants: Mapping[str, object] | None, flags: Share
     else:
         options = options_of(constants, flags)
         source, folder = source_of(program)
-    return Job(source, folder, with_program_guess(source, options))
+    return Job(source, folder, options)
 
 
 class FinishedJob:

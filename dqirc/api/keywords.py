@@ -109,7 +109,10 @@ def _checked(name: str, value: Any) -> Any:
         return switch(name, value)
     if name == "bind":
         return {parameter_name(key): angle for key, angle in (value or {}).items()}
-    return deepcopy(value) if isinstance(value, dict) else value
+    if isinstance(value, dict):
+        # A key cannot change, and one that is a variable of docplex cannot be copied.
+        return {key: deepcopy(entry) for key, entry in value.items()}
+    return value
 
 
 def parameter_name(written: str) -> str:

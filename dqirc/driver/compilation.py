@@ -146,7 +146,7 @@ def compile_module(
     start = perf_counter()
     module, files = load(source, folder, options, request)
     if not request.strings:
-        files += request_warm_start(module, options)
+        files += request_warm_start(module, source, options)
     if observer:
         observer("parse", module, perf_counter() - start)
     if request.operator or not request.penalties:

@@ -11,16 +11,18 @@ from dqirc.dialects.decisions import MIXER, START
 from dqirc.dialects.modules import circuit_of, stage_of
 from dqirc.dialects.programs import read_variable
 from dqirc.driver.options import Options
+from dqirc.frontend.adapters.answers import program_guess
+from dqirc.frontend.labelled import LabelledSource
 from dqirc.frontend.readers.json_text import parse_json
 from dqirc.ir.core import Builder, Module
 from dqirc.lowering.starts.warm import DEFAULT_EPSILON
-from dqirc.problem.warm.guess import assignment_in
+from dqirc.problem.warm.guess import answer_in, assignment_in
 from dqirc.support import limits
-from dqirc.support.diagnostics import CompileError, located
+from dqirc.support.diagnostics import CompileError, Source, located
 from dqirc.support.files import read_source
 
 
-def request_warm_start(module: Module, options: Options) -> tuple[Path, ...]:
+def request_warm_start(module: Module, source: Source, options: Options) -> tuple[Path, ...]:
     """Write the request that the options make, if any, and return the files read for it."""
     wanted: object = options.warm_start
     if wanted is None:
@@ -32,13 +34,16 @@ def request_warm_start(module: Module, options: Options) -> tuple[Path, ...]:
     if not (isinstance(wanted, str) and wanted == "lp"):
         if isinstance(wanted, str | PathLike):
             files.append(Path(wanted))
-            source = read_source(files[0])
-            wanted, place = parse_json(source), source.at(0)
+            stored = read_source(files[0])
+            wanted, place = parse_json(stored), stored.at(0)
         variables = [*map(read_variable, module.find(dqir.VAR))]
         reports = {op["name"] for op in module.find(dqir.REPORT)}
         with located(place):
+            answer = answer_in(wanted)
+            if isinstance(source, LabelledSource):
+                answer = program_guess(source, answer)
             try:
-                guess = json.dumps(assignment_in(wanted, variables, reports))
+                guess = json.dumps(assignment_in(answer, variables, reports))
             except RecursionError:
                 limits.DEPTH.check(float("inf"), "the warm start")
     module.erase(module.find(dqir.WARM_START))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
@@ -14,14 +15,8 @@ from dqirc.support.diagnostics import CompileError, did_you_mean
 _SHAPE = 'give values by name, as in {"x": [0, 1], "y[2]": 3}'
 
 
-def assignment_in(
-    data: object, variables: Sequence[Variable], reports: Collection[str] = ()
-) -> dict[str, DomainValue]:
-    """Return the values that the data gives. It may also be a sample, or a result with a `best`.
-
-    An answer also lists its `reports`, which are passed over.
-    """
-    domains = {variable.name: variable for variable in variables}
+def answer_in(data: object) -> Mapping[Any, Any]:
+    """Return the values by name in an assignment, a sample, or a result with a best sample."""
     if isinstance(data, Mapping) and "best" not in data and "samples" in data:
         # What `decode` prints has its best sample first.
         samples = data["samples"]
@@ -33,6 +28,17 @@ def assignment_in(
             data = data[key]
     if not isinstance(data, Mapping):
         raise CompileError("the warm start is not an assignment", _SHAPE)
+    return data
+
+
+def assignment_in(
+    data: Mapping[Any, Any], variables: Sequence[Variable], reports: Collection[str] = ()
+) -> dict[str, DomainValue]:
+    """Return the value that the data gives each variable.
+
+    An answer also lists its `reports`, which are passed over.
+    """
+    domains = {variable.name: variable for variable in variables}
     found: dict[str, DomainValue] = {}
     for name, value in (entry for key, own in data.items() for entry in _entries(str(key), own)):
         if name in reports:

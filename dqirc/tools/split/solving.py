@@ -116,7 +116,7 @@ def _read(source: Source, folder: Path, options: Options) -> tuple[Problem, dict
         )
     if not (program.problem.objective or program.problem.constraints):
         raise CompileError("there is nothing to solve", "add an objective or a constraint")
-    request_warm_start(module, options)
+    request_warm_start(module, source, options)
     requests = module.find(dqir.WARM_START)
     guess = json.loads(requests[0]["guess"]) if requests else {}
     if options.presolve and not options.exact:

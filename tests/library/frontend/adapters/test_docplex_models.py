@@ -1,5 +1,7 @@
 """docplex models mean what docplex and plain Python say that they mean."""
 
+import json
+
 import pytest
 from docplex.mp.model import Model
 
@@ -129,3 +131,17 @@ def test_what_cannot_be_compiled_is_named(spoil, words):
         dqirc.compile(m)
     assert "Generals" not in str(caught.value)
     assert "Bounds" not in str(caught.value)
+
+
+def test_a_warm_start_is_the_same_by_variable_by_name_and_from_json(tmp_path):
+    m = Model()
+    choices, unnamed = m.binary_var_list(3, name="b"), m.binary_var()
+    m.add(m.sum(choices) == 1)
+    m.maximize(choices[1] + unnamed)
+    result = dqirc.run(m, effort=0, angles="ramp")
+    (tmp_path / "best.json").write_text(json.dumps(result.as_json()))
+    by_variable = dict(zip([*choices, unnamed], [0, 1, 0, 1], strict=True))
+    expected = dqirc.compile(m, effort=0, warm_start=result).qasm()
+    assert expected != dqirc.compile(m, effort=0, mixer="warm").qasm()
+    for guess in (by_variable, result.as_json(), tmp_path / "best.json"):
+        assert dqirc.compile(m, effort=0, warm_start=guess).qasm() == expected
