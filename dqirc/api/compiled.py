@@ -14,6 +14,7 @@ from dqirc.api.display.figures import figure_of
 from dqirc.api.display.reports import Report, Reported
 from dqirc.api.jobs import FinishedJob, Job, job_of
 from dqirc.api.keywords import Flags, command, switch
+from dqirc.api.stored import returned_by_backend
 from dqirc.dialects.modules import print_module, stage_of
 from dqirc.dialects.programs import read_problem
 from dqirc.driver import compilation
@@ -107,7 +108,7 @@ class Compiled(FinishedJob, Reported):
         if dialect not in get_args(QasmDialect):
             mend = f"use {', '.join(get_args(QasmDialect))}"
             raise UsageError(f"there is no dialect {dialect!r}", mend)
-        require_stage(self._module, "gate", "OpenQASM")
+        self._require_gates("OpenQASM")
         with compilation.compiling():
             return qasm(self._module, dialect)
 
@@ -146,7 +147,7 @@ class Compiled(FinishedJob, Reported):
         """The circuit, with the parameters and the register names that the QASM has."""
         from dqirc.emit.qiskit_circuit import qiskit_circuit
 
-        require_stage(self._module, "gate", "a Qiskit circuit")
+        self._require_gates("a Qiskit circuit")
         return qiskit_circuit(self._module)
 
     def to_cirq(self) -> Any:
@@ -195,14 +196,15 @@ class Compiled(FinishedJob, Reported):
     ) -> list[Sample]:
         """The distinct assignments, best first. `repair` moves each to the nearest feasible one.
 
-        `counts` is a dict, or a result of Qiskit, Braket, pytket or Cirq. Without `bit_order`,
-        bare bit strings are in Qiskit's order. `result` picks one of several, or pools "all".
+        `counts` is a dict, or a result of Qiskit, Braket, pytket or Cirq, or its JSON as text or a
+        path. Without `bit_order`, bare bit strings are in Qiskit's order. `result` picks one of
+        several, or pools "all".
         """
         from dqirc.tools.readback.counts import counts_for
 
         decoder = self._decoder(counts)
-        outcomes, order = counts_for(decoder, counts, bit_order, result)
-        with compilation.compiling():
+        with compilation.compiling(), returned_by_backend(counts) as returned:
+            outcomes, order = counts_for(decoder, returned, bit_order, result)
             return users_samples(self._job.source, decoder.decode(outcomes, order, repair))
 
     def _decoder(self, counts: object = None) -> Decoder:
@@ -226,7 +228,11 @@ class Compiled(FinishedJob, Reported):
         """Return a matplotlib figure of the samples' objective against a feasible guess."""
         from dqirc.tools.answers.plot import draw
         from dqirc.tools.answers.reference import classical_reference
+        from dqirc.tools.run.decoding import Sample
 
+        if not (isinstance(samples, Sequence) and all(isinstance(s, Sample) for s in samples)):
+            mend = "give what `.decode(counts)` returns; a result has a `.plot()` of its own"
+            raise UsageError(f"this `{type(samples).__name__}` is not a list of samples", mend)
         with compilation.compiling():
             problem = read_problem(self._module)
             answer = classical_reference(problem) if reference else None
@@ -236,8 +242,15 @@ class Compiled(FinishedJob, Reported):
         """Return a matplotlib figure of the gates, or for a large circuit of where they fall."""
         from dqirc.api.display.circuit import draw_circuit
 
-        require_stage(self._module, "gate", "a drawing")
+        self._require_gates("a drawing")
         return figure_of(lambda: draw_circuit(self._module))
+
+    def _require_gates(self, subject: str) -> None:
+        if self._request.strings or self._request.qudits:
+            emit = "pauli" if self._request.strings else "cirq"
+            message = f'{subject} needs gates on qubits, and emit="{emit}" makes none'
+            raise UsageError(message, "compile it again without `emit`")
+        require_stage(self._module, "gate", subject)
 
     def _headline(self) -> str:
         return compiled_headline(self._module)

@@ -14,10 +14,9 @@ from dqirc.api.display.reports import Report, Table, counted, percent
 from dqirc.api.display.samples import best_text, samples_table
 from dqirc.api.keywords import command, switch, whole_number
 from dqirc.api.sampled import Sampled, reference_for
-from dqirc.api.stored import circuit_source, text_or_file
-from dqirc.frontend.readers.json_text import parse_json
+from dqirc.api.stored import circuit_source, returned_by_backend
 from dqirc.problem.model.problem import Problem
-from dqirc.support.diagnostics import Source, located
+from dqirc.support.diagnostics import Source
 from dqirc.tools.answers.guess import NOISE_SHOTS, repaired_noise
 from dqirc.tools.readback.counts import ResultChoice, circuit_bit_order, counts_for
 from dqirc.tools.readback.layout import read_layout
@@ -48,10 +47,7 @@ def decode(
     else:
         stored = circuit_source(circuit)
         decoder, usual = Decoder(*read_layout(stored)), circuit_bit_order(stored)
-    if isinstance(counts, str | PathLike):
-        counts = text_or_file(counts, "<counts>")
-    with located(counts.at(0) if isinstance(counts, Source) else None):
-        returned = parse_json(counts) if isinstance(counts, Source) else counts
+    with returned_by_backend(counts) as returned:
         outcomes, order = found = counts_for(decoder, returned, bit_order, result, usual)
         samples = measured = decoder.decode(outcomes, order, repair=False)
     noise: list[Sample] = []

@@ -50,7 +50,8 @@ def run(
     simulator: Any = "subspace" if device else backend
     choice("backend", simulator, get_args(Backend))
     splitting = splitting_of(split, circuits, device)
-    if noise is not None and not (isinstance(noise, Real) and 0 <= noise <= 1):
+    is_chance = isinstance(noise, Real) and not isinstance(noise, bool) and 0 <= noise <= 1
+    if noise is not None and not is_chance:
         raise UsageError(f"`noise` cannot be {noise!r}", "use a chance from 0 to 1")
     sampling = Sampling(
         simulator,

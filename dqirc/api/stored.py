@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
-from dqirc.support.diagnostics import Source, UsageError
+from dqirc.frontend.readers.json_text import parse_json
+from dqirc.support.diagnostics import Source, UsageError, located
 from dqirc.support.files import from_text, read_source
 
 
@@ -24,6 +26,15 @@ def circuit_source(circuit: object) -> Source:
         message = f"a `{type(circuit).__name__}` is not a circuit that dqirc wrote"
         raise UsageError(message, "give the result of `compile`, or its QASM as text or a path")
     return text_or_file(circuit, "<circuit>")
+
+
+@contextmanager
+def returned_by_backend(counts: object) -> Iterator[object]:
+    """Yield the counts, parsed if they are JSON or its path. Errors then point at that text."""
+    if isinstance(counts, str | PathLike):
+        counts = text_or_file(counts, "<counts>")
+    with located(counts.at(0) if isinstance(counts, Source) else None):
+        yield parse_json(counts) if isinstance(counts, Source) else counts
 
 
 def text_or_file(given: str | PathLike[str], name: str) -> Source:

@@ -118,3 +118,39 @@ def test_the_public_names():
         "run",
         "verify",
     ]
+
+
+SMALL = "var x: 0..3\nminimize x"
+
+
+def test_a_compiled_program_decodes_counts_from_a_file(tmp_path):
+    program, path = dqirc.compile(SMALL, encoding="binary"), tmp_path / "counts.json"
+    path.write_text('{"10": 3}')
+    for counts in (path, str(path), path.read_text()):
+        assert [(one.assignment, one.count) for one in program.decode(counts)] == [({"x": 2}, 3)]
+
+
+def test_plot_refuses_what_is_not_samples():
+    program = dqirc.compile(SMALL, encoding="binary")
+    for wrong in ({"10": 3}, ["10"], dqirc.decode(program, {"10": 3})):
+        with pytest.raises(dqirc.CompileError, match="is not a list of samples"):
+            program.plot(wrong)
+
+
+@pytest.mark.parametrize("emit", ["pauli", "cirq"])
+def test_asking_for_gates_that_emit_left_out_names_the_keyword(emit):
+    program = dqirc.compile(SMALL, emit=emit)
+    for method in (program.qasm, program.to_qiskit, program.draw):
+        with pytest.raises(dqirc.CompileError, match=f'emit="{emit}" makes none'):
+            method()
+
+
+@pytest.mark.parametrize("name", ["out.qasm", "models/masts"])
+def test_the_name_of_another_file_is_not_parsed_as_source(name):
+    with pytest.raises(dqirc.CompileError, match="neither source text nor the name"):
+        dqirc.verify(name)
+
+
+def test_true_is_no_rate_of_noise():
+    with pytest.raises(dqirc.CompileError, match="`noise` cannot be True"):
+        dqirc.run(SMALL, noise=True)
