@@ -21,7 +21,7 @@ from dqirc.emit.stats import format_stats
 from dqirc.ir.core import Module
 from dqirc.ir.passes.registry import pass_named, registered
 from dqirc.ir.passes.text import format_pipeline, option_defaults, spell
-from dqirc.support.diagnostics import UsageError
+from dqirc.support.diagnostics import UsageError, warn
 from dqirc.tools.editor.colour import coloured_ir, wants_colour
 
 
@@ -62,6 +62,8 @@ def run(arguments: Namespace) -> int:
 def execute(arguments: Namespace, job: Job) -> Compiled:
     """Compile, and write what the flags ask for. With neither -o nor --emit, that is no circuit."""
     request = _request(arguments)
+    if arguments.json and not arguments.stats:
+        warn("--json does nothing without --stats", "add that, or leave it out")
     names = [step.name for step in pipeline_for(job.options, request)]
     for name in arguments.print_ir_after:
         require_pass(name, names)

@@ -6,12 +6,13 @@ import os
 import signal
 import sys
 import warnings
-from argparse import RawDescriptionHelpFormatter
+from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
 from io import TextIOWrapper
 from keyword import iskeyword
+from types import ModuleType
 
 from dqirc.support.diagnostics import CompileError, CompileWarning, UsageError, did_you_mean
 
@@ -110,7 +111,28 @@ def _dispatch(arguments: list[str]) -> int:
             formatter_class=RawDescriptionHelpFormatter,
         )
         parser.add_argument("--version", action="version", version=f"dqirc {__version__}")
-    command = import_module(f"dqirc.cli.{name}" + "_" * iskeyword(name))
+    command = _command(name)
     command.configure(parser)
     with compiling():
-        return int(command.run(parser.parse_args(arguments)))
+        parsed, unknown = parser.parse_known_args(arguments)
+        if unknown:
+            _refuse_flag_of_other_command(unknown, parser.prog)
+            parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+        return int(command.run(parsed))
+
+
+def _command(name: str) -> ModuleType:
+    return import_module(f"dqirc.cli.{name}" + "_" * iskeyword(name))
+
+
+def _refuse_flag_of_other_command(unknown: list[str], called: str) -> None:
+    """Name the commands that take the first unknown flag, if any does."""
+    flag = next((word.partition("=")[0] for word in unknown if word.startswith("-")), "")
+    owners = []
+    for name in ("compile", *COMMANDS):
+        parser = ArgumentParser()
+        _command(name).configure(parser)
+        if flag in parser._option_string_actions:
+            owners.append("`dqirc PROGRAM`" if name == "compile" else f"`dqirc {name}`")
+    if owners:
+        raise UsageError(f"`{called}` does not take {flag}", f"give it to {' or '.join(owners)}")

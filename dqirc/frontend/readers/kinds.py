@@ -30,10 +30,17 @@ def _unread(name: str, advice: str = _BY_NUMBERS) -> Kind:
     return Kind(name, advice=advice)
 
 
+_MODEL = _unread(
+    "an LP or MPS model",
+    "give it to dqirc in place of a program, under a name with .lp or .mps in its ending",
+)
 # The first pattern that is found near the start of the text says what it is.
 _BY_CONTENT = {
     r"\A<(?:!doctype html|html)": _unread("a web page", _DOWNLOAD),
     r"\Aversion \S+git-lfs": _unread("a Git LFS pointer", _DOWNLOAD),
+    r'\A\{"cirq_type": "Circuit", "dqirc_': _unread(
+        "a circuit on qudits", "give the .dqir source; `dqirc decode` takes circuits"
+    ),
     r"\A%%MatrixMarket": _unread("a Matrix Market matrix"),
     r"^<graphml": _unread("a GraphML graph", _AS_GRAPH),
     r"^graph\s*\[": _unread("a GML graph", _AS_GRAPH),
@@ -66,9 +73,10 @@ _BY_CONTENT = {
     _TYPE + r"(?:C?VRPTW|TSPTW|PDPTW)\b": _unread("a routing problem with time windows"),
     _TYPE + r"(?:A?TSP|A?CVRP)\b": Kind("a TSPLIB instance", "tsplib"),
     r"^CUST NO\.\s+XCOORD": _unread("a routing problem with time windows, in Solomon's format"),
+    r"\A(?:\\.*\n)*(?:min|max)imi[sz]e$": _MODEL,
+    r"^ROWS\n[NLGE] \S+$": _MODEL,
     r"\ARoute #1\s*:": _unread("a CVRPLIB solution", "give the instance's .vrp file"),
 }
-_MODEL = _unread("an LP or MPS model", "give it to dqirc in place of a program")
 _BY_SUFFIX = {
     ".csv": Kind("a CSV table", "csv"),
     ".json": Kind("JSON", "json"),

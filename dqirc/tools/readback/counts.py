@@ -12,7 +12,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 import numpy as np
 
 from dqirc.support.diagnostics import CompileError, Source, UsageError, warn
-from dqirc.tools.readback.qudits import bit_counts
+from dqirc.tools.readback.qudits import bit_counts, is_cirq_result
 from dqirc.tools.readback.results import Tally, tallies_in
 from dqirc.tools.run.decoding import BitOrder, Decoder
 
@@ -45,6 +45,9 @@ def counts_for(
 ) -> Counts:
     """Return the counts in a result of the decoder's circuit, which may be on qudits."""
     if decoder.dimensions is None:
+        if is_cirq_result(result) or (isinstance(result, Mapping) and "cirq_type" in result):
+            mend = "decode it with the circuit from --emit cirq, which is on qudits"
+            raise CompileError("this comes from Cirq, and the circuit is on qubits", mend)
         return read_counts(result, decoder.qubits, order, choice, usual)
     if order:
         raise UsageError("an outcome of qudits begins with qudit 0", "leave out --bit-order")

@@ -36,6 +36,9 @@ NO_QUDITS = (
 
 
 def verify(source: Source, folder: Path, qasm: Source, options: Options) -> list[Finding]:
+    if source.text.startswith("OPENQASM"):
+        mend = "give the source first, then the circuit"
+        raise CompileError("this is an OpenQASM circuit, not a program", mend, source.at(0))
     layout, recorded = read_layout(qasm)
     if "dimensions" in layout or options.qudit_dimension:
         raise CompileError(*NO_QUDITS, qasm.at(0))
