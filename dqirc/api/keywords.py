@@ -110,8 +110,9 @@ def _checked(name: str, value: Any) -> Any:
     if name == "bind":
         return {parameter_name(key): angle for key, angle in (value or {}).items()}
     if isinstance(value, dict):
-        # A key cannot change, and one that is a variable of docplex cannot be copied.
-        return {key: deepcopy(entry) for key, entry in value.items()}
+        # A variable of docplex can be neither copied nor sent to a worker, so its name is taken.
+        keys = (str(key) if hasattr(key, "lp_name") else key for key in value)
+        return deepcopy(dict(zip(keys, value.values(), strict=True)))
     return value
 
 

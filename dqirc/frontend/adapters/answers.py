@@ -36,13 +36,13 @@ def user_answers(
 def program_guess(source: LabelledSource, answer: Mapping[Any, Any]) -> dict[Any, Any]:
     """Return a warm start in the user's variables as one in the program's. Other keys are kept.
 
-    A key may also print as a label's text, as a key in JSON and a variable of docplex do.
+    A key may also be a label's text, as it is in JSON.
     """
     by_text = {label.text: name for name, label in source.labels.items()}
     names = {label.key: name for name, label in source.labels.items()}
     guess = {}
     for key, value in answer.items():
-        name = names.get(key) or by_text.get(str(key))
+        name = names.get(key) or by_text.get(key)
         if name is None:
             guess[key] = value
         elif name in source.groups:

@@ -145,3 +145,5 @@ def test_a_warm_start_is_the_same_by_variable_by_name_and_from_json(tmp_path):
     assert expected != dqirc.compile(m, effort=0, mixer="warm").qasm()
     for guess in (by_variable, result.as_json(), tmp_path / "best.json"):
         assert dqirc.compile(m, effort=0, warm_start=guess).qasm() == expected
+    study = dqirc.explore(m, effort=0, warm_start=by_variable, encoding="gray", jobs=2)
+    assert [point.error for point in study.points if point.error] == []
