@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from math import pi
 
@@ -13,7 +14,14 @@ from dqirc.lowering.zstrings.bases import filled, walsh
 from dqirc.support.bits import gather, gray_rank, mask_of, ones
 from dqirc.support.effort import GateSet
 from dqirc.synthesis.circuit.angle import UNIT, Angle
-from dqirc.synthesis.circuit.gates import Gate, cx, inverse, resources, rotation, rzz
+from dqirc.synthesis.circuit.gates import (
+    Gate,
+    cx,
+    inverse,
+    rotation,
+    rzz,
+    two_qubit_count,
+)
 
 # With more controls than this, splitting them in halves takes fewer than 2**controls CX.
 _GRAY_CODE_CONTROLS = 4
@@ -48,9 +56,20 @@ def controlled_rotation(
         return _about_x(target, about_z)
     # Each half flips the target up to a phase, which its inverse then takes back.
     halves = controls[: len(controls) // 2], controls[len(controls) // 2 :]
-    first, second = (controlled_rotation("x", target, half, word, pi) for half in halves)
+    (first, unfirst), (second, unsecond) = (
+        _flip_and_inverse(target, tuple(half), word & mask_of(half)) for half in halves
+    )
     forth, back = (rotation(axis, target, sign * factor / 4, angle) for sign in (1, -1))
-    return [forth, *first, back, *second, forth, *inverse(first), back, *inverse(second)]
+    return [forth, *first, back, *second, forth, *unfirst, back, *unsecond]
+
+
+@lru_cache(maxsize=1024)
+def _flip_and_inverse(
+    target: int, controls: tuple[int, ...], word: int
+) -> tuple[Sequence[Gate], Sequence[Gate]]:
+    """Keep these, since the many cases of one rotation share few halves of their words."""
+    flip = controlled_rotation("x", target, controls, word, pi)
+    return flip, inverse(flip)
 
 
 def _about_x(target: int, about_z: list[Gate]) -> list[Gate]:
@@ -134,4 +153,4 @@ def rotation_by_cases(
             options[-1] += controlled_rotation(
                 axis, target, controls, word, factor - usual, angle, gate_set
             )
-    return min(options, key=lambda gates: resources(gates).two_qubit)
+    return min(options, key=two_qubit_count)

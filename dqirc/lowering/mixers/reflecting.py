@@ -27,7 +27,7 @@ from dqirc.support.diagnostics import CompileError
 from dqirc.support.effort import GateSet
 from dqirc.synthesis.circuit.angle import UNIT, Angle
 from dqirc.synthesis.circuit.encoded import Rotations
-from dqirc.synthesis.circuit.gates import Gate, Gates, inverse, moved, resources
+from dqirc.synthesis.circuit.gates import Gate, Gates, inverse, moved, two_qubit_count
 
 # What one more qubit adds to the phase on a bit string, in two-qubit gates.
 _GATES_PER_CONTROL = 6
@@ -65,7 +65,7 @@ def variable_route(code: Code, chances: tuple[float, ...], gate_set: GateSet) ->
 
     def price(route: Route) -> int:
         spelled = Gates.of(route.gates).in_gate_set(gate_set)
-        return 2 * resources(list(spelled)).two_qubit + _GATES_PER_CONTROL * len(route.bits)
+        return 2 * two_qubit_count(spelled) + _GATES_PER_CONTROL * len(route.bits)
 
     return min(routes, key=price)
 

@@ -9,7 +9,7 @@ from dqirc.lowering.mixers.controlled import rotation_by_cases
 from dqirc.support.bits import ones, parity
 from dqirc.support.effort import GateSet
 from dqirc.synthesis.circuit.angle import UNIT, Angle
-from dqirc.synthesis.circuit.gates import Gate, cx, inverse, resources, rotation
+from dqirc.synthesis.circuit.gates import Gate, cx, inverse, rotation, two_qubit_count
 
 Pair = tuple[int, int]
 Cases = dict[int, float]
@@ -36,13 +36,13 @@ def two_level(
     if flipped.bit_count() == 2 and len({parity(first & flipped) for first, _ in pairs}) == 1:
         exchanges.append(_exchange(axis, pairs, reachable, factor, by_cases))
         # It has no controls, and nothing is cheaper.
-        if resources(exchanges[0]).two_qubit == 2:
+        if two_qubit_count(exchanges[0]) == 2:
             return exchanges[0]
     options = [
         _about_pivot(axis, pairs, reachable, factor, by_cases, pivot)
         for pivot in ones(flipped)[:_PIVOTS_TRIED]
     ]
-    return min(options + exchanges, key=lambda gates: resources(gates).two_qubit)
+    return min(options + exchanges, key=two_qubit_count)
 
 
 def folded(word: int, flipped: int, pivot: int) -> int:

@@ -14,7 +14,7 @@ from dqirc.lowering.mixers.controlled import controlled_rotation, deciding_qubit
 from dqirc.lowering.mixers.two_level import two_level
 from dqirc.support.bits import gray, ones
 from dqirc.support.effort import GateSet
-from dqirc.synthesis.circuit.gates import Gate, cx, resources, rotation
+from dqirc.synthesis.circuit.gates import Gate, cx, rotation, two_qubit_count
 
 
 @lru_cache(maxsize=1024)
@@ -35,7 +35,7 @@ def level_state(code: Code, chances: tuple[float, ...], gate_set: GateSet) -> tu
     ):
         to_gray = [cx(q + 1, q) for q in range(code.width - 1) if code.words[2] == gray(2)]
         options.append(_counting(len(code), gate_set) + to_gray)
-    return tuple(min(options, key=lambda gates: resources(gates).two_qubit))
+    return tuple(min(options, key=two_qubit_count))
 
 
 def _counting(count: int, gate_set: GateSet) -> list[Gate]:
@@ -59,7 +59,7 @@ def word_state(weights: Mapping[int, float], gate_set: GateSet) -> list[Gate]:
     orders = (qubits, reversed(qubits)) if len(qubits) <= 12 else (qubits,)
     return min(
         (_by_qubits(weights, order, gate_set) for order in orders),
-        key=lambda g: resources(g).two_qubit,
+        key=two_qubit_count,
     )
 
 

@@ -103,6 +103,11 @@ def resources(gates: Sequence[Gate]) -> Resources:
     return resources_of([(gate.control, gate.target) for gate in gates], qubits)
 
 
+def two_qubit_count(gates: Iterable[Gate]) -> int:
+    """Return what `resources` counts, without the time that it takes to find the depth."""
+    return sum(gate.control >= 0 for gate in gates)
+
+
 @dataclass(frozen=True, eq=False)
 class Gates:
     """A circuit as parallel arrays with an entry per gate.
