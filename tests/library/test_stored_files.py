@@ -2,14 +2,16 @@
 
 import json
 
+import cirq
 import numpy as np
 import pytest
 
 from support.circuits import Circuit, assert_same_up_to_phase, compiled
 from support.command import dqirc, error, output
-from support.stored_files import FIXTURES, STAGES, write_folder
+from support.stored_files import FEATURES, FIXTURES, STAGES, write_folder
 
 V1 = FIXTURES / "v1"
+FEATURED = FIXTURES / "v2" / "features"
 
 
 @pytest.fixture(scope="module", params=[*sorted(p.name for p in FIXTURES.glob("v*")), "current"])
@@ -65,6 +67,29 @@ def test_layouts_decode(folder, stored, name, objective):
 
 def test_the_stored_circuit_verifies(folder):
     assert dqirc("verify", folder / "program.dqir", folder / "circuit.qasm").code == 0
+
+
+@pytest.mark.parametrize("name", FEATURES)
+def test_the_second_versions_records_keep_their_meaning(name):
+    source, ir, qasm = (FEATURED / f"{name}.{suffix}" for suffix in ("dqir", "ir", "qasm"))
+    stored, resumed = Circuit(qasm.read_text()), compiled(ir.read_text())
+    assert_same_up_to_phase(resumed.state(), stored.state())
+    assert dqirc("verify", source, qasm).code == 0
+    counts = {f"{stored.encode(stored.assignments[-1]):0{stored.layout['qubits']}b}": 1}
+    done = dqirc("decode", qasm, "-", "--json", stdin=json.dumps(counts))
+    (sample,) = json.loads(done.out)["samples"]
+    values = list(sample["assignment"].values())
+    assert values[: len(stored.variables)] == list(stored.assignments[-1])
+
+
+def test_stored_qudit_ir_samples_like_the_stored_qubits():
+    stored = Circuit((FEATURED / "spread.qasm").read_text())
+    text = output((FEATURED / "spread.qudit.ir").read_text(), "--emit=cirq")
+    circuit = cirq.drop_terminal_measurements(cirq.read_json(json_text=text))
+    state = cirq.Simulator(dtype=np.complex128).simulate(circuit).final_state_vector
+    np.testing.assert_allclose(
+        np.abs(state[:: len(state) // 256]), np.abs(stored.state()), atol=1e-9
+    )
 
 
 def test_a_later_layout_asks_for_an_upgrade(tmp_path):
