@@ -126,7 +126,8 @@ def pipeline_for(
             passes += parse_pipeline(_EXPORT, settings)
     else:
         text = f"canonicalize,{_EXPORT}" if request.strings else DEFAULT_PIPELINE
-        if request.qudits or options.qudit_dimension:
+        on_qubits = module is not None and stage_of(module) in ("pauli", "gate")
+        if request.qudits or (options.qudit_dimension and not on_qubits):
             text = _QUDIT_PIPELINE
         passes = [step for step in parse_pipeline(text, settings) if step.dialect not in past]
         form = "exact" if options.exact else "valid"

@@ -160,3 +160,11 @@ def test_an_alias_is_a_further_level():
 def test_run_is_for_qubits(split):
     with pytest.raises(dqirc.CompileError, match="simulates the circuit on qubits"):
         dqirc.run(MIXED, qudit_dimension=3, split=split)
+
+
+def test_a_dimension_leaves_ir_that_is_on_qubits_as_it_is():
+    source = "var x, y: 0..2\nminimize x * y"
+    lowered = output(source, "--emit=ir", "--pass-pipeline=lower-encoding")
+    done = command("-", "--qudit-dimension=3", stdin=lowered)
+    assert "can no longer act" in done.err
+    assert done.out == output(lowered)
