@@ -155,7 +155,7 @@ class Compiled(FinishedJob, Reported):
         try:
             import cirq
         except ImportError:
-            raise UsageError("Cirq is not installed", "run `pip install dqirc[cirq]`") from None
+            raise UsageError("Cirq is not installed", "run `pip install cirq-core`") from None
         return cirq.read_json(json_text=self._on_qudits._cirq_json())
 
     @cached_property

@@ -24,7 +24,7 @@ def cluster_workers(address: str) -> Iterator[Workers]:
         from distributed import Client
     except ImportError:
         raise UsageError(
-            "--scheduler needs Dask, which is not installed", "pip install 'dqirc[dask]'"
+            "--scheduler needs Dask, which is not installed", "run `pip install distributed`"
         ) from None
     with _without_logs():
         try:

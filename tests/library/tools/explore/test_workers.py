@@ -165,4 +165,4 @@ def test_dask_is_not_installed(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     done = dqirc("explore", *EQUALITY, "--scheduler", "unused")
     assert done.code == 2
-    assert "pip install 'dqirc[dask]'" in done.err
+    assert "pip install distributed" in done.err
