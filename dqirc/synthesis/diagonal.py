@@ -93,6 +93,9 @@ def _as_a_whole(
     parities, rotations = _by_parity(batches, registers, angles)
     wires = sum(map(len, registers))
     best = solver.best(_networks(batches, registers, parities, solver), parities, wires)
+    # Between pairs of registers, frame series share parities already, and in far less depth.
+    if solver.favours_depth and all(batch.rows.shape[1] <= 2 for batch in batches):
+        return Gates.of(best.spelled(rotations))
     shared = by_shared_parities(parities, wires, best.resources, solver)
     return Gates.of((shared or best).spelled(rotations))
 
