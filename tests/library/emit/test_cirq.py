@@ -54,6 +54,7 @@ def test_level_k_is_the_kth_declared_value_whatever_presolve_does():
     assert set(chances(circuit)) == {(3, b, c, c + 1) for b in (2, 3, 4) for c in range(4)}
 
 
+@pytest.mark.filterwarnings("ignore::dqirc.CompileWarning")
 def test_a_subroutine_has_its_idle_qudits():
     source = "var x: 0..2\nvar one: {5}\nvar y: 0..1\ncircuit { add 1 to x }"
     circuit = dqirc.compile(source).to_cirq()
