@@ -94,7 +94,8 @@ def _as_a_whole(
     wires = sum(map(len, registers))
     best = solver.best(_networks(batches, registers, parities, solver), parities, wires)
     # Between pairs of registers, frame series share parities already, and in far less depth.
-    if solver.favours_depth and all(batch.rows.shape[1] <= 2 for batch in batches):
+    joins = [row for row in _block_set(batches) if len(row) > 1]
+    if solver.favours_depth and len(joins) > 1 and all(len(row) == 2 for row in joins):
         return Gates.of(best.spelled(rotations))
     shared = by_shared_parities(parities, wires, best.resources, solver)
     return Gates.of((shared or best).spelled(rotations))
