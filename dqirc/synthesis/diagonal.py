@@ -92,9 +92,10 @@ def _as_a_whole(
     """Pick the best network for all the parities, and put each parity's rotations in it."""
     parities, rotations = _by_parity(batches, registers, angles)
     wires = sum(map(len, registers))
-    best = solver.best(_networks(batches, registers, parities, solver), parities, wires)
+    blocks = _block_set(batches)
+    best = solver.best(_networks(batches, blocks, registers, parities, solver), parities, wires)
     # Between pairs of registers, frame series share parities already, and in far less depth.
-    joins = [row for row in _block_set(batches) if len(row) > 1]
+    joins = [row for row in blocks if len(row) > 1]
     if solver.favours_depth and len(joins) > 1 and all(len(row) == 2 for row in joins):
         return Gates.of(best.spelled(rotations))
     shared = by_shared_parities(parities, wires, best.resources, solver)
@@ -119,10 +120,13 @@ def _by_parity(
 
 
 def _networks(
-    batches: Sequence[Blocks], registers: Registers, parities: list[int], solver: PatternSolver
+    batches: Sequence[Blocks],
+    blocks: BlockSet,
+    registers: Registers,
+    parities: list[int],
+    solver: PatternSolver,
 ) -> Iterator[Network]:
     """Yield candidates: frame series, then block after block, then beam searches."""
-    blocks = _block_set(batches)
     if len(blocks) > 1 and all(len(row) <= 2 for row in blocks):
         terms = _halves(blocks)
         masks = Counter(r for r, _ in {half for term in terms if term[1:] for half in term})
