@@ -4,11 +4,18 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
 from random import Random
 
 from dqirc.support.bits import ones
 
 _REPAIRS = 24
+
+
+def chain_links(chain: Sequence[int]) -> list[tuple[int, int]]:
+    """Return the links of a chain: the even ones, which can run together, then the odd."""
+    links = list(pairwise(chain))
+    return links[::2] + links[1::2]
 
 
 def rounds_of(blocks: Sequence[Sequence[int]]) -> list[int]:

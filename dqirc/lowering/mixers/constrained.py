@@ -10,12 +10,12 @@ import numpy as np
 
 from dqirc.encodings.code import Code
 from dqirc.lowering.mixers.partial import Partial, Placed, pair_mixer, pair_mixers
-from dqirc.lowering.mixers.permutations import neighbouring
 from dqirc.problem.constraints.groups import FixedSum, Group
 from dqirc.problem.constraints.requirement import all_hold
 from dqirc.support.arrays import Array
 from dqirc.support.disjoint import merged_roots
 from dqirc.support.effort import GateSet
+from dqirc.support.rounds import chain_links
 
 Ladder = tuple[int, ...]
 # For some columns of a group's states, the levels that they change between.
@@ -29,7 +29,7 @@ def sum_mixer(
     ladders = dict(zip(group.variables, group.ladders, strict=True))
     return [
         Placed(partial, (u, v))
-        for u, v in neighbouring(chain)
+        for u, v in chain_links(chain)
         for partial in _trades((codes[u], codes[v]), ladders[u], ladders[v], gate_set)
     ]
 

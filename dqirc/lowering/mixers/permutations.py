@@ -20,7 +20,7 @@ from dqirc.lowering.mixers.partial import (
 )
 from dqirc.lowering.mixers.swaps import register_swap, swap_needs_ancilla
 from dqirc.support.effort import GateSet, Objective
-from dqirc.support.rounds import rounds_of
+from dqirc.support.rounds import chain_links, rounds_of
 from dqirc.synthesis.circuit.gates import cx, inverse, moved
 
 PermutationMixer: TypeAlias = Literal["auto", "swap", "gray", "values", "sppm"]
@@ -39,12 +39,6 @@ def value_swaps(codes: tuple[Code, Code], gate_set: GateSet, *, neighbours: bool
     levels = range(len(codes[0]))
     pairs = pairwise(levels) if neighbours else combinations(levels, 2)
     return pair_mixers(codes, [((k, other), (other, k)) for k, other in pairs], gate_set)
-
-
-def neighbouring(variables: Sequence[int]) -> list[tuple[int, int]]:
-    """The links of a chain: the even ones, which can run together, then the odd."""
-    links = list(pairwise(variables))
-    return links[::2] + links[1::2]
 
 
 def chords(variables: Sequence[int]) -> list[tuple[int, int]]:
@@ -74,11 +68,11 @@ def design(
 ) -> list[Placed]:
     if name == "swap":
         swap = register_swap(codes[variables[0]], gate_set)
-        return [Placed(swap, link) for link in neighbouring(variables)]
+        return [Placed(swap, link) for link in chain_links(variables)]
     if name == "values":
         return [
             Placed(partial, (u, v))
-            for u, v in neighbouring(variables)
+            for u, v in chain_links(variables)
             for partial in value_swaps((codes[u], codes[v]), gate_set, neighbours=False)
         ]
     gray = code_for("gray", len(codes[variables[0]]))

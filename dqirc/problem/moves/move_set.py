@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from itertools import combinations, islice, pairwise
+from itertools import combinations, islice
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from dqirc.problem.moves.proofs import common_end, has_spare_colours
 from dqirc.problem.moves.solutions import Listing, find_solution, list_solutions
 from dqirc.support.arrays import Array
 from dqirc.support.disjoint import connected, merged_roots
+from dqirc.support.rounds import chain_links
 
 # Up to this many solutions are listed, to test the steps on them and add any that are missing.
 LISTED_SOLUTIONS = 2**13
@@ -103,7 +104,7 @@ class MoveSet:
         for equations, chain in self._blocks:
             tied.update(chain)
             if fixes_counts(equations):
-                steps += map(Step, _links(chain))
+                steps += map(Step, chain_links(chain))
                 spare += map(Step, _far_links(chain))
             else:
                 spanning, others = null_steps(equations, chain)
@@ -111,7 +112,7 @@ class MoveSet:
                 spare += others
         for condition in (c for c in self.system.conditions if c.is_alldiff):
             chain, labels = list(condition.sizes), condition.requirement.labels
-            steps += (s for link in _links(chain) for s in _exchanges(condition, link))
+            steps += (s for link in chain_links(chain) for s in _exchanges(condition, link))
             far = (s for link in _far_links(chain) for s in _exchanges(condition, link))
             spare += islice(far, _MOST_SPARE_STEPS)
             if len(np.unique(np.concatenate(list(labels.values())))) == len(chain):
@@ -207,11 +208,6 @@ def fixes_counts(equations: Sequence[Total]) -> bool:
         return False
     counted = np.array([own.pop() for own in lines])
     return bool(np.linalg.matrix_rank(counted - counted[:, :1]) == counted.shape[1] - 1)
-
-
-def _links(chain: Sequence[int]) -> list[tuple[int, int]]:
-    links = list(pairwise(chain))
-    return links[::2] + links[1::2]
 
 
 def _far_links(chain: Sequence[int]) -> Iterator[tuple[int, int]]:
